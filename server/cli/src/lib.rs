@@ -1,0 +1,1 @@
+//! The ptso command line.

@@ -1,0 +1,74 @@
+//! What a caller chooses: the memory model, the budgets, and how to stop early.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Model {
+    #[default]
+    Tso,
+    /// Writes go straight to memory. Callers refuse it for a program with `pending` writes.
+    Sc,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub model: Model,
+    /// Counted from the start of each call into the engine.
+    pub time_limit: Duration,
+    /// In bytes.
+    pub memory_limit: usize,
+    /// Answers do not depend on it.
+    pub threads: usize,
+    pub cancel: Cancel,
+    pub reductions: Reductions,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            model: Model::Tso,
+            time_limit: Duration::from_secs(60),
+            memory_limit: 2048 << 20,
+            threads: 1,
+            cancel: Cancel::default(),
+            reductions: Reductions::default(),
+        }
+    }
+}
+
+/// Exact shortcuts. Tests switch each off to show that the answers do not move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reductions {
+    /// Zero the registers that nothing reads any more.
+    pub dead_registers: bool,
+}
+
+impl Default for Reductions {
+    fn default() -> Self {
+        Self { dead_registers: true }
+    }
+}
+
+/// A flag that another thread raises to make the engine return what it knows.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Why the engine stopped before it had settled everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Exhausted {
+    Time,
+    Memory,
+    Cancelled,
+}

@@ -1,0 +1,1 @@
+//! Reads x86 litmus tests and writes PRISM models for ptso.

@@ -1,0 +1,1 @@
+//! Findings, hovers, lenses and fixes for ptso, as plain data.

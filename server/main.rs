@@ -1,0 +1,3 @@
+//! The `ptso` binary.
+
+fn main() {}

@@ -1,0 +1,132 @@
+//! Lowered expressions and their one evaluation rule.
+
+use crate::Value;
+
+/// An integer expression whose variable parts are `Leaf`s.
+///
+/// A run of left-grouped operators is one flat [`Expr::Chain`], so the depth of the tree follows
+/// the nesting of the text, which is limited, and not its length.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr<Leaf> {
+    Constant(Value),
+    Leaf(Leaf),
+    Unary(UnaryOp, Box<Expr<Leaf>>),
+    /// `((first op₁ e₁) op₂ e₂) …`
+    Chain(Box<Expr<Leaf>>, Vec<(BinaryOp, Expr<Leaf>)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UnaryOp {
+    Not,
+    Negate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// Why a process stops at `fault`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    Assertion,
+    IndexOutOfRange,
+    DivisionByZero,
+    Overflow,
+}
+
+impl UnaryOp {
+    pub fn apply(self, operand: Value) -> Result<Value, Fault> {
+        match self {
+            Self::Not => Ok(Value::from(operand == 0)),
+            Self::Negate => operand.checked_neg().ok_or(Fault::Overflow),
+        }
+    }
+}
+
+impl BinaryOp {
+    /// The result, if the left operand alone decides it.
+    pub fn short_circuit(self, left: Value) -> Option<Value> {
+        match self {
+            Self::Or if left != 0 => Some(1),
+            Self::And if left == 0 => Some(0),
+            _ => None,
+        }
+    }
+
+    pub fn apply(self, left: Value, right: Value) -> Result<Value, Fault> {
+        let result = match self {
+            Self::Or => Some(Value::from(left != 0 || right != 0)),
+            Self::And => Some(Value::from(left != 0 && right != 0)),
+            Self::Equal => Some(Value::from(left == right)),
+            Self::NotEqual => Some(Value::from(left != right)),
+            Self::Less => Some(Value::from(left < right)),
+            Self::LessOrEqual => Some(Value::from(left <= right)),
+            Self::Greater => Some(Value::from(left > right)),
+            Self::GreaterOrEqual => Some(Value::from(left >= right)),
+            Self::Add => left.checked_add(right),
+            Self::Subtract => left.checked_sub(right),
+            Self::Multiply => left.checked_mul(right),
+            Self::Divide | Self::Remainder if right == 0 => return Err(Fault::DivisionByZero),
+            Self::Divide => left.checked_div_euclid(right),
+            // `MIN % -1` is 0, which fits, although the quotient does not.
+            Self::Remainder => Some(left.wrapping_rem_euclid(right)),
+        };
+        result.ok_or(Fault::Overflow)
+    }
+}
+
+impl<Leaf> Expr<Leaf> {
+    pub fn binary(left: Self, op: BinaryOp, right: Self) -> Self {
+        Self::Chain(Box::new(left), vec![(op, right)])
+    }
+
+    /// Evaluates left to right. `leaf` is not called for what `&&` and `||` skip.
+    pub fn evaluate<Stop: From<Fault>>(
+        &self,
+        leaf: &mut impl FnMut(&Leaf) -> Result<Value, Stop>,
+    ) -> Result<Value, Stop> {
+        match self {
+            Self::Constant(value) => Ok(*value),
+            Self::Leaf(name) => leaf(name),
+            Self::Unary(op, operand) => Ok(op.apply(operand.evaluate(leaf)?)?),
+            Self::Chain(first, rest) => {
+                let mut value = first.evaluate(leaf)?;
+                for (op, operand) in rest {
+                    value = match op.short_circuit(value) {
+                        Some(decided) => decided,
+                        None => op.apply(value, operand.evaluate(leaf)?)?,
+                    };
+                }
+                Ok(value)
+            }
+        }
+    }
+
+    /// Visits the leaves in text order, without looking inside them.
+    pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Leaf)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Leaf(leaf) => visit(leaf),
+            Self::Unary(_, operand) => operand.for_each_leaf(visit),
+            Self::Chain(first, rest) => {
+                first.for_each_leaf(visit);
+                for (_, operand) in rest {
+                    operand.for_each_leaf(visit);
+                }
+            }
+        }
+    }
+}

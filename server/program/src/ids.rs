@@ -1,0 +1,47 @@
+//! Typed indexes into a lowered program.
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        /// The language's limits keep every index far below 2³².
+        impl From<usize> for $name {
+            fn from(index: usize) -> Self {
+                Self(index as u32)
+            }
+        }
+    };
+}
+
+id! {
+    /// One cell of shared memory.
+    Address
+}
+id! {
+    /// One `proc` item, which declares one process or several.
+    FamilyId
+}
+id! {
+    /// A place in a process's code.
+    Pc
+}
+id! {
+    /// One running process.
+    ProcessId
+}
+id! {
+    /// A register of one process.
+    RegisterId
+}
+id! {
+    /// A label of one process, or a named condition.
+    TargetId
+}

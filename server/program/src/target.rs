@@ -1,0 +1,80 @@
+//! Sets of configurations, and what a file claims about them.
+
+use crate::{Address, Expr, Pc, ProcessId, RegisterId, TargetId};
+
+/// Holds in a configuration if it is not 0 there. One that faults does not hold.
+pub type Condition = Expr<Observation>;
+
+/// A variable part of a condition.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Observation {
+    /// 1 if the process is about to run this statement, or rests at this `term`.
+    At(ProcessId, Pc),
+    /// 1 if the process is at any `term`.
+    Ended(ProcessId),
+    /// 1 if the process is at `fault`.
+    Faulted(ProcessId),
+    /// 1 if the process is at `fault`, and this statement put it there.
+    FaultedAt(ProcessId, Pc),
+    Register(ProcessId, RegisterId),
+    /// Only inside `Final`.
+    Memory(Address),
+    /// 1 if every process is at `end`, every buffer is empty and the condition is not 0.
+    Final(Box<Condition>),
+    /// 1 if that target holds. Targets never refer to each other in a cycle.
+    Target(TargetId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    /// As the user writes it: `p[0].cs`, `left.end`, `clash`.
+    pub name: String,
+    pub kind: TargetKind,
+    pub condition: Condition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TargetKind {
+    Label(ProcessId, Pc),
+    End(ProcessId),
+    Fault(ProcessId),
+    Named,
+}
+
+/// An `expect` item.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub target: TargetId,
+    pub kind: ClaimKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ClaimKind {
+    Never,
+    Eventually,
+    Repeatedly,
+    Finitely,
+    Compare(Question, Comparison, Decimal),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Question {
+    Reach,
+    Repeat,
+    Cost,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// A number exactly as written: `digits × 10^exponent`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Decimal {
+    pub digits: i64,
+    pub exponent: i32,
+}

@@ -1,0 +1,1 @@
+//! Text to syntax tree and errors for the ptso language.
