@@ -1,15 +1,22 @@
 //! Checks a syntax tree and lowers it to a [`Program`].
 
 mod code;
+mod compile;
 mod expression;
 mod ids;
 mod program;
+mod source_map;
 mod target;
 
 pub use code::{Atomic, Instruction, Op, Operand, Place, Write};
+pub use compile::{CompileError, Compiled, compile, lower};
 pub use expression::{BinaryOp, Expr, Fault, UnaryOp};
 pub use ids::{Address, FamilyId, Pc, ProcessId, RegisterId, TargetId};
 pub use program::{Costs, LazyUpdate, Process, Program, Ratio, Register, Variable};
+pub use source_map::{
+    Allow, ClaimSource, FamilySource, LabelSource, Mention, SourceMap, StatementSource,
+    TargetSource,
+};
 pub use target::{
     Claim, ClaimKind, Comparison, Condition, Decimal, Observation, Question, Target, TargetKind,
 };

@@ -1,0 +1,114 @@
+//! Where the parts of a lowered program stand in the text.
+
+use ptso_syntax::Span;
+
+use crate::{FamilyId, Pc, ProcessId, Program, TargetId, TargetKind};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceMap {
+    /// By [`FamilyId`], which is text order.
+    pub families: Vec<FamilySource>,
+    /// The `target` items, in text order.
+    pub targets: Vec<TargetSource>,
+    /// In the order of [`Program::claims`].
+    pub claims: Vec<ClaimSource>,
+    /// Every place at which a condition, claim or cost names a label, `end` or `fault`.
+    pub mentions: Vec<Mention>,
+    pub allows: Vec<Allow>,
+}
+
+/// A `proc` item.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FamilySource {
+    pub name: String,
+    pub name_span: Span,
+    pub span: Span,
+    /// Empty for a family such as `p[i in 0..0]`.
+    pub members: Vec<ProcessId>,
+    /// By [`Pc`]. The last is the implied `term`, which stands at the closing brace.
+    pub statements: Vec<StatementSource>,
+    /// In text order.
+    pub labels: Vec<LabelSource>,
+}
+
+/// Neither span includes the statement's labels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StatementSource {
+    /// With its blocks, and for an `if` with every later `else`.
+    pub span: Span,
+    /// The step itself: `while x != 0` without the block. Of a simple statement, all of it.
+    pub header: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LabelSource {
+    pub name: String,
+    /// The name, without the colon.
+    pub span: Span,
+    pub pc: Pc,
+    /// One for each of [`FamilySource::members`].
+    pub targets: Vec<TargetId>,
+    /// The name after each `goto`, `then` and `start` that leads here.
+    pub jumps: Vec<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TargetSource {
+    pub id: TargetId,
+    pub name_span: Span,
+    pub span: Span,
+    /// Its name in claims and in other targets.
+    pub uses: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClaimSource {
+    pub span: Span,
+    pub target_span: Span,
+}
+
+/// `p[0].cs`, which means one target, or `p.cs`, which means one for each member.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mention {
+    pub span: Span,
+    pub targets: Vec<TargetId>,
+}
+
+/// One code of a `// ptso: allow(CODE, …)` comment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Allow {
+    pub code: String,
+    pub comment: Span,
+    /// The comment's line and, if it stands alone or after a `{`, the next line of code.
+    pub covers: Span,
+}
+
+impl SourceMap {
+    pub fn family(&self, id: FamilyId) -> &FamilySource {
+        &self.families[id.index()]
+    }
+
+    pub fn statement(&self, family: FamilyId, pc: Pc) -> StatementSource {
+        self.family(family).statements[pc.index()]
+    }
+
+    /// The name that declares a target. For `end` and `fault` it is the name of the process.
+    pub fn target_span(&self, program: &Program, id: TargetId) -> Span {
+        let family = |process: ProcessId| self.family(program.process(process).family);
+        match program.target(id).kind {
+            TargetKind::End(process) | TargetKind::Fault(process) => family(process).name_span,
+            TargetKind::Label(process, _) => {
+                let family = family(process);
+                let member = process.index() - family.members[0].index();
+                let label = family.labels.partition_point(|label| label.targets[member] < id);
+                family.labels[label].span
+            }
+            TargetKind::Named => self.targets[id.index() - self.targets[0].id.index()].name_span,
+        }
+    }
+
+    /// Whether a comment silences the diagnostic `code` that starts at `offset`.
+    pub fn is_allowed(&self, code: &str, offset: usize) -> bool {
+        self.allows.iter().any(|allow| allow.covers.touches(offset) && allow.code == code)
+    }
+}
