@@ -2,6 +2,12 @@
 
 mod budget;
 mod digits;
+pub mod fences;
+pub mod findings;
+mod source;
+pub mod targets;
+pub mod trace;
 pub mod wording;
 
 pub use budget::Budget;
+pub use source::{Language, Source};

@@ -159,6 +159,23 @@ pub fn list<Item: ToString>(items: impl IntoIterator<Item = Item>) -> String {
     }
 }
 
+/// By how much a ratio exceeds 1: `+45.2%`, `-3%`, `+40% to +52%`.
+pub fn overhead(ratio: Interval) -> String {
+    let [lo, hi] = [ratio.lo, ratio.hi].map(|ratio| (ratio - 1.0) * 100.0);
+    let shared = [10.0, 100.0, 1.0].into_iter().find(|s| (lo * s).round() == (hi * s).round());
+    // Adding 0 turns -0 into 0.
+    match shared {
+        Some(scale) => format!("{:+}%", (lo * scale).round() / scale + 0.0),
+        None => format!("{:+}% to {:+}%", lo.floor() + 0.0, hi.ceil() + 0.0),
+    }
+}
+
+/// Users' text with a mark in place of each character that would steer a terminal.
+pub fn printable(text: &str) -> String {
+    let reorders = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || reorders(c), "\u{fffd}")
+}
+
 /// The number to which both ends round, and its count of significant digits.
 fn shared_digits(low: &Digits, high: &Digits, most: usize) -> Option<(Digits, usize)> {
     // A value such as 0.4375 sits on the edge between two roundings to three digits, however tight
@@ -260,6 +277,14 @@ mod tests {
         ] {
             assert_eq!(cost(Cost::Between(Interval { lo, hi })), expected);
         }
+    }
+
+    #[test]
+    fn overheads_are_signed_percentages() {
+        assert_eq!(overhead(Interval { lo: 1.45211, hi: 1.45213 }), "+45.2%");
+        assert_eq!(overhead(Interval { lo: 0.9699, hi: 0.9701 }), "-3%");
+        assert_eq!(overhead(Interval { lo: 0.99999, hi: 1.00001 }), "+0%");
+        assert_eq!(overhead(Interval { lo: 1.404, hi: 1.513 }), "+40% to +52%");
     }
 
     #[test]

@@ -1,0 +1,273 @@
+//! Asks the engine what the diagnostics need, the most useful things first.
+
+use std::time::Duration;
+
+use ptso_engine::{
+    Analysis, Demand, Model, Options, Probability, Query, Site, analyze, minimal_fences, trace,
+    without_fence,
+};
+use ptso_program::{Op, Program, Question, TargetId, TargetKind};
+
+use super::evidence::Evidence;
+use super::facts::{Facts, Settings, both, improve};
+use super::flow::Flow;
+use super::outline::Outline;
+use super::{claims, rules};
+use crate::{Budget, targets};
+
+/// Enough for the four digits that a message quotes.
+const MESSAGE_EPSILON: f64 = 1e-5;
+/// Digits, traces and fixes only add to a finding, so they do not keep a user waiting for long.
+const TIME_FOR_EXTRAS: Duration = Duration::from_secs(10);
+
+/// Establishes all that [`place`](super::place) needs, within one time limit. `progress` gets sound
+/// partial results: the answers, then those under SC, then fixes and traces.
+pub fn examine(
+    program: &Program,
+    settings: &Settings,
+    options: &Options,
+    progress: &mut dyn FnMut(&Facts),
+) -> Facts {
+    let mut examination = Examination {
+        program,
+        outline: Outline::of(program),
+        settings,
+        facts: Facts::new(program, settings, options),
+        progress,
+    };
+    let budget = Budget::new(options.clone());
+    examination.answer(&budget.share(0.8));
+    if options.model == Model::Tso && !program.has_pending_writes() {
+        examination.compare_with_sc(&Options { model: Model::Sc, ..budget.share(0.7) });
+    }
+    examination.locate_faults(&budget.share(0.7));
+
+    let extras = Budget::new(budget.at_most(TIME_FOR_EXTRAS));
+    examination.sharpen(&extras.share(0.4));
+    if options.model == Model::Tso {
+        examination.find_repairs(&extras);
+    }
+    examination.find_evidence(&extras);
+    if options.model == Model::Tso {
+        examination.find_unneeded_fences(&extras);
+    }
+    Facts { complete: true, ..examination.facts }
+}
+
+struct Examination<'a> {
+    program: &'a Program,
+    outline: Outline<'a>,
+    settings: &'a Settings,
+    facts: Facts,
+    progress: &'a mut dyn FnMut(&Facts),
+}
+
+impl Examination<'_> {
+    fn answer(&mut self, options: &Options) {
+        let mut queries: Vec<_> = targets::ids(self.program).map(|id| self.query(id)).collect();
+        for claim in &self.program.claims {
+            claims::demand(claim.kind, &mut queries[claim.target.index()]);
+        }
+        self.facts.exhausted = self.ask_about_targets(queries, options);
+    }
+
+    /// What the warnings about a target, and the caller, need to know.
+    fn query(&self, id: TargetId) -> Query {
+        let mut query = self.empty_query(id);
+        if let Some(epsilon) = self.settings.epsilon {
+            query.reach = Some(Demand::precise(epsilon));
+            query.repeat = Some(Demand { verdict: true, ..Demand::default() });
+        }
+        match self.program.target(id).kind {
+            TargetKind::Label(process, pc) if !self.outline.is_claimed(id) => {
+                let threshold = Some(self.settings.threshold).filter(|&threshold| threshold > 0.0);
+                query.reach.get_or_insert_default().thresholds.extend(threshold);
+                if self.outline.closed_loop(process, pc).is_some() {
+                    query.repeat.get_or_insert_default();
+                }
+            }
+            TargetKind::Fault(process) if !self.outline.may_fault(process) => {}
+            TargetKind::End(_) => {}
+            TargetKind::Label(..) | TargetKind::Fault(_) | TargetKind::Named => {
+                query.reach.get_or_insert_default();
+            }
+        }
+        query
+    }
+
+    fn compare_with_sc(&mut self, options: &Options) {
+        // Every SC run is a TSO run.
+        let unreachable = |id: TargetId| self.facts.tso[id.index()].reach.is_zero == Some(true);
+        let known = targets::ids(self.program).map(|id| {
+            if unreachable(id) { self.facts.tso[id.index()].reach } else { Probability::UNKNOWN }
+        });
+        let known = known.collect();
+        let asked: Vec<TargetId> = targets::ids(self.program)
+            .filter(|&id| !unreachable(id))
+            .filter(|&id| self.settings.epsilon.is_some() || rules::is_compared(&self.outline, id))
+            .collect();
+        let reach = Some(self.settings.epsilon.map(Demand::precise).unwrap_or_default());
+        let queries: Vec<Query> = asked
+            .iter()
+            .map(|&id| Query { reach: reach.clone(), ..self.empty_query(id) })
+            .collect();
+        self.facts.sc = Some(known);
+        let exhausted = self.ask(&queries, options, |facts, analysis| {
+            let sc = facts.sc.get_or_insert_default();
+            for (id, answer) in asked.iter().zip(&analysis.answers) {
+                sc[id.index()] = both(sc[id.index()], answer.reach);
+            }
+        });
+        self.facts.exhausted = self.facts.exhausted.or(exhausted);
+    }
+
+    /// Asks statement by statement only in the families that are proved to fault.
+    fn locate_faults(&mut self, options: &Options) {
+        let faulty: Vec<_> = (self.program.targets.iter().zip(&self.facts.tso))
+            .filter_map(|(target, answer)| match (target.kind, answer.reach.is_zero) {
+                (TargetKind::Fault(id), Some(false)) => Some(self.program.process(id).family),
+                _ => None,
+            })
+            .collect();
+        let sites = self.outline.fault_sites.iter().filter(|site| faulty.contains(&site.family));
+        let sites: Vec<Site> = sites.copied().collect();
+        let reach = Some(Demand::precise(MESSAGE_EPSILON));
+        let queries: Vec<Query> = (sites.iter())
+            .map(|&site| Query::reachable(self.outline.faulted_at(site)))
+            .map(|query| Query { reach: reach.clone(), ..query })
+            .collect();
+        let exhausted = self.ask(&queries, options, |facts, analysis| {
+            let chances = analysis.answers.iter().map(|answer| answer.reach);
+            facts.faults = sites.iter().copied().zip(chances).collect();
+        });
+        self.facts.exhausted = self.facts.exhausted.or(exhausted);
+    }
+
+    /// Gets digits for the numbers that the messages quote.
+    fn sharpen(&mut self, options: &Options) {
+        let mut queries: Vec<_> =
+            targets::ids(self.program).map(|id| self.empty_query(id)).collect();
+        let problems = rules::problems(&self.outline, &self.facts);
+        for &(id, question) in problems.iter().flat_map(|problem| &problem.quoted) {
+            let answer = &self.facts.tso[id.index()];
+            let is_sharp = |probability: Probability| {
+                probability.is_one.is_some() && probability.interval.is_within(MESSAGE_EPSILON)
+            };
+            let done = match question {
+                Question::Reach => is_sharp(answer.reach),
+                Question::Repeat => answer.repeat.is_some_and(is_sharp),
+                Question::Cost => answer.reach.is_zero == Some(true),
+            };
+            if !done {
+                *claims::demand_of(question, &mut queries[id.index()]) =
+                    Demand::precise(MESSAGE_EPSILON);
+            }
+        }
+        self.ask_about_targets(queries, options);
+    }
+
+    fn find_repairs(&mut self, budget: &Budget) {
+        let problems = rules::problems(&self.outline, &self.facts);
+        for forbidden in problems.into_iter().filter_map(|problem| problem.forbid) {
+            if budget.is_spent() || self.facts.repairs.contains_key(&forbidden) {
+                continue;
+            }
+            let found = minimal_fences(self.program, &forbidden, &budget.share(0.6));
+            if found.exhausted.is_none() || !found.sets.is_empty() {
+                self.facts.repairs.insert(forbidden, found.sets);
+                (self.progress)(&self.facts);
+            }
+        }
+    }
+
+    fn find_evidence(&mut self, budget: &Budget) {
+        let problems = rules::problems(&self.outline, &self.facts);
+        for run in problems.into_iter().filter_map(|problem| problem.run) {
+            if budget.is_spent() || self.facts.evidence.contains_key(&run) {
+                continue;
+            }
+            if let Ok(Some(found)) = trace(self.program, &run.0, run.1, &budget.share(0.5)) {
+                self.facts.evidence.insert(run, Evidence::of(self.program, &found));
+                (self.progress)(&self.facts);
+            }
+        }
+    }
+
+    /// While a `never` claim fails, any fence may be part of its repair, so none is judged.
+    fn find_unneeded_fences(&mut self, budget: &Budget) {
+        let is_unreachable = |id: &TargetId| self.facts.tso[id.index()].reach.is_zero == Some(true);
+        let mut guarded: Vec<TargetId> = self.outline.forbidden().collect();
+        if guarded.is_empty() || !guarded.iter().all(is_unreachable) {
+            return;
+        }
+        // A fence that keeps an assertion true is needed, whatever the claims say.
+        let is_fault =
+            |id: &TargetId| matches!(self.program.target(*id).kind, TargetKind::Fault(_));
+        guarded.extend(targets::ids(self.program).filter(is_fault).filter(is_unreachable));
+        let query = [Query::reachable(targets::any_of(self.program, &guarded))];
+        for fence in live_fences(self.program) {
+            if budget.is_spent() {
+                return;
+            }
+            let weakened = without_fence(self.program, fence);
+            let analysis = analyze(&weakened, &query, &budget.share(0.5), &mut |_| {});
+            if analysis.answers[0].reach.is_zero == Some(true) {
+                self.facts.unneeded_fences.push(fence);
+            }
+        }
+    }
+
+    fn empty_query(&self, id: TargetId) -> Query {
+        let condition = self.program.target(id).condition.clone();
+        Query { condition, reach: None, repeat: None, cost: None }
+    }
+
+    /// `queries` has one entry for each target; those that ask nothing are left out.
+    fn ask_about_targets(
+        &mut self,
+        queries: Vec<Query>,
+        options: &Options,
+    ) -> Option<ptso_engine::Exhausted> {
+        let (asked, queries): (Vec<usize>, Vec<Query>) = (queries.into_iter().enumerate())
+            .filter(|(_, q)| q.reach.is_some() || q.repeat.is_some() || q.cost.is_some())
+            .unzip();
+        self.ask(&queries, options, |facts, analysis| {
+            facts.states = facts.states.max(analysis.states);
+            for (&target, answer) in asked.iter().zip(&analysis.answers) {
+                improve(&mut facts.tso[target], answer);
+            }
+        })
+    }
+
+    /// Runs the engine, and records and reports each result as it comes.
+    fn ask(
+        &mut self,
+        queries: &[Query],
+        options: &Options,
+        record: impl Fn(&mut Facts, &Analysis),
+    ) -> Option<ptso_engine::Exhausted> {
+        if queries.is_empty() {
+            return None;
+        }
+        let mut report = |analysis: &Analysis| {
+            record(&mut self.facts, analysis);
+            (self.progress)(&self.facts);
+        };
+        let analysis = analyze(self.program, queries, options, &mut report);
+        report(&analysis);
+        analysis.exhausted
+    }
+}
+
+/// The fences that constant tests do not switch off.
+fn live_fences(program: &Program) -> Vec<Site> {
+    let mut fences = Vec::new();
+    for process in &program.processes {
+        let live = Flow::of(process).live(&[]);
+        let pcs = (0..live.len()).filter(|&pc| live[pc] && process.code[pc].op == Op::Fence);
+        fences.extend(pcs.map(|pc| Site { family: process.family, pc: pc.into() }));
+    }
+    fences.sort_unstable();
+    fences.dedup();
+    fences
+}

@@ -1,0 +1,95 @@
+//! What the engine has established about a program, with no positions in the text.
+
+use std::time::Duration;
+
+use ptso_engine::{Answer, Cost, Exhausted, Interval, Probability, Site};
+use ptso_program::{Condition, Program};
+use rustc_hash::FxHashMap;
+
+use super::evidence::{Evidence, Run};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    /// A label that is less likely than this gets `almost-never`.
+    pub threshold: f64,
+    /// If set, every target also gets its repeat verdict and its reach probability to this
+    /// precision, under both models. Otherwise only what the diagnostics need is asked.
+    pub epsilon: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { threshold: 1e-3, epsilon: None }
+    }
+}
+
+/// Depends only on the program, the settings and the budgets, so it can be cached by those.
+#[derive(Clone, Debug)]
+pub struct Facts {
+    /// By `TargetId`, under the model of the options.
+    pub tso: Vec<Answer>,
+    /// The reach probabilities under SC, by `TargetId`, once there is a comparison to make.
+    pub sc: Option<Vec<Probability>>,
+    pub states: usize,
+    /// The budget that ran out before the answers were settled, if one did.
+    pub exhausted: Option<Exhausted>,
+    /// Nothing more will be added.
+    pub complete: bool,
+    pub(super) threshold: f64,
+    pub(super) time_limit: Duration,
+    pub(super) memory_limit: usize,
+    /// The chance that some member of the family faults at a statement.
+    pub(super) faults: Vec<(Site, Probability)>,
+    pub(super) evidence: FxHashMap<Run, Evidence>,
+    /// The minimal fence sets against a condition. No sets means that no fence can help.
+    pub(super) repairs: FxHashMap<Condition, Vec<Vec<Site>>>,
+    pub(super) unneeded_fences: Vec<Site>,
+}
+
+impl Facts {
+    pub(super) fn new(
+        program: &Program,
+        settings: &Settings,
+        options: &ptso_engine::Options,
+    ) -> Self {
+        let unknown =
+            Answer { reach: Probability::UNKNOWN, repeat: None, cost: None, converged: false };
+        Self {
+            tso: vec![unknown; program.targets.len()],
+            sc: None,
+            states: 0,
+            exhausted: None,
+            complete: false,
+            threshold: settings.threshold,
+            time_limit: options.time_limit,
+            memory_limit: options.memory_limit,
+            faults: Vec::new(),
+            evidence: FxHashMap::default(),
+            repairs: FxHashMap::default(),
+            unneeded_fences: Vec::new(),
+        }
+    }
+}
+
+/// Adds one sound answer to another, so that a later call that is cut short loses nothing.
+pub(super) fn improve(known: &mut Answer, new: &Answer) {
+    known.reach = both(known.reach, new.reach);
+    known.repeat = known.repeat.into_iter().chain(new.repeat).reduce(both);
+    known.cost = known.cost.into_iter().chain(new.cost).reduce(|a, b| match (a, b) {
+        (Cost::Between(a), Cost::Between(b)) => Cost::Between(intersection(a, b)),
+        _ => Cost::Unreachable,
+    });
+    known.converged |= new.converged;
+}
+
+pub(super) fn both(a: Probability, b: Probability) -> Probability {
+    Probability {
+        is_zero: a.is_zero.or(b.is_zero),
+        is_one: a.is_one.or(b.is_one),
+        interval: intersection(a.interval, b.interval),
+    }
+}
+
+fn intersection(a: Interval, b: Interval) -> Interval {
+    Interval { lo: a.lo.max(b.lo), hi: a.hi.min(b.hi) }
+}

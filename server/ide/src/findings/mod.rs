@@ -1,0 +1,127 @@
+//! Diagnostics, in two steps. [`examine`] runs the engine and knows no positions, so its result
+//! outlives changes of comments and spacing. [`place`] is cheap, and puts that result on a text.
+
+mod claims;
+mod evidence;
+mod examine;
+mod facts;
+mod flow;
+mod outline;
+mod phrases;
+mod place;
+mod rules;
+
+pub use examine::examine;
+pub use facts::{Facts, Settings};
+pub use place::{BudgetNames, place};
+use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub code: Code,
+    pub severity: Severity,
+    pub span: Span,
+    /// One line.
+    pub message: String,
+    pub notes: Vec<String>,
+    /// Such as the key steps of the run that shows the problem, in order.
+    pub related: Vec<(Span, String)>,
+    /// Code that is proved to be of no use.
+    pub faded: Vec<Span>,
+    pub fixes: Vec<Fix>,
+    /// A target that fences may rule out, where the search for them has not finished.
+    pub unfenced: Option<String>,
+    /// A larger budget may settle it.
+    pub needs_budget: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    pub edits: Vec<TextEdit>,
+    /// The one that an editor may apply without asking which.
+    pub preferred: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+    Information,
+    Hint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Code {
+    Compile(ErrorCode),
+    Unreachable,
+    AlmostNever,
+    AlmostNeverRepeated,
+    WeakOnly,
+    Fault,
+    ExpectFailed,
+    Undecided,
+    UnneededFence,
+}
+
+impl Severity {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Information => "information",
+            Self::Hint => "hint",
+        }
+    }
+}
+
+impl Code {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Compile(code) => code.as_str(),
+            Self::Unreachable => "unreachable",
+            Self::AlmostNever => "almost-never",
+            Self::AlmostNeverRepeated => "almost-never-repeated",
+            Self::WeakOnly => "weak-only",
+            Self::Fault => "fault",
+            Self::ExpectFailed => "expect-failed",
+            Self::Undecided => "undecided",
+            Self::UnneededFence => "unneeded-fence",
+        }
+    }
+
+    fn severity(self) -> Severity {
+        match self {
+            Self::Compile(_) | Self::Fault | Self::ExpectFailed => Severity::Error,
+            Self::Unreachable | Self::AlmostNever | Self::AlmostNeverRepeated | Self::WeakOnly => {
+                Severity::Warning
+            }
+            Self::Undecided => Severity::Information,
+            Self::UnneededFence => Severity::Hint,
+        }
+    }
+}
+
+impl Finding {
+    fn new(code: Code, span: Span, message: String) -> Self {
+        Self {
+            code,
+            severity: code.severity(),
+            span,
+            message,
+            notes: Vec::new(),
+            related: Vec::new(),
+            faded: Vec::new(),
+            fixes: Vec::new(),
+            unfenced: None,
+            needs_budget: false,
+        }
+    }
+}
+
+impl From<&Error> for Finding {
+    fn from(error: &Error) -> Self {
+        let finding = Self::new(Code::Compile(error.code), error.span, error.message.clone());
+        Self { related: error.related.iter().cloned().collect(), ..finding }
+    }
+}

@@ -1,0 +1,326 @@
+//! When each diagnostic applies, and what it says. Knows no positions in the text.
+
+use ptso_engine::{Answer, Probability, Site, TraceGoal};
+use ptso_program::{
+    Claim, ClaimKind, Comparison, Condition, Fault, Pc, ProcessId, Question, TargetId, TargetKind,
+};
+
+use super::evidence::Run;
+use super::facts::Facts;
+use super::flow::possible_faults;
+use super::outline::Outline;
+use super::{Code, Severity, claims, phrases};
+use crate::{targets, wording};
+
+/// A finding that has no place yet.
+pub(super) struct Problem {
+    pub code: Code,
+    pub severity: Severity,
+    pub anchor: Anchor,
+    pub message: String,
+    /// The numbers that the message quotes.
+    pub quoted: Vec<(TargetId, Question)>,
+    pub run: Option<Run>,
+    /// What fences would have to make unreachable.
+    pub forbid: Option<Condition>,
+    /// Claims that would state the finding, and so silence it.
+    pub claims: Vec<String>,
+    /// It is open because a budget ran out, which the message has yet to say.
+    pub needs_budget: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Target(TargetId),
+    Statement(Site),
+    Claim(usize),
+}
+
+impl Problem {
+    fn new(code: Code, anchor: Anchor, message: String) -> Self {
+        Self {
+            code,
+            severity: code.severity(),
+            anchor,
+            message,
+            quoted: Vec::new(),
+            run: None,
+            forbid: None,
+            claims: Vec::new(),
+            needs_budget: false,
+        }
+    }
+}
+
+/// Whether `weak-only` could apply to the target.
+pub(super) fn is_compared(outline: &Outline, target: TargetId) -> bool {
+    let kind = outline.program.target(target).kind;
+    matches!(kind, TargetKind::Label(..) | TargetKind::Named) && !outline.is_claimed(target)
+}
+
+pub(super) fn problems(outline: &Outline, facts: &Facts) -> Vec<Problem> {
+    let rules = Rules { outline, facts };
+    let mut problems = Vec::new();
+    for group in &outline.groups {
+        let about_group = [
+            Rules::unreachable,
+            Rules::weak_only,
+            Rules::almost_never,
+            Rules::almost_never_repeated,
+            Rules::unlocated_fault,
+            Rules::undecided,
+        ];
+        problems.extend(about_group.iter().filter_map(|rule| rule(&rules, group)));
+    }
+    problems.extend(facts.faults.iter().filter_map(|(site, chance)| rules.fault(*site, chance)));
+    let claims = outline.program.claims.iter().enumerate();
+    problems.extend(claims.filter_map(|(index, claim)| rules.claim(index, claim)));
+    problems.extend(facts.unneeded_fences.iter().map(|&site| {
+        let message = "no `expect never` claim needs this fence, as long as the others stay";
+        Problem::new(Code::UnneededFence, Anchor::Statement(site), message.to_owned())
+    }));
+    problems
+}
+
+struct Rules<'a> {
+    outline: &'a Outline<'a>,
+    facts: &'a Facts,
+}
+
+impl Rules<'_> {
+    fn unreachable(&self, group: &[TargetId]) -> Option<Problem> {
+        let is_dead = |id| self.label(id).is_some() && self.reach(id).is_zero == Some(true);
+        let dead = self.unclaimed(group, |id| is_dead(id) && !self.outline.is_forbidden(id))?;
+        let mut problem = self.warning(Code::Unreachable, group, &dead, "unreachable");
+        problem.claims = self.each(&dead, |name| format!("expect never {name}"));
+        if !group.iter().all(|&id| is_dead(id)) {
+            problem.severity = Severity::Hint;
+        }
+        Some(problem)
+    }
+
+    fn weak_only(&self, group: &[TargetId]) -> Option<Problem> {
+        let weak = self.unclaimed(group, |id| {
+            self.reach(id).is_zero == Some(false) && self.is_zero_under_sc(id) == Some(Some(true))
+        })?;
+        let chance = self.chances(&weak);
+        let what = format!("reachable under TSO but not under SC: {chance}");
+        let mut problem = self.with_run(self.warning(Code::WeakOnly, group, &weak, &what), &weak);
+        problem.forbid = Some(targets::any_of(self.outline.program, &weak));
+        problem.claims = self.each(&weak, |name| format!("expect reach({name}) > 0"));
+        Some(problem)
+    }
+
+    fn almost_never(&self, group: &[TargetId]) -> Option<Problem> {
+        let threshold = self.facts.threshold;
+        let rare = self.unclaimed(group, |id| {
+            let reach = self.reach(id);
+            self.label(id).is_some()
+                && reach.is_zero == Some(false)
+                && reach.interval.hi < threshold
+        })?;
+        let what = format!("almost never reached: {}", self.chances(&rare));
+        let mut problem =
+            self.with_run(self.warning(Code::AlmostNever, group, &rare, &what), &rare);
+        problem.claims = self.each(&rare, |name| format!("expect reach({name}) < {threshold:e}"));
+        Some(problem)
+    }
+
+    fn almost_never_repeated(&self, group: &[TargetId]) -> Option<Problem> {
+        let starved = self.unclaimed(group, |id| {
+            let repeat = self.facts.tso[id.index()].repeat;
+            self.is_trapped(id) && repeat.is_some_and(|repeat| repeat.is_zero == Some(true))
+        })?;
+        let what = "in a loop with no way out, yet almost surely visited only finitely often: \
+                    look for starvation or deadlock";
+        let mut problem = self.warning(Code::AlmostNeverRepeated, group, &starved, what);
+        problem.run = Some((self.condition(starved[0]), TraceGoal::Lose));
+        problem.claims = self.each(&starved, |name| format!("expect finitely {name}"));
+        Some(problem)
+    }
+
+    fn fault(&self, site: Site, chance: &Probability) -> Option<Problem> {
+        if chance.is_zero != Some(false) {
+            return None;
+        }
+        let run = (self.outline.faulted_at(site), TraceGoal::Reach);
+        let member = self.outline.program.process(self.outline.members(site.family).next()?);
+        let mut kinds = possible_faults(&member.code[site.pc.index()].op);
+        if let Some(seen) = self.facts.evidence.get(&run).and_then(|evidence| evidence.fault) {
+            kinds = vec![seen];
+        } else if kinds.len() > 1 {
+            kinds.retain(|&kind| kind != Fault::Overflow);
+        }
+        let what =
+            if let [kind] = kinds[..] { phrases::risk(kind) } else { "this statement can fault" };
+        let message = format!("{what}: {}", phrases::chance(chance));
+        let problem = Problem::new(Code::Fault, Anchor::Statement(site), message);
+        Some(Problem { forbid: Some(run.0.clone()), run: Some(run), ..problem })
+    }
+
+    /// A proved fault is an error even if the budget ran out before its statement was found.
+    fn unlocated_fault(&self, group: &[TargetId]) -> Option<Problem> {
+        let TargetKind::Fault(process) = self.outline.program.target(group[0]).kind else {
+            return None;
+        };
+        let family = self.outline.program.process(process).family;
+        let mut located = self.facts.faults.iter().filter(|(_, at)| at.is_zero == Some(false));
+        if !self.facts.complete || located.any(|(site, _)| site.family == family) {
+            return None;
+        }
+        let faulty = self.members(group, |id| self.reach(id).is_zero == Some(false))?;
+        let what = format!("reachable: {}", self.chances(&faulty));
+        Some(self.warning(Code::Fault, group, &faulty, &what))
+    }
+
+    fn undecided(&self, group: &[TargetId]) -> Option<Problem> {
+        if !self.facts.complete || self.facts.exhausted.is_none() {
+            return None;
+        }
+        let question = group.iter().find_map(|&id| self.open_question(id))?;
+        let open = self.members(group, |id| self.open_question(id) == Some(question))?;
+        let subject = phrases::subject(self.outline.program, group, &open);
+        let message = format!("not settled whether {subject} {question}");
+        let problem = Problem::new(Code::Undecided, Anchor::Target(open[0]), message);
+        Some(Problem { needs_budget: true, ..problem })
+    }
+
+    /// The first thing that a warning about the target depends on and that is not known.
+    fn open_question(&self, id: TargetId) -> Option<&'static str> {
+        let Answer { reach, repeat, .. } = &self.facts.tso[id.index()];
+        match self.outline.program.target(id).kind {
+            TargetKind::Fault(process) if self.outline.may_fault(process) => {
+                return reach.is_zero.is_none().then_some("reachable");
+            }
+            _ if !is_compared(self.outline, id) || reach.is_zero == Some(true) => return None,
+            _ => {}
+        }
+        let threshold = self.facts.threshold;
+        if reach.is_zero.is_none() {
+            Some("reachable")
+        } else if self.label(id).is_some()
+            && reach.interval.lo < threshold
+            && threshold <= reach.interval.hi
+        {
+            Some("less likely than the threshold")
+        } else if self.is_zero_under_sc(id) == Some(None) {
+            Some("reachable under SC")
+        } else if self.is_trapped(id) && repeat.is_none_or(|repeat| repeat.is_zero.is_none()) {
+            Some("visited infinitely often")
+        } else {
+            None
+        }
+    }
+
+    fn claim(&self, index: usize, claim: &Claim) -> Option<Problem> {
+        let (answer, anchor) = (&self.facts.tso[claim.target.index()], Anchor::Claim(index));
+        let name = &self.outline.program.target(claim.target).name;
+        match claims::holds(claim.kind, answer) {
+            Some(false) => {}
+            None if self.facts.complete => {
+                let needs_budget = self.facts.exhausted.is_some();
+                let message = phrases::open_claim(name, claim.kind, answer, needs_budget);
+                return Some(Problem {
+                    needs_budget,
+                    ..Problem::new(Code::Undecided, anchor, message)
+                });
+            }
+            Some(true) | None => return None,
+        }
+        let message = phrases::failed_claim(name, claim.kind, answer);
+        let mut problem = Problem::new(Code::ExpectFailed, anchor, message);
+        problem.quoted.push((claim.target, claims::question(claim.kind)));
+        let goal = match claim.kind {
+            _ if answer.reach.is_zero == Some(true) => None,
+            ClaimKind::Finitely | ClaimKind::Compare(Question::Cost, ..) => None,
+            ClaimKind::Compare(question, Comparison::Less | Comparison::LessOrEqual, _) => {
+                (question == Question::Reach).then_some(TraceGoal::Reach)
+            }
+            ClaimKind::Never => Some(TraceGoal::Reach),
+            ClaimKind::Eventually | ClaimKind::Compare(Question::Reach, ..) => {
+                Some(TraceGoal::Miss)
+            }
+            ClaimKind::Repeatedly | ClaimKind::Compare(Question::Repeat, ..) => {
+                Some(TraceGoal::Lose)
+            }
+        };
+        problem.run = goal.map(|goal| (self.condition(claim.target), goal));
+        problem.forbid = (claim.kind == ClaimKind::Never).then(|| self.condition(claim.target));
+        Some(problem)
+    }
+
+    /// Whether the label is reachable and its process can never leave the loop around it.
+    fn is_trapped(&self, id: TargetId) -> bool {
+        let Some((process, pc)) = self.label(id) else { return false };
+        let family = self.outline.program.process(process).family;
+        let around = self.outline.closed_loop(process, pc);
+        // A fault is a way out, and has its own error.
+        let can_fault = self.facts.faults.iter().any(|(site, chance)| {
+            (site.family, chance.is_zero) == (family, Some(false))
+                && self.outline.closed_loop(process, site.pc) == around
+        });
+        around.is_some() && !can_fault && self.reach(id).is_zero == Some(false)
+    }
+
+    fn warning(&self, code: Code, group: &[TargetId], members: &[TargetId], what: &str) -> Problem {
+        let subject = phrases::subject(self.outline.program, group, members);
+        Problem::new(code, Anchor::Target(members[0]), format!("{subject} {what}"))
+    }
+
+    /// For a message that quotes the members' reach probabilities.
+    fn with_run(&self, problem: Problem, members: &[TargetId]) -> Problem {
+        let quoted = members.iter().map(|&id| (id, Question::Reach)).collect();
+        let run = Some((targets::any_of(self.outline.program, members), TraceGoal::Reach));
+        Problem { quoted, run, ..problem }
+    }
+
+    fn chances(&self, members: &[TargetId]) -> String {
+        let chances: Vec<_> = members.iter().map(|&id| phrases::chance(&self.reach(id))).collect();
+        if chances.iter().all(|chance| *chance == chances[0]) {
+            return chances[0].clone();
+        }
+        let names = self.each(members, str::to_owned);
+        wording::list(chances.iter().zip(names).map(|(chance, name)| format!("{name} ({chance})")))
+    }
+
+    fn each(&self, members: &[TargetId], text: impl Fn(&str) -> String) -> Vec<String> {
+        members.iter().map(|&id| text(&self.outline.program.target(id).name)).collect()
+    }
+
+    fn members(
+        &self,
+        group: &[TargetId],
+        test: impl Fn(TargetId) -> bool,
+    ) -> Option<Vec<TargetId>> {
+        let members: Vec<TargetId> = group.iter().copied().filter(|&id| test(id)).collect();
+        (!members.is_empty()).then_some(members)
+    }
+
+    fn unclaimed(
+        &self,
+        group: &[TargetId],
+        test: impl Fn(TargetId) -> bool,
+    ) -> Option<Vec<TargetId>> {
+        self.members(group, |id| is_compared(self.outline, id) && test(id))
+    }
+
+    fn label(&self, id: TargetId) -> Option<(ProcessId, Pc)> {
+        match self.outline.program.target(id).kind {
+            TargetKind::Label(process, pc) => Some((process, pc)),
+            _ => None,
+        }
+    }
+
+    fn reach(&self, id: TargetId) -> Probability {
+        self.facts.tso[id.index()].reach
+    }
+
+    /// `None` if there is no comparison with SC.
+    fn is_zero_under_sc(&self, id: TargetId) -> Option<Option<bool>> {
+        self.facts.sc.as_ref().map(|sc| sc[id.index()].is_zero)
+    }
+
+    fn condition(&self, id: TargetId) -> Condition {
+        self.outline.program.target(id).condition.clone()
+    }
+}

@@ -1,0 +1,67 @@
+//! A program of either language, with its text and the places of its parts.
+
+use ptso_engine::Site;
+use ptso_program::{CompileError, Compiled, Pc, ProcessId, Program, SourceMap, StatementSource};
+use ptso_syntax::Parse;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Language {
+    Ptso,
+    /// An x86 litmus test, whose condition is the target `condition`.
+    Litmus,
+}
+
+impl Language {
+    /// The language that a file name or URI suggests.
+    pub fn of_name(name: &str) -> Self {
+        match name.rsplit_once('.') {
+            Some((_, extension)) if extension.eq_ignore_ascii_case("litmus") => Self::Litmus,
+            _ => Self::Ptso,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub language: Language,
+    pub text: String,
+    pub program: Program,
+    /// Its spans are in `text`, whichever the language.
+    pub map: SourceMap,
+}
+
+impl Source {
+    /// Compiles a text. `overrides` replace the values of constants.
+    pub fn load(
+        text: &str,
+        language: Language,
+        overrides: &[(String, i64)],
+    ) -> Result<Self, CompileError> {
+        let Compiled { program, source_map: map } = match language {
+            Language::Ptso => ptso_program::compile(text, overrides)?,
+            Language::Litmus => ptso_program::compile(text, overrides)?, // LITMUS
+        };
+        Ok(Self { language, text: text.to_owned(), program, map })
+    }
+
+    /// [`Self::load`] for a `.ptso` text that is parsed already.
+    pub fn lower(parse: &Parse) -> Result<Self, CompileError> {
+        let Compiled { program, source_map: map } = ptso_program::lower(parse, &[])?;
+        Ok(Self { language: Language::Ptso, text: parse.text().to_owned(), program, map })
+    }
+
+    pub fn statement(&self, site: Site) -> StatementSource {
+        self.map.statement(site.family, site.pc)
+    }
+
+    pub fn site(&self, process: ProcessId, pc: Pc) -> Site {
+        Site { family: self.program.process(process).family, pc }
+    }
+
+    /// The text of a step on one line, fit to be shown.
+    pub fn quote(&self, site: Site) -> String {
+        let words: Vec<&str> =
+            self.text[self.statement(site).header.range()].split_whitespace().collect();
+        crate::wording::printable(&words.join(" "))
+    }
+}
