@@ -1,0 +1,7 @@
+vim.bo.commentstring = "// %s"
+vim.bo.comments = "s1:/*,mb:*,ex:*/,://"
+-- As `ptso fmt` indents.
+vim.bo.expandtab = true
+vim.bo.shiftwidth = 2
+
+vim.b.undo_ftplugin = "setlocal commentstring< comments< expandtab< shiftwidth<"

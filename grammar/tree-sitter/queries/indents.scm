@@ -1,0 +1,6 @@
+[(block) (arguments) (parenthesized) (constants) (variables) (registers) (pending) (costs) (target)] @indent.begin
+
+["}" ")"] @indent.branch
+"}" @indent.end
+
+(comment) @indent.auto
