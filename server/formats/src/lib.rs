@@ -1,1 +1,4 @@
-//! Reads x86 litmus tests and writes PRISM models for ptso.
+//! Reads x86 litmus tests and writes PRISM models.
+
+pub mod litmus;
+mod names;

@@ -27,6 +27,8 @@ pub enum ErrorCode {
     BadValue,
     Cycle,
     Limit,
+    /// A litmus test has an architecture, instruction or value that cannot be modelled exactly.
+    Unsupported,
 }
 
 /// What a quick fix needs to know.
@@ -62,6 +64,7 @@ impl ErrorCode {
             Self::BadValue => "bad-value",
             Self::Cycle => "cycle",
             Self::Limit => "limit",
+            Self::Unsupported => "unsupported",
         }
     }
 }

@@ -1,0 +1,179 @@
+//! The final states of a test and their probabilities.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
+
+use ptso_engine::{Configuration, Exhausted, Interval, Options, Query, TraceGoal};
+use ptso_program::{Condition, Fault, Observation, Value};
+
+use super::bounds::Bounds;
+use super::lower::Residues;
+use super::registers::Width;
+use super::{Error, Litmus, OVERFLOW, unsupported};
+
+/// How to read a final state off the lowered program.
+#[derive(Clone, Debug)]
+pub struct Observer {
+    pub columns: Vec<Column>,
+    pub filter: Option<Condition>,
+    /// Over the same registers and cells as the columns.
+    pub proposition: Condition,
+    pub residues: Residues,
+    pub guards: Vec<(Observation, Bounds)>,
+}
+
+/// One location of a final state.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: String,
+    pub value: Condition,
+    /// The width of its type, if that is unsigned.
+    pub unsigned: Option<Width>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FinalState {
+    /// As herd7 spells it: `0:EAX=0; [x]=1;`.
+    pub text: String,
+    /// Whether the proposition holds, whatever its quantifier.
+    pub satisfies: bool,
+    /// Given that the run ends and passes the filter.
+    pub probability: Interval,
+}
+
+/// In how many final states the proposition holds. It prints as herd7's "observation".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Frequency {
+    Never,
+    Sometimes,
+    Always,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    /// A run computes a value that cannot be modelled.
+    Refused(Error),
+    Exhausted(Exhausted),
+}
+
+impl Frequency {
+    pub fn of(states: &[FinalState]) -> Self {
+        match states.iter().filter(|state| state.satisfies).count() {
+            0 => Self::Never,
+            count if count == states.len() => Self::Always,
+            _ => Self::Sometimes,
+        }
+    }
+}
+
+impl fmt::Display for Frequency {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Debug::fmt(self, formatter)
+    }
+}
+
+impl Litmus {
+    /// Every reachable final state, ordered by its values. There is none if no run ends.
+    /// It is exact only if [`Litmus::check_range`] passes.
+    pub fn final_states(
+        &self,
+        epsilon: f64,
+        options: &Options,
+    ) -> Result<Vec<FinalState>, Exhausted> {
+        let Observer { columns, filter, proposition, residues, .. } = &self.observer;
+        let (mut observed, mut positions) = (Vec::new(), HashMap::new());
+        for column in columns {
+            column.value.for_each_leaf(&mut |leaf| {
+                positions.entry(leaf).or_insert_with(|| {
+                    observed.push(leaf.clone());
+                    observed.len() - 1
+                });
+            });
+        }
+        let outcomes =
+            ptso_engine::outcomes(&self.program, &observed, filter.as_ref(), epsilon, options)?;
+        let mut states: BTreeMap<Vec<i128>, (bool, Interval)> = BTreeMap::new();
+        for outcome in outcomes {
+            let evaluate = |condition: &Condition| {
+                let value =
+                    condition.evaluate::<Fault>(&mut |leaf| Ok(outcome.values[positions[leaf]]));
+                value.expect("a final value only picks among residues")
+            };
+            let values = columns.iter().map(|it| it.show(residues.decode(evaluate(&it.value))));
+            states
+                .entry(values.collect())
+                .and_modify(|(_, sum)| *sum = add(*sum, outcome.probability))
+                .or_insert((evaluate(proposition) != 0, outcome.probability));
+        }
+        let spell = |values: Vec<i128>| -> Vec<String> {
+            columns.iter().zip(values).map(|(it, value)| format!("{}={value};", it.name)).collect()
+        };
+        let state = |(values, (satisfies, probability))| FinalState {
+            text: spell(values).join(" "),
+            satisfies,
+            probability,
+        };
+        Ok(states.into_iter().map(state).collect())
+    }
+
+    /// Proves that no run leaves the range of values in which the program is exact, or names the
+    /// instruction that does. Costs nothing for a test without the target [`OVERFLOW`].
+    pub fn check_range(&self, options: &Options) -> Result<(), Failure> {
+        let Some(target) = self.program.target_named(OVERFLOW) else { return Ok(()) };
+        let condition = &self.program.target(target).condition;
+        let queries = [Query::reachable(condition.clone())];
+        let analysis = ptso_engine::analyze(&self.program, &queries, options, &mut |_| {});
+        match analysis.answers[0].reach.is_zero {
+            Some(true) => return Ok(()),
+            Some(false) => {}
+            None => return Err(Failure::Exhausted(analysis.exhausted.unwrap_or(Exhausted::Time))),
+        }
+        let trace = ptso_engine::trace(&self.program, condition, TraceGoal::Reach, options);
+        let events = trace.ok().flatten().map(|trace| trace.events).unwrap_or_default();
+        let culprit = events.iter().find_map(|event| {
+            let ptso_engine::Action::Step { pc, .. } = event.action else { return None };
+            let (value, Bounds { lo, hi }) = self.observer.out_of_range(&event.after)?;
+            let family = self.program.process(event.process).family;
+            let message = format!(
+                "this can compute {value}, which is not supported: values here run from {lo} to {hi}"
+            );
+            Some(unsupported(self.source_map.statement(family, pc).span, message))
+        });
+        Err(Failure::Refused(culprit.unwrap_or_else(|| {
+            let message = "a run of this test computes a value outside the supported range";
+            unsupported(self.source_map.target_span(&self.program, target), message)
+        })))
+    }
+}
+
+impl Observer {
+    fn out_of_range(&self, configuration: &Configuration) -> Option<(Value, Bounds)> {
+        self.guards.iter().find_map(|(observation, range)| {
+            let residues = match *observation {
+                Observation::Register(process, register) => {
+                    vec![configuration.processes[process.index()].registers[register.index()]]
+                }
+                Observation::Memory(address) => (configuration.processes.iter())
+                    .flat_map(|process| &process.buffer)
+                    .filter_map(|write| (write.address == address).then_some(write.value))
+                    .chain([configuration.memory[address.index()]])
+                    .collect(),
+                _ => Vec::new(),
+            };
+            let mut values = residues.into_iter().map(|residue| self.residues.decode(residue));
+            Some((values.find(|&value| !range.contains(value.into()))?, *range))
+        })
+    }
+}
+
+impl Column {
+    fn show(&self, value: Value) -> i128 {
+        self.unsigned.map_or(value.into(), |width| i128::from(value).rem_euclid(1 << width))
+    }
+}
+
+/// Rounds outward.
+fn add(first: Interval, second: Interval) -> Interval {
+    let lo = (first.lo + second.lo).next_down().max(first.lo);
+    Interval { lo, hi: (first.hi + second.hi).next_up().min(1.0) }
+}
