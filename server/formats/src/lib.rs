@@ -2,3 +2,4 @@
 
 pub mod litmus;
 mod names;
+pub mod prism;

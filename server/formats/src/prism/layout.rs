@@ -1,0 +1,187 @@
+//! The parts of the model's text around the commands.
+
+use ptso_engine::Model;
+use ptso_program::{Ratio, TargetKind};
+
+use super::buffers::PHASES;
+use super::term::Term;
+use super::{Update, Writer};
+
+const LINE_WIDTH: usize = 100;
+
+impl Writer<'_> {
+    pub fn heading(&mut self, text: &str) {
+        self.commands.push(String::new());
+        self.comment(text);
+    }
+
+    pub fn comment(&mut self, text: &str) {
+        self.commands.push(format!("  {}", comment(text)));
+    }
+
+    /// Each choice is a rate and its updates. A command that can never run is left out.
+    pub fn command(&mut self, action: &str, guard: Term, choices: &[(String, Vec<Update>)]) {
+        if guard.is_false() {
+            return;
+        }
+        let mut line = format!("  [{action}] {guard} ->");
+        for (index, (rate, updates)) in choices.iter().enumerate() {
+            line += &format!("{} {rate} :", if index == 0 { "" } else { " +" });
+            let changes = updates.iter().map(|(name, value)| (name.to_string(), value.to_string()));
+            let mut separator = " ";
+            for (name, value) in changes.filter(|(name, value)| name != value) {
+                let update = format!("{separator}({name}'={value})");
+                if line.len() + update.len() > LINE_WIDTH {
+                    self.commands.push(std::mem::replace(&mut line, "     ".to_owned()));
+                }
+                line += &update;
+                separator = " & ";
+            }
+            if separator == " " {
+                line += " true";
+            }
+        }
+        self.commands.push(line + ";");
+    }
+
+    pub fn formula(&mut self, name: &str, term: &Term) {
+        self.formulas.push(format!("formula {name} = {term};"));
+    }
+
+    /// Gives a term a name like `wanted`. A constant needs none.
+    pub fn define(&mut self, wanted: &str, term: Term) -> Term {
+        if term.constant().is_some() {
+            return term;
+        }
+        let name = self.vocabulary.names.claim(wanted);
+        self.formula(&name, &term);
+        term.renamed(name)
+    }
+
+    pub fn finish(self, model: Model) -> String {
+        let (introduction, constants) = (self.introduction(model), self.constants());
+        let mut module = vec!["module ptso".to_owned()];
+        module.extend(self.declarations());
+        let labels = self.labels();
+        module.extend(self.commands);
+        module.push("endmodule".to_owned());
+        let mut rewards = vec!["rewards \"cost\"".to_owned()];
+        rewards.extend(self.rewards);
+        if rewards.len() == 1 {
+            rewards.push("  true : 0;".to_owned());
+        }
+        rewards.push("endrewards".to_owned());
+        let parts = [introduction, constants, self.formulas, module, labels, rewards];
+        let parts = parts.iter().filter(|lines| !lines.is_empty());
+        parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    }
+
+    fn introduction(&self, model: Model) -> Vec<String> {
+        let name = if model == Model::Sc { "sequential consistency" } else { "Probabilistic TSO" };
+        let mut lines = vec![
+            format!("A program under {name}, exported by ptso."),
+            "The rates are weights: the embedded chain is the program's, and time means nothing."
+                .into(),
+        ];
+        if self.has_buffers() {
+            lines.push("The states with phase=SCHEDULE are its configurations.".into());
+            lines.push(match self.can_escape {
+                true => {
+                    "A run that needs more than BOUND pending writes in all stops at \"escape\"."
+                        .into()
+                }
+                false => {
+                    "No run has more than BOUND pending writes, so \"escape\" never holds.".into()
+                }
+            });
+        }
+        if self.largest > i32::MAX.into() {
+            lines.push(
+                "Some values may need more than 32 bits, which Storm has and PRISM has not.".into(),
+            );
+        }
+        lines.iter().map(|line| comment(line)).chain(["ctmc".to_owned()]).collect()
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let ratio = |name: &str, Ratio { numerator, denominator }| {
+            format!("const double {name} = {numerator}.0/{denominator}.0;")
+        };
+        let mut lines: Vec<String> =
+            self.program.sticky.iter().map(|&it| ratio("STICKY", it)).collect();
+        if self.has_buffers() {
+            lines.extend(self.program.lazy.map(|lazy| ratio("SKIP", lazy.skip)));
+            lines.push(format!("const int BOUND = {};", self.bound));
+            lines.extend(
+                PHASES.iter().zip(0..).map(|(name, at)| format!("const int {name} = {at};")),
+            );
+            lines.push(comment("Where a pending write goes. An array's cells follow its first."));
+            for (variable, tag) in self.program.variables.iter().zip(&self.vocabulary.tags) {
+                lines.push(format!("const int {tag} = {};", variable.base.0 + 1));
+            }
+        }
+        lines
+    }
+
+    fn declarations(&self) -> Vec<String> {
+        // Neither tool takes a range of one value.
+        let declare = |name: &Term, initial: i128| {
+            format!("{name} : [0..{}] init {initial};", name.hi.max(1))
+        };
+        let mut lines = Vec::new();
+        if self.has_buffers() {
+            lines.push(format!("phase : [0..{}] init SCHEDULE;", PHASES.len() - 1));
+        }
+        if self.program.sticky.is_some() {
+            let processes = self.program.processes.len();
+            lines.push(format!("last : [0..{processes}] init 0; // who ran last, counted from 1"));
+        }
+        for (&value, address) in self.program.memory.iter().zip(0_usize..) {
+            lines.push(declare(&self.cell(address.into()), value.into()));
+        }
+        for (process, names) in self.program.processes.iter().zip(&self.vocabulary.processes) {
+            let buffer =
+                if names.slots.is_empty() { "" } else { ", and its buffer from newest to oldest" };
+            lines.extend([String::new(), comment(&format!("{}{buffer}", process.name))]);
+            lines.push(declare(&names.pc, process.start.0.into()));
+            for (register, name) in process.registers.iter().zip(&names.registers) {
+                lines.push(declare(name, register.initial.into()));
+            }
+            if !names.slots.is_empty() {
+                lines.push(declare(&names.size, process.pending.len() as i128));
+            }
+            let mut pending = process.pending.iter().rev();
+            for (tag, value) in &names.slots {
+                let write = pending.next().map_or((0, 0), |it| (it.address.0 + 1, it.value));
+                lines.push(declare(tag, write.0.into()) + " " + &declare(value, write.1.into()));
+            }
+        }
+        lines.iter().map(|line| format!("  {line}").trim_end().to_owned()).collect()
+    }
+
+    fn labels(&self) -> Vec<String> {
+        let mut lines = vec![format!("label \"escape\" = {};", self.has_escaped())];
+        let targets = self.program.targets.iter().zip(&self.targets).zip(&self.vocabulary.labels);
+        for ((target, holds), label) in targets {
+            let mut line = format!("label \"{label}\" = {};", self.scheduling().and(holds.clone()));
+            if target.kind != TargetKind::Named || *label != target.name {
+                line = format!("{line} {}", comment(&target.name));
+            }
+            lines.push(line);
+        }
+        lines
+    }
+}
+
+/// One line of printable ASCII, whatever the user's text holds.
+fn comment(text: &str) -> String {
+    let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut line = "// ".to_owned();
+    for character in words.chars().take(2 * LINE_WIDTH) {
+        match character {
+            ' '..='~' => line.push(character),
+            _ => line.extend(character.escape_unicode()),
+        }
+    }
+    line
+}

@@ -1,0 +1,171 @@
+//! A program's Markov chain as a PRISM model, for Storm and PRISM.
+//!
+//! The model is a CTMC whose rates are raw weights, so nothing has to be normalised and its
+//! embedded chain is the program's. The update step is factored into single flushes.
+
+mod buffers;
+mod evaluate;
+mod layout;
+mod steps;
+mod term;
+mod vocabulary;
+mod words;
+
+use ptso_engine::Model;
+use ptso_program::{Address, ProcessId, Program, SourceMap, TargetKind};
+use ptso_syntax::LineIndex;
+
+use self::term::Term;
+use self::vocabulary::{ProcessNames, Vocabulary};
+
+pub const MAX_BOUND: usize = 64;
+/// For a program whose buffers can grow without limit, or past `MAX_BOUND`.
+const DEFAULT_BOUND: usize = 6;
+/// Of the tables of update words together, which is about 10 MB of text.
+const MAX_TABLE: f64 = 400_000.0;
+/// Half of what a double holds exactly, which leaves room to add two values.
+const MAX_VALUE: i128 = 1 << 52;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("the buffer bound must be from {least} to {MAX_BOUND} for this program")]
+    Bound { least: usize },
+    #[error(
+        "with a buffer bound of {bound}, the table of flush rates is too large; choose a lower one"
+    )]
+    Table { bound: usize },
+    #[error(
+        "an expression may pass 2^52, beyond which Storm and PRISM do not compute exactly; \
+         choose a smaller domain or smaller constants"
+    )]
+    Value,
+}
+
+/// A variable and its new value.
+type Update = (Term, Term);
+
+struct Writer<'a> {
+    program: &'a Program,
+    source_map: &'a SourceMap,
+    text: &'a str,
+    lines: LineIndex<'a>,
+    vocabulary: Vocabulary,
+    /// The most writes that may be pending in all buffers together.
+    bound: usize,
+    can_escape: bool,
+    /// When each target holds, given that the state is a configuration.
+    targets: Vec<Term>,
+    /// Starts the names of the formulas for the statement or target at hand.
+    scope: String,
+    /// The greatest magnitude that any expression so far may have.
+    largest: i128,
+    formulas: Vec<String>,
+    commands: Vec<String>,
+    rewards: Vec<String>,
+}
+
+/// The model's text. The source is quoted in its comments. `bound` is the most writes that may be
+/// pending in all; without it, one is chosen that no run passes, if there is such a one.
+pub fn export(
+    program: &Program,
+    source_map: &SourceMap,
+    text: &str,
+    model: Model,
+    bound: Option<usize>,
+) -> Result<String, Refusal> {
+    let needs: Vec<usize> = (program.processes.iter())
+        .map(
+            |process| {
+                if model == Model::Sc { 0 } else { words::most_pending(process, MAX_BOUND + 1) }
+            },
+        )
+        .collect();
+    let bound = choose_bound(program, &needs, bound)?;
+    let capacities: Vec<usize> = needs.iter().map(|&need| need.min(bound)).collect();
+    let mut writer = Writer {
+        program,
+        source_map,
+        text,
+        lines: LineIndex::new(text),
+        vocabulary: Vocabulary::new(program, &capacities),
+        bound,
+        can_escape: needs.iter().sum::<usize>() > bound,
+        targets: Vec::new(),
+        scope: String::new(),
+        largest: (program.domain - 1).into(),
+        formulas: Vec::new(),
+        commands: Vec::new(),
+        rewards: Vec::new(),
+    };
+    writer.transitions();
+    writer.targets();
+    if writer.largest > MAX_VALUE { Err(Refusal::Value) } else { Ok(writer.finish(model)) }
+}
+
+fn choose_bound(
+    program: &Program,
+    needs: &[usize],
+    asked: Option<usize>,
+) -> Result<usize, Refusal> {
+    let least = program.processes.iter().map(|process| process.pending.len()).sum::<usize>().max(1);
+    let buffers = needs.iter().filter(|&&need| need > 0).count() as f64;
+    let check = |bound: usize| match bound {
+        _ if !(least..=MAX_BOUND).contains(&bound) => Err(Refusal::Bound { least }),
+        _ if buffers * words::table_size(needs, bound - 1) > MAX_TABLE => {
+            Err(Refusal::Table { bound })
+        }
+        _ => Ok(bound),
+    };
+    match asked {
+        Some(bound) => check(bound),
+        None => check(least.max(needs.iter().sum())).or_else(|_| check(least.max(DEFAULT_BOUND))),
+    }
+}
+
+impl Writer<'_> {
+    fn process(&self, id: ProcessId) -> &ProcessNames {
+        &self.vocabulary.processes[id.index()]
+    }
+
+    fn cell(&self, address: Address) -> Term {
+        self.vocabulary.cell(self.program, address)
+    }
+
+    fn transitions(&mut self) {
+        if self.has_buffers() {
+            self.define_pending();
+        }
+        let processes = || (0..self.program.processes.len()).map(ProcessId::from);
+        let ended = Term::all(processes().map(|id| self.ended(id)));
+        let finished = ended.and(self.pending().equals(0));
+        let enabled = Term::any(processes().map(|id| self.steps(id)));
+        self.formula("finished", &finished);
+        self.heading("If no process is enabled, none runs.");
+        let idle = [("1".to_owned(), self.after_step().into_iter().collect())];
+        self.command("", self.scheduling().and(enabled.not()), &idle);
+        if self.has_buffers() {
+            self.update_step();
+        }
+    }
+
+    /// A named target may use one that comes after it, so all get their names first.
+    fn targets(&mut self) {
+        let targets = &self.program.targets;
+        for (target, label) in targets.iter().zip(self.vocabulary.labels.clone()) {
+            let holds = match target.kind {
+                TargetKind::Named => {
+                    Term::boolean(self.vocabulary.names.claim(&format!("is_{label}")))
+                }
+                _ => self.holds(&target.condition),
+            };
+            self.targets.push(holds);
+        }
+        for (target, name) in targets.iter().zip(self.targets.clone()) {
+            if target.kind == TargetKind::Named {
+                self.scope = name.to_string();
+                let holds = self.holds(&target.condition);
+                self.formula(&name.to_string(), &holds);
+            }
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The commands and rewards of the process step.
+
+use ptso_program::{Atomic, Expr, Instruction, Op, Operand, Pc, Place, ProcessId, RegisterId};
+
+use super::evaluate::{Cells, Evaluation};
+use super::term::Term;
+use super::{Update, Writer};
+
+/// What a statement does.
+struct Effect {
+    faults: Term,
+    updates: Vec<Update>,
+    next: Term,
+    cost: Term,
+    /// It adds a write to the buffer.
+    buffers: bool,
+}
+
+impl Writer<'_> {
+    pub fn fault_place(&self, process: ProcessId) -> i128 {
+        self.program.process(process).code.len() as i128
+    }
+
+    /// Writes a process's commands, and returns when it is enabled.
+    pub fn steps(&mut self, id: ProcessId) -> Term {
+        let process = self.program.process(id);
+        self.heading(&format!("{}; at place {} it has faulted", process.name, process.code.len()));
+        let mut blocked =
+            vec![self.ended(id), self.process(id).pc.clone().equals(self.fault_place(id))];
+        for (instruction, pc) in process.code.iter().zip((0..).map(Pc)) {
+            self.scope = format!("{}_at{}", self.process(id).action, pc.0);
+            let Some(effect) = self.effect(id, instruction) else { continue };
+            let here = self.process(id).pc.clone().equals(pc.0);
+            let waits = Term::truth(instruction.op.needs_empty_buffer())
+                .and(self.process(id).size.clone().compare(">", Term::number(0)));
+            blocked.push(here.clone().and(waits.clone()));
+            let span = self.source_map.statement(process.family, pc).header;
+            let line = self.lines.line_of(span.start) + 1;
+            self.comment(&format!("line {line}: {}", &self.text[span.range()]));
+            let cost = instruction.cost.map_or(effect.cost.clone(), Term::number).enclosed();
+            self.rewards.push(format!("  [{}] {here} : {cost};", self.process(id).action));
+            let guard = Term::all([self.scheduling(), here, waits.not()]);
+            self.statement(id, guard, effect);
+        }
+        self.define(&format!("{}_enabled", self.process(id).action), Term::any(blocked).not())
+    }
+
+    fn statement(&mut self, id: ProcessId, guard: Term, effect: Effect) {
+        let (pc, faults) = (self.process(id).pc.clone(), self.share(effect.faults));
+        let stop = vec![(pc.clone(), Term::number(self.fault_place(id)))];
+        self.step(id, guard.clone().and(faults.clone()), stop, self.after_step());
+        let guard = guard.and(faults.not());
+        let mut updates = vec![(pc, effect.next)];
+        updates.extend(effect.updates);
+        if !effect.buffers {
+            return self.step(id, guard, updates, self.after_step());
+        }
+        let is_full = self.is_full();
+        self.step(id, guard.clone().and(is_full.clone().not()), updates, self.after_write());
+        self.step(id, guard.and(is_full), Vec::new(), Some(Self::escaped()));
+    }
+
+    fn step(
+        &mut self,
+        id: ProcessId,
+        guard: Term,
+        mut updates: Vec<Update>,
+        phase: Option<Update>,
+    ) {
+        let mut rate = self.program.process(id).weight.to_string();
+        if rate.len() > 9 {
+            rate += ".0";
+        }
+        if self.program.sticky.is_some() {
+            rate = format!("(last={} ? STICKY : 1)*{rate}", id.0 + 1);
+            updates.push((Term::integer("last", 0, i128::MAX), Term::number(id.0 + 1)));
+        }
+        updates.extend(phase);
+        self.command(&self.process(id).action.clone(), guard, &[(rate, updates)]);
+    }
+
+    /// `None` for `term`, which is not a step.
+    fn effect(&mut self, id: ProcessId, instruction: &Instruction) -> Option<Effect> {
+        let costs = self.program.costs;
+        let mut effect = Effect {
+            faults: Term::truth(false),
+            updates: Vec::new(),
+            next: Term::number(instruction.next.0),
+            cost: Term::number(costs.local),
+            buffers: false,
+        };
+        match &instruction.op {
+            Op::Term => return None,
+            Op::Skip => {}
+            Op::Fence => effect.cost = Term::number(costs.fence),
+            Op::Assign { register, value } => {
+                let value = self.local(id, value, &mut effect);
+                effect.updates.push((self.register(id, *register), self.reduce(value)));
+            }
+            Op::Branch { test, taken } => {
+                let test = self.local(id, test, &mut effect);
+                effect.next = test.choose(Term::number(taken.0), effect.next);
+            }
+            Op::Assert(test) => {
+                let test = self.local(id, test, &mut effect);
+                effect.faults = effect.faults.or(test.not());
+            }
+            Op::Write { place, value } => {
+                let cells = self.target_cells(id, place, &mut effect);
+                let value = self.stored(id, value, &mut effect);
+                effect.buffers = !self.process(id).slots.is_empty();
+                effect.updates = match effect.buffers {
+                    true => self.push_write(id, self.tag_of(&cells), value),
+                    false => self.store(&cells, value),
+                };
+                effect.cost = Term::number(costs.write);
+            }
+            Op::Atomic { result, place, atomic } => {
+                let cells = self.target_cells(id, place, &mut effect);
+                let (new, returned) = self.atomic(id, &cells, atomic, &mut effect);
+                effect.updates = self.store(&cells, new);
+                effect
+                    .updates
+                    .extend(result.map(|it| (self.register(id, it), self.reduce(returned))));
+                effect.cost = Term::number(costs.atomic);
+            }
+        }
+        Some(effect)
+    }
+
+    /// The value of an expression that may hold the statement's read, which then sets its cost.
+    fn local(&mut self, id: ProcessId, expr: &Expr<Operand>, effect: &mut Effect) -> Term {
+        let Evaluation { value, faults, reads, forwarded } = self.operand_expression(id, expr);
+        let costs = self.program.costs;
+        let either = |test: Term, then: Term, otherwise: Term| match then.constant() {
+            Some(same) if otherwise.constant() == Some(same) => then,
+            _ => test.choose(then, otherwise),
+        };
+        let read = either(forwarded, Term::number(costs.forward), Term::number(costs.read));
+        effect.cost = either(reads, read, Term::number(costs.local));
+        effect.faults = faults;
+        value
+    }
+
+    fn target_cells(&mut self, id: ProcessId, place: &Place, effect: &mut Effect) -> Cells {
+        let cells = self.locate(id, place);
+        effect.faults = cells.faults.clone();
+        cells
+    }
+
+    fn stored(&mut self, id: ProcessId, expr: &Expr<Operand>, effect: &mut Effect) -> Term {
+        let Evaluation { value, faults, .. } = self.operand_expression(id, expr);
+        effect.faults = effect.faults.clone().or(faults);
+        self.share(self.reduce(value))
+    }
+
+    /// What memory then holds, and what the register gets.
+    fn atomic(
+        &mut self,
+        id: ProcessId,
+        cells: &Cells,
+        atomic: &Atomic,
+        effect: &mut Effect,
+    ) -> (Term, Term) {
+        let held = self.in_memory(cells);
+        match atomic {
+            Atomic::Exchange(value) => (self.stored(id, value, effect), held),
+            Atomic::FetchAdd(value) => {
+                let sum = held.clone().plus(self.stored(id, value, effect));
+                (self.reduce(sum), held)
+            }
+            Atomic::Cas { old, new } | Atomic::CompareExchange { old, new } => {
+                let succeeds = held.clone().compare("=", self.stored(id, old, effect));
+                let new = succeeds.clone().choose(self.stored(id, new, effect), held.clone());
+                (new, if let Atomic::Cas { .. } = atomic { succeeds } else { held })
+            }
+        }
+    }
+
+    fn store(&mut self, cells: &Cells, value: Term) -> Vec<Update> {
+        let value = if cells.length > 1 { self.share(value) } else { value };
+        let update = |(address, is_meant): (_, Term)| {
+            (self.cell(address), is_meant.choose(value.clone(), self.cell(address)))
+        };
+        cells.each().map(update).collect()
+    }
+
+    fn register(&self, process: ProcessId, register: RegisterId) -> Term {
+        self.process(process).registers[register.index()].clone()
+    }
+}

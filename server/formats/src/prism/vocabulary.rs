@@ -1,0 +1,136 @@
+//! The PRISM name of everything in a program.
+
+use ptso_program::{Address, Op, Place, Process, Program, TargetKind, Value};
+
+use super::term::Term;
+use crate::names::Names;
+
+/// The words of PRISM's and Storm's model and property languages.
+const KEYWORDS: &str = "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin Tmax Tmin \
+    LRAmax LRAmin atLeastOneOf atMostOneOf bool ceil clock const cos ctmc ctmdp double dtmc \
+    endinit endinvariant endmodule endobservables endplayer endrewards endsystem exactlyOneOf \
+    false filter floor formula func global init int invariant label log ma max mdp min mod module \
+    multi nondeterministic observable observables of player pomdp popta pow prob probabilistic \
+    pta quantile rate rewards round sin smg sqrt stochastic system true";
+/// What the model's own text uses.
+const OWN: &str = "ptso phase SCHEDULE LAZY UPDATE ESCAPED BOUND STICKY SKIP last pending \
+    scheduling after_step finished";
+const OWN_LABELS: &str = "escape deadlock out_of_bounds overlap_guards unexplored";
+
+pub struct Vocabulary {
+    /// By address.
+    pub cells: Vec<String>,
+    /// For each variable, the constant that stands for its first address in a buffer.
+    pub tags: Vec<String>,
+    pub processes: Vec<ProcessNames>,
+    /// By target.
+    pub labels: Vec<String>,
+    pub names: Names,
+}
+
+pub struct ProcessNames {
+    /// Also the prefix of the others.
+    pub action: String,
+    pub pc: Term,
+    pub registers: Vec<Term>,
+    /// The number of pending writes.
+    pub size: Term,
+    /// The address and value of each pending write, newest first. An unused slot holds zeros.
+    pub slots: Vec<(Term, Term)>,
+    /// The cells that it may write to, in order.
+    pub written: Vec<Address>,
+}
+
+impl Vocabulary {
+    /// `capacities` gives the slots of each buffer.
+    pub fn new(program: &Program, capacities: &[usize]) -> Self {
+        let reserved =
+            |own: &'static str| KEYWORDS.split_whitespace().chain(own.split_whitespace());
+        let mut names = Names::new(reserved(OWN), identifier);
+        let cells = (0..program.memory.len()).map(|at| names.claim(&program.cell_name(at.into())));
+        let cells = cells.collect();
+        let processes = (program.processes.iter().zip(capacities))
+            .map(|(process, &capacity)| ProcessNames::new(program, process, capacity, &mut names))
+            .collect();
+        let tags =
+            program.variables.iter().map(|it| names.claim(&format!("to_{}", it.name))).collect();
+        // A named target keeps its name in preference to a label that is spelled alike.
+        let mut label_names = Names::new(reserved(OWN_LABELS), identifier);
+        let mut labels = vec![String::new(); program.targets.len()];
+        for named in [true, false] {
+            for (label, target) in labels.iter_mut().zip(&program.targets) {
+                if named == (target.kind == TargetKind::Named) {
+                    *label = label_names.claim(&target.name);
+                }
+            }
+        }
+        Self { cells, tags, processes, labels, names }
+    }
+
+    pub fn cell(&self, program: &Program, address: Address) -> Term {
+        value(self.cells[address.index()].clone(), program.domain)
+    }
+
+    /// How a buffer slot names a cell: its address plus one, since 0 marks an unused slot.
+    pub fn tag(&self, program: &Program, address: Address) -> Term {
+        let variable = program.variables.partition_point(|it| it.base <= address) - 1;
+        let base = i128::from(program.variables[variable].base.0);
+        let first = Term::integer(&self.tags[variable], base + 1, base + 1);
+        first.plus(Term::number(i128::from(address.0) - base))
+    }
+}
+
+impl ProcessNames {
+    fn new(program: &Program, process: &Process, capacity: usize, names: &mut Names) -> Self {
+        let action = names.claim(&process.name);
+        let mut part = |suffix: &str| names.claim(&format!("{action}_{suffix}"));
+        let registers = process.registers.iter().map(|it| value(part(&it.name), program.domain));
+        let registers = registers.collect();
+        let pc = Term::integer(part("pc"), 0, process.code.len() as i128);
+        let size = match capacity {
+            0 => Term::number(0),
+            _ => Term::integer(part("pending"), 0, capacity as i128),
+        };
+        let slot = |slot: usize| {
+            let tag = Term::integer(part(&format!("to{slot}")), 0, program.memory.len() as i128);
+            (tag, value(part(&format!("value{slot}")), program.domain))
+        };
+        let slots = (1..=capacity).map(slot).collect();
+        Self { action, pc, registers, size, slots, written: written(process) }
+    }
+}
+
+fn value(name: String, domain: Value) -> Term {
+    Term::integer(name, 0, (domain - 1).into())
+}
+
+fn written(process: &Process) -> Vec<Address> {
+    let mut ranges: Vec<_> = process.pending.iter().map(|write| (write.address.0, 1)).collect();
+    ranges.extend(process.code.iter().filter_map(|instruction| match &instruction.op {
+        Op::Write { place: Place::Cell(address), .. } => Some((address.0, 1)),
+        Op::Write { place: Place::Element { base, length, .. }, .. } => Some((base.0, *length)),
+        _ => None,
+    }));
+    ranges.sort_unstable();
+    let mut cells: Vec<Address> = Vec::new();
+    for (base, length) in ranges {
+        let first = cells.last().map_or(base, |last| base.max(last.0 + 1));
+        cells.extend((first..base + length).map(Address));
+    }
+    cells
+}
+
+/// `p[0].cs` becomes `p_0_cs`, and `é` becomes `uE9`.
+fn identifier(text: &str) -> String {
+    let mut name = String::new();
+    for character in text.chars() {
+        match character {
+            ']' => {}
+            '[' | '.' => name.push('_'),
+            '-' => name.push('m'),
+            '_' | '0'..='9' | 'a'..='z' | 'A'..='Z' => name.push(character),
+            _ => name.push_str(&format!("u{:X}", u32::from(character))),
+        }
+    }
+    name
+}
