@@ -3,7 +3,18 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-const treeSitterRules = ["grammar", "alias", "choice", "field", "optional", "prec", "repeat", "seq", "token", "RustRegex"];
+const treeSitterRules = [
+  "grammar",
+  "alias",
+  "choice",
+  "field",
+  "optional",
+  "prec",
+  "repeat",
+  "seq",
+  "token",
+  "RustRegex",
+];
 
 export default defineConfig(
   globalIgnores(["**/target", "editors/vscode/dist"]),
@@ -15,7 +26,10 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-function-return-type": "error" },
   },
   // Some of their callbacks run inside the browser.
-  { files: ["tests/editors/vscode/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["tests/editors/vscode/**", "tests/editors/vscode.test.mjs"],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ["grammar/tree-sitter/grammar.js"],
     languageOptions: { globals: Object.fromEntries(treeSitterRules.map((name) => [name, "readonly"])) },

@@ -111,12 +111,12 @@ module.exports = grammar({
     // These two words can begin a statement both as a keyword and as a name.
     _name: ($) => choice($.identifier, alias(choice("start", "pending"), $.identifier)),
     element: ($) => seq(field("name", $._name), "[", field("index", $._expression), "]"),
-    member: ($) => seq(field("process", choice($._name, $.element)), ".", field("name", choice($.identifier, $.integer))),
+    member: ($) =>
+      seq(field("process", choice($._name, $.element)), ".", field("name", choice($.identifier, $.integer))),
     call: ($) => seq(field("function", $.identifier), $.arguments),
     arguments: ($) => seq("(", commaList($._expression), ")"),
     unary: ($) => prec(OPERATORS.length, seq(choice("!", "-"), $._expression)),
-    binary: ($) =>
-      choice(...OPERATORS.map((level, rank) => prec.left(rank, seq($._expression, level, $._expression)))),
+    binary: ($) => choice(...OPERATORS.map((level, rank) => prec.left(rank, seq($._expression, level, $._expression)))),
     parenthesized: ($) => seq("(", $._expression, ")"),
 
     boolean: () => choice("true", "false"),

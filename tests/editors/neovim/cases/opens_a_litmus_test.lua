@@ -1,0 +1,20 @@
+local editor = require("editor")
+
+editor.open("SB.litmus")
+editor.equal(vim.bo.filetype, "litmus")
+editor.equal(vim.bo.commentstring, "(* %s *)")
+editor.equal(editor.group("X86"), "litmusArchitecture")
+editor.equal(editor.group("Each thread"), "litmusString")
+editor.equal(editor.group("P1"), "litmusThread")
+editor.equal(editor.group("MOV"), "litmusMnemonic")
+editor.equal(editor.group("EAX"), "litmusRegister")
+editor.equal(editor.group("exists"), "litmusQuantifier")
+
+editor.go("exists")
+editor.sees(editor.hover, "0%.07")
+editor.run_lens("expected cost")
+editor.sees(editor.lenses, "expected cost: 4")
+
+editor.go("MOV EAX")
+vim.cmd.normal("cwFSQRT")
+editor.sees(editor.diagnostics, "ERROR.*FSQRT")

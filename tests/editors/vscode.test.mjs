@@ -1,0 +1,139 @@
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { after, before, test } from "node:test";
+import { binary, read, scratch } from "./support.mjs";
+import { eventually, sees } from "./vscode/window.mjs";
+import { Workbench } from "./vscode/workbench.mjs";
+
+const workbench = new Workbench();
+before(() => workbench.start());
+after(() => workbench.stop());
+
+const clash = "clash = ";
+const idle = /^\s*ptso$/;
+
+const coloursDiffer = (window, texts) =>
+  eventually(async () => {
+    const colours = await Promise.all(texts.map(async (text) => (await window.find(text)).colour));
+    assert.equal(new Set(colours).size, texts.length, colours.join());
+  });
+
+test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) => {
+  const window = await workbench.open(t, "peterson.ptso");
+  await window.command("View: Close Primary Side Bar");
+
+  await t.test("the diagnostic and the hover", async () => {
+    await sees(() => window.underlined("warning"), /^target clash/m);
+    await window.hover(clash, /weak-only/);
+    await window.hover("cs:", /p\[1\].*almost surely/);
+  });
+
+  await t.test("the cost lens", async () => {
+    await window.runLens(clash, "expected cost");
+    await sees(window.lenses, /expected cost: 1/);
+  });
+
+  await t.test("the trace, where a click on a step goes to its line", async () => {
+    await window.runLens(clash, "trace");
+    const step = window.webview.locator("[data-line]", { hasText: "turn := 1 - i" }).first();
+    await step.click();
+    const line = read("examples/peterson.ptso").split("\n").indexOf("    turn := 1 - i") + 1;
+    await sees(window.cursor, new RegExp(`^Ln ${line},`));
+  });
+
+  await t.test("the trace's page runs no script and takes no style but its own", async () => {
+    const effects = await window.webview.locator("body").evaluate((body) => {
+      const styled = [...document.querySelectorAll("style[nonce]")].every((style) => style.sheet !== null);
+      body.append(Object.assign(document.createElement("script"), { text: "document.body.dataset.ran = 'yes'" }));
+      const style = body.appendChild(Object.assign(document.createElement("style"), { textContent: "body {}" }));
+      return { styled, foreignScript: "ran" in body.dataset, foreignStyle: style.sheet !== null };
+    });
+    assert.deepEqual(effects, { styled: true, foreignScript: false, foreignStyle: false });
+  });
+
+  await t.test("the screenshot", async () => {
+    await window.hover("cs:", /almost surely/);
+    await window.page.screenshot({ path: process.env.PTSO_SCREENSHOT ?? path.join(scratch(), "screenshot.png") });
+  });
+
+  await t.test("the fence fix makes the clash unreachable", async () => {
+    await window.quickFix(clash, "fence");
+    await sees(window.text, /turn := 1 - i\n {4}fence\n/);
+    await sees(window.text, /^target clash.*unreachable/m);
+    await window.hover(clash, /unreachable/);
+  });
+
+  await t.test("the report", async () => {
+    await window.command("View: Close Editors in Other Groups");
+    await window.command("ptso: Open Report to the Side");
+    await window.webview.locator("[data-line]", { hasText: "cost fence = 20" }).first().click();
+    await sees(window.cursor, /^Ln 16,/);
+    assert.equal(await window.notifications(), "");
+  });
+});
+
+test("VS Code opens a litmus test", async (t) => {
+  const window = await workbench.open(t, "SB.litmus");
+  await sees(window.language, /Litmus/);
+  await coloursDiffer(window, ["Each thread", "MOV", "EAX", "$1", "exists"]);
+  await window.hover("exists", /0\.07/);
+  await window.runLens("exists", "expected cost");
+  await sees(window.lenses, /expected cost: 4/);
+
+  await window.click("MOV EAX");
+  await window.page.keyboard.type("?");
+  await sees(() => window.underlined("error"), /M\?OV EAX/);
+});
+
+test("VS Code highlights a Markdown fence, opens an example and follows its settings", async (t) => {
+  const window = await workbench.open(t, "notes.md");
+  await coloursDiffer(window, ["Plain", "while", "1 {"]);
+
+  await window.command("ptso: Open Example");
+  await window.pick("peterson");
+  await sees(window.text, /^target clash/m);
+  await sees(window.lenses, /expected cost/);
+
+  await window.command("Preferences: Open Workspace Settings (JSON)");
+  await sees(window.language, /JSON/);
+  await window.click("}");
+  await window.page.keyboard.press("Control+A");
+  await window.page.keyboard.insertText('{"ptso.lenses.cost": false}');
+  await window.command("File: Save");
+  await window.command("View: Close Editor");
+  await sees(window.lenses, /^(?![^]*expected cost)[^]*reach probability/);
+});
+
+test("VS Code shows a running analysis in the status bar, and a click cancels it", async (t) => {
+  // The budget must not end the analysis for us.
+  const window = await workbench.open(t, "endless.ptso", {
+    "ptso.full.timeLimit": 3600,
+    "ptso.full.memoryLimit": 8192,
+  });
+  await window.runLens("rare = ", "expected cost");
+  await sees(window.status, /expected cost of rare/);
+  await window.statusItem.click();
+  await sees(window.status, idle);
+});
+
+test("VS Code says what to do when the server is missing, and when it dies", async (t) => {
+  const window = await workbench.open(t, "peterson.ptso", { "ptso.server.path": "./my-ptso" });
+  const button = (name) => window.page.locator(".notification-toast").getByRole("button", { name });
+  await sees(window.notifications, /my-ptso" was not found\. Set ptso\.server\.path/);
+  await sees(window.status, /stopped/);
+
+  const script = `#!/bin/sh\necho $$ > "$0.pid"\nexec "${binary}" "$@"\n`;
+  writeFileSync(path.join(window.folder, "my-ptso"), script, { mode: 0o755 });
+  await button("Restart Server").click();
+  await sees(() => window.underlined("warning"), /^target clash/m);
+  await sees(window.status, idle);
+
+  process.kill(Number(read(window.folder, "my-ptso.pid")), "SIGKILL");
+  await sees(window.notifications, /^The ptso server stopped unexpectedly[^\n]*$/);
+  await sees(window.status, /stopped/);
+
+  await window.command("ptso: Restart Server");
+  await sees(window.status, idle);
+  await window.hover("cs:", /almost surely/);
+});
