@@ -20,7 +20,7 @@ const entries = ($, simple, closed) =>
 module.exports = grammar({
   name: "ptso",
   word: ($) => $.identifier,
-  extras: ($) => [new RustRegex("[\\s\\p{Zs}\\x{2028}\\x{2029}\\x{FEFF}]"), $.comment],
+  extras: ($) => [new RustRegex("[\\p{White_Space}\\x{200B}\\x{200E}\\x{200F}\\x{2060}\\x{FEFF}]"), $.comment],
 
   rules: {
     source_file: ($) => entries($, $._item, $.process),

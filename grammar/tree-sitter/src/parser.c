@@ -1181,8 +1181,8 @@ static const TSStateId ts_primary_state_ids[STATE_COUNT] = {
 };
 
 static const TSCharacterRange extras_character_set_1[] = {
-  {'\t', '\r'}, {' ', ' '}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200a}, {0x2028, 0x2029}, {0x202f, 0x202f}, {0x205f, 0x205f},
-  {0x3000, 0x3000}, {0xfeff, 0xfeff},
+  {'\t', '\r'}, {' ', ' '}, {0x85, 0x85}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200b}, {0x200e, 0x200f}, {0x2028, 0x2029},
+  {0x202f, 0x202f}, {0x205f, 0x2060}, {0x3000, 0x3000}, {0xfeff, 0xfeff},
 };
 
 static const TSCharacterRange sym_identifier_character_set_1[] = {
@@ -1378,8 +1378,8 @@ static const TSCharacterRange sym_identifier_character_set_2[] = {
 };
 
 static const TSCharacterRange extras_character_set_2[] = {
-  {'\t', '\t'}, {0x0b, '\f'}, {' ', ' '}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200a}, {0x2028, 0x2029}, {0x202f, 0x202f},
-  {0x205f, 0x205f}, {0x3000, 0x3000}, {0xfeff, 0xfeff},
+  {'\t', '\t'}, {0x0b, '\f'}, {' ', ' '}, {0x85, 0x85}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200b}, {0x200e, 0x200f},
+  {0x2028, 0x2029}, {0x202f, 0x202f}, {0x205f, 0x2060}, {0x3000, 0x3000}, {0xfeff, 0xfeff},
 };
 
 static bool ts_lex(TSLexer *lexer, TSStateId state) {
@@ -1412,7 +1412,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '}', 31,
       );
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(49);
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(0);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(0);
       if (set_contains(sym_identifier_character_set_1, 685, lookahead)) ADVANCE(53);
       END_STATE();
     case 1:
@@ -1436,7 +1436,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 30,
         '|', 11,
       );
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(1);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(1);
       if (set_contains(sym_identifier_character_set_1, 685, lookahead)) ADVANCE(53);
       END_STATE();
     case 2:
@@ -1451,7 +1451,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '[', 21,
       );
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(49);
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(2);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(2);
       if (set_contains(sym_identifier_character_set_1, 685, lookahead)) ADVANCE(53);
       END_STATE();
     case 3:
@@ -1476,7 +1476,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '=') ADVANCE(34);
       if (lookahead == '[') ADVANCE(21);
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(50);
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(7);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(7);
       if (set_contains(sym_identifier_character_set_1, 685, lookahead)) ADVANCE(53);
       END_STATE();
     case 8:
@@ -1527,7 +1527,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '}', 31,
       );
       if (('0' <= lookahead && lookahead <= '9')) ADVANCE(50);
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(15);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(15);
       if (set_contains(sym_identifier_character_set_1, 685, lookahead)) ADVANCE(53);
       END_STATE();
     case 16:
@@ -1553,7 +1553,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '\n', 56,
         '\r', 56,
       );
-      if (set_contains(extras_character_set_2, 11, lookahead)) SKIP(16);
+      if (set_contains(extras_character_set_2, 13, lookahead)) SKIP(16);
       END_STATE();
     case 17:
       if (eof) ADVANCE(18);
@@ -1568,7 +1568,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '\n', 56,
         '\r', 56,
       );
-      if (set_contains(extras_character_set_2, 11, lookahead)) SKIP(17);
+      if (set_contains(extras_character_set_2, 13, lookahead)) SKIP(17);
       END_STATE();
     case 18:
       ACCEPT_TOKEN(ts_builtin_sym_end);
@@ -1739,7 +1739,7 @@ static bool ts_lex_keywords(TSLexer *lexer, TSStateId state) {
         'v', 16,
         'w', 17,
       );
-      if (set_contains(extras_character_set_1, 10, lookahead)) SKIP(0);
+      if (set_contains(extras_character_set_1, 12, lookahead)) SKIP(0);
       END_STATE();
     case 1:
       if (lookahead == 's') ADVANCE(18);
