@@ -4,6 +4,7 @@ mod budget;
 mod digits;
 pub mod fences;
 pub mod findings;
+pub mod report;
 mod source;
 pub mod targets;
 pub mod trace;

@@ -1,0 +1,123 @@
+//! The source, with each statement shaded by the chance that a run gets to it.
+
+use ptso_engine::{Probability, Verdict};
+use ptso_syntax::{LineIndex, Span};
+
+use super::html::Text;
+use super::survey::Survey;
+use crate::{Source, wording};
+
+/// Each shade's class and caption, from certain to impossible.
+const SHADES: [(&str, &str); 7] = [
+    ("certain", "almost surely"),
+    ("likely", "0.1 or more"),
+    ("unlikely", "0.01 to 0.1"),
+    ("rare", "0.001 to 0.01"),
+    ("tiny", "below 0.001"),
+    ("never", "never"),
+    ("open", "not settled"),
+];
+
+/// A stretch of text that is set off.
+struct Mark {
+    span: Span,
+    /// `None` for the name of a label or target.
+    reach: Option<Probability>,
+}
+
+pub fn listing(source: &Source, survey: &Survey) -> String {
+    let (text, marks) = (source.text.as_str(), marks(source, survey));
+    let lines = LineIndex::new(text);
+    let mut html = String::from("<section class=\"card\"><h2>Source</h2>\n");
+    html += "<div class=\"scroll\"><table class=\"listing\">\n";
+    let mut next = 0;
+    for number in 0..=lines.line_of(text.trim_end().len()) {
+        let line = lines.line_span(number);
+        while marks.get(next).is_some_and(|mark| mark.span.end <= line.start) {
+            next += 1;
+        }
+        let (mut code, mut figures, mut at) = (String::new(), Vec::new(), line.start);
+        for mark in marks[next..].iter().take_while(|mark| mark.span.start < line.end) {
+            let (start, end) = (mark.span.start.max(at), mark.span.end.min(line.end));
+            if start >= end {
+                continue;
+            }
+            let class = mark.reach.as_ref().map_or("name", |reach| SHADES[shade(reach)].0);
+            let marked = Text(&text[start..end]);
+            code += &format!("{}<span class=\"{class}\">{marked}</span>", Text(&text[at..start]));
+            at = end;
+            let starts_here = mark.reach.filter(|_| mark.span.start == start);
+            figures.extend(starts_here.map(|reach| wording::probability_to(&reach, 2)));
+        }
+        let rest = &text[at..line.end];
+        let (rest, comment) = rest.split_at(rest.find("//").unwrap_or(rest.len()));
+        code += &Text(rest).to_string();
+        if !comment.is_empty() {
+            code += &format!("<span class=\"faint\">{}</span>", Text(comment));
+        }
+        if figures.iter().all(|figure| *figure == figures[0]) {
+            figures.truncate(1);
+        }
+        html += &format!(
+            "<tr data-line=\"{0}\"><th>{0}</th><td class=\"figure\">{1}</td><td>{code}</td></tr>\n",
+            number + 1,
+            figures.join(" · "),
+        );
+    }
+    html + "</table></div>\n" + &legend(survey) + "</section>\n"
+}
+
+fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
+    let statement =
+        |&(site, reach)| Mark { span: source.statement(site).header, reach: Some(reach) };
+    let labels = source.map.families.iter().flat_map(|family| &family.labels);
+    let names = labels.map(|it| it.span).chain(source.map.targets.iter().map(|it| it.name_span));
+    let mut marks: Vec<Mark> = survey.statements.iter().map(statement).collect();
+    marks.extend(names.map(|span| Mark { span, reach: None }));
+    marks.sort_by_key(|mark| mark.span);
+    // A litmus instruction may be lowered more than once, and is reached if any copy is.
+    marks.dedup_by(|copy, kept| {
+        if let (true, Some(a), Some(b)) = (copy.span == kept.span, &mut kept.reach, copy.reach) {
+            *a = either(*a, b);
+        }
+        copy.span == kept.span
+    });
+    marks
+}
+
+/// What follows about "one or the other" from the chance of each.
+fn either(a: Probability, b: Probability) -> Probability {
+    let interval = ptso_engine::Interval {
+        lo: a.interval.lo.max(b.interval.lo),
+        hi: (a.interval.hi + b.interval.hi).next_up().min(1.0),
+    };
+    match (a.verdict(), b.verdict()) {
+        (Verdict::AlmostSurely, _) | (_, Verdict::Never) => a,
+        (Verdict::Never, _) | (_, Verdict::AlmostSurely) => b,
+        _ => Probability { is_zero: a.is_zero.or(b.is_zero), is_one: None, interval },
+    }
+}
+
+/// An index into [`SHADES`]. An interval across the border of two shades gets the likelier one.
+fn shade(reach: &Probability) -> usize {
+    let band = |value: f64| 1 + [0.1, 0.01, 0.001].iter().filter(|&&floor| value < floor).count();
+    match reach.verdict() {
+        Verdict::AlmostSurely => 0,
+        Verdict::Never => 5,
+        _ if reach.is_zero.is_none() || reach.interval.hi > 2.0 * reach.interval.lo.max(0.0005) => {
+            6
+        }
+        _ => band(reach.interval.hi),
+    }
+}
+
+fn legend(survey: &Survey) -> String {
+    let is_open = survey.statements.iter().any(|(_, reach)| SHADES[shade(reach)].0 == "open");
+    let keys = SHADES.iter().filter(|(class, _)| is_open || *class != "open");
+    let keys: Vec<String> =
+        keys.map(|(class, caption)| format!("<span class=\"{class}\">{caption}</span>")).collect();
+    format!(
+        "<p class=\"legend\">The chance that some process gets to a statement:<br>{}</p>\n",
+        keys.join(" ")
+    )
+}

@@ -1,0 +1,73 @@
+//! Self-contained HTML pages: the report on a program, and a single trace.
+//!
+//! A page must work in a webview that allows one style sheet and nothing else. So it has no
+//! script and no `style` attribute, and whatever stands for a line of source has `data-line`.
+
+mod answers;
+mod html;
+mod lanes;
+mod listing;
+mod plot;
+mod sections;
+mod survey;
+
+use ptso_engine::{Exhausted, Model, Options};
+
+use self::html::{Text, document};
+use self::survey::Survey;
+use crate::trace::Layout;
+use crate::{Source, wording};
+
+#[derive(Clone, Debug)]
+pub struct Page {
+    pub html: String,
+    /// The budget that ran out, if the page lacks something for that reason.
+    pub exhausted: Option<Exhausted>,
+}
+
+/// Analyses a program and lays out all that is found. The time limit is for the whole page.
+pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options) -> Page {
+    let survey = Survey::new(source, epsilon, options);
+    let model = match options.model {
+        Model::Tso => "Probabilistic TSO",
+        Model::Sc => "sequential consistency",
+    };
+    let processes = source.program.processes.len() as u64;
+    let size = format!(
+        "{} {} under {model}, {} explored",
+        wording::count(processes),
+        if processes == 1 { "process" } else { "processes" },
+        wording::counted(survey.states as u64, "state"),
+    );
+    let body = [
+        format!("<header><h1>{}</h1><p>{size}</p></header>\n", Text(title)),
+        survey.exhausted.map(notice).unwrap_or_default(),
+        "<div class=\"overview\">\n".to_owned(),
+        listing::listing(source, &survey),
+        answers::table(source, &survey),
+        "</div>\n".to_owned(),
+        sections::sections(source, &survey),
+        "<footer>Made by ptso. These are probabilities under a model in which the scheduler and \
+         the store buffers choose at random, not rates measured on a processor. “Never” holds for \
+         every execution.</footer>\n"
+            .to_owned(),
+    ];
+    Page { html: document(title, &body.concat()), exhausted: survey.exhausted }
+}
+
+/// One run as swimlanes. `title` names the program.
+pub fn trace_page(title: &str, layout: &Layout) -> String {
+    let heading = format!("<header><h1>{}</h1></header>\n", Text(title));
+    document(&format!("{title}: {}", layout.title), &(heading + &lanes::figure(layout)))
+}
+
+fn notice(exhausted: Exhausted) -> String {
+    let cause = match exhausted {
+        Exhausted::Time => "The time limit was reached",
+        Exhausted::Memory => "The memory limit was reached",
+        Exhausted::Cancelled => "The analysis was stopped",
+    };
+    format!(
+        "<p class=\"notice\">{cause}. What is shown is proved, but some of it is incomplete.</p>\n"
+    )
+}

@@ -1,0 +1,154 @@
+//! Everything that a report asks the engine, within one budget.
+
+use std::time::Duration;
+
+use ptso_engine::{
+    Analysis, Answer, Demand, Exhausted, Interval, Model, Options, Probability, Query, Site,
+    TraceGoal, Verdict,
+};
+use ptso_program::{Condition, Observation, Op, Pc, TargetId, TargetKind};
+
+use crate::trace::Layout;
+use crate::{Budget, Source, targets};
+
+/// A plot is an illustration: if its curve is slow to level off, it is cut short.
+const TIME_PER_CURVE: Duration = Duration::from_secs(2);
+/// The listing prints two digits.
+const SHADING_PRECISION: f64 = 1e-3;
+
+/// The chance of having reached a target, at rising numbers of steps.
+pub type Curve = Vec<(u64, Interval)>;
+
+pub struct Survey {
+    pub model: Model,
+    pub states: usize,
+    pub exhausted: Option<Exhausted>,
+    /// Named targets first. A `fault` that cannot happen is left out.
+    pub entries: Vec<Entry>,
+    /// The chance that some member of the family gets to each statement.
+    pub statements: Vec<(Site, Probability)>,
+}
+
+pub struct Entry {
+    pub target: TargetId,
+    pub answer: Answer,
+    /// `None` if there is no comparison to make.
+    pub sc: Option<Answer>,
+    pub run: Option<Layout>,
+    pub curve: Curve,
+    pub sc_curve: Curve,
+}
+
+impl Entry {
+    pub fn is_unreachable(&self) -> bool {
+        self.answer.reach.verdict() == Verdict::Never
+    }
+
+    pub fn is_never_under_sc(&self) -> bool {
+        self.sc.as_ref().is_some_and(|sc| sc.reach.verdict() == Verdict::Never)
+    }
+
+    pub fn is_weak_only(&self) -> bool {
+        self.answer.reach.is_zero == Some(false) && self.is_never_under_sc()
+    }
+}
+
+impl Survey {
+    /// The answers come first, and each later part gets a share of what they leave.
+    pub fn new(source: &Source, epsilon: f64, options: &Options) -> Self {
+        let (program, budget) = (&source.program, Budget::new(options.clone()));
+        let mut survey = Self {
+            model: options.model,
+            states: 0,
+            exhausted: None,
+            entries: Vec::new(),
+            statements: Vec::new(),
+        };
+        let everything = |id| Query::everything(program.target(id).condition.clone(), epsilon);
+        let mut queries: Vec<Query> = targets::ids(program).map(everything).collect();
+        let main = survey.ask(source, &queries, &budget.share(0.5));
+        survey.states = main.states;
+        let mut sc = Vec::new();
+        if options.model == Model::Tso && !program.has_pending_writes() {
+            queries.iter_mut().for_each(|query| query.repeat = None);
+            sc = survey.ask(source, &queries, &under_sc(budget.share(0.3))).answers;
+        }
+        survey.shade(source, &budget.share(0.3));
+        for (target, answer) in targets::ids(program).zip(main.answers) {
+            let sc = sc.get(target.index()).cloned();
+            let entry =
+                Entry { target, answer, sc, run: None, curve: Vec::new(), sc_curve: Vec::new() };
+            if !(entry.is_unreachable()
+                && matches!(program.target(target).kind, TargetKind::Fault(_)))
+            {
+                survey.entries.push(entry);
+            }
+        }
+        survey.entries.sort_by_key(|entry| program.target(entry.target).kind != TargetKind::Named);
+        survey.illustrate(source, &budget);
+        survey
+    }
+
+    fn ask(&mut self, source: &Source, queries: &[Query], options: &Options) -> Analysis {
+        let analysis = ptso_engine::analyze(&source.program, queries, options, &mut |_| {});
+        self.exhausted = self.exhausted.or(analysis.exhausted);
+        analysis
+    }
+
+    fn shade(&mut self, source: &Source, options: &Options) {
+        let (mut sites, mut queries) = (Vec::new(), Vec::new());
+        for family in &source.map.families {
+            let Some(&first) = family.members.first() else { continue };
+            let code = &source.program.process(first).code;
+            let implied_end =
+                code.len() - usize::from(code.last().is_some_and(|it| it.op == Op::Term));
+            for pc in (0..implied_end).map(Pc::from) {
+                let condition =
+                    targets::any(family.members.iter().map(|&id| Observation::At(id, pc)));
+                let reach = Some(Demand::precise(SHADING_PRECISION));
+                sites.push(source.site(first, pc));
+                queries.push(Query { condition, reach, repeat: None, cost: None });
+            }
+        }
+        let answers = self.ask(source, &queries, options).answers;
+        self.statements = sites.into_iter().zip(answers.iter().map(|it| it.reach)).collect();
+    }
+
+    fn illustrate(&mut self, source: &Source, budget: &Budget) {
+        let program = &source.program;
+        let mut open: Vec<&mut Entry> =
+            self.entries.iter_mut().filter(|it| !it.is_unreachable()).collect();
+        let count = open.len();
+        // The first targets matter most, so each may take more than an even share.
+        let share = |done: usize| (2.0 / (count - done + 3) as f64).max(0.05);
+        for (done, entry) in open.iter_mut().enumerate() {
+            let target = program.target(entry.target);
+            let options = budget.share(share(done));
+            match ptso_engine::trace(program, &target.condition, TraceGoal::Reach, &options) {
+                Ok(trace) => {
+                    let layout =
+                        |trace| Layout::new(source, &trace, &target.name, TraceGoal::Reach);
+                    entry.run = trace.map(layout);
+                }
+                Err(exhausted) => self.exhausted = self.exhausted.or(Some(exhausted)),
+            }
+        }
+        for (done, entry) in open.iter_mut().enumerate() {
+            if budget.is_spent() {
+                self.exhausted = self.exhausted.or(Some(Exhausted::Time));
+                return;
+            }
+            let condition: &Condition = &program.target(entry.target).condition;
+            let options =
+                || budget.at_most(budget.share(share(done) / 2.0).time_limit.min(TIME_PER_CURVE));
+            entry.curve = ptso_engine::reach_curve(program, condition, &options());
+            if entry.sc.is_some() && !entry.is_never_under_sc() {
+                entry.sc_curve = ptso_engine::reach_curve(program, condition, &under_sc(options()));
+            }
+        }
+    }
+}
+
+fn under_sc(options: Options) -> Options {
+    Options { model: Model::Sc, ..options }
+}
