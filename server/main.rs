@@ -1,3 +1,5 @@
 //! The `ptso` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ptso_cli::run()
+}

@@ -32,7 +32,7 @@ pub fn examine(
         program,
         outline: Outline::of(program),
         settings,
-        facts: Facts::new(program, settings, options),
+        facts: Facts::new(program, settings),
         progress,
     };
     let budget = Budget::new(options.clone());
@@ -131,7 +131,7 @@ impl Examination<'_> {
             .collect();
         let sites = self.outline.fault_sites.iter().filter(|site| faulty.contains(&site.family));
         let sites: Vec<Site> = sites.copied().collect();
-        let reach = Some(Demand::precise(MESSAGE_EPSILON));
+        let reach = Some(Demand::precise(self.epsilon()));
         let queries: Vec<Query> = (sites.iter())
             .map(|&site| Query::reachable(self.outline.faulted_at(site)))
             .map(|query| Query { reach: reach.clone(), ..query })
@@ -151,7 +151,7 @@ impl Examination<'_> {
         for &(id, question) in problems.iter().flat_map(|problem| &problem.quoted) {
             let answer = &self.facts.tso[id.index()];
             let is_sharp = |probability: Probability| {
-                probability.is_one.is_some() && probability.interval.is_within(MESSAGE_EPSILON)
+                probability.is_one.is_some() && probability.interval.is_within(self.epsilon())
             };
             let done = match question {
                 Question::Reach => is_sharp(answer.reach),
@@ -160,7 +160,7 @@ impl Examination<'_> {
             };
             if !done {
                 *claims::demand_of(question, &mut queries[id.index()]) =
-                    Demand::precise(MESSAGE_EPSILON);
+                    Demand::precise(self.epsilon());
             }
         }
         self.ask_about_targets(queries, options);
@@ -215,6 +215,10 @@ impl Examination<'_> {
                 self.facts.unneeded_fences.push(fence);
             }
         }
+    }
+
+    fn epsilon(&self) -> f64 {
+        self.settings.epsilon.unwrap_or(MESSAGE_EPSILON)
     }
 
     fn empty_query(&self, id: TargetId) -> Query {

@@ -1,11 +1,10 @@
 //! What the engine has established about a program, with no positions in the text.
 
-use std::time::Duration;
-
 use ptso_engine::{Answer, Cost, Exhausted, Interval, Probability, Site};
 use ptso_program::{Condition, Program};
 use rustc_hash::FxHashMap;
 
+use super::claims;
 use super::evidence::{Evidence, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,8 +35,6 @@ pub struct Facts {
     /// Nothing more will be added.
     pub complete: bool,
     pub(super) threshold: f64,
-    pub(super) time_limit: Duration,
-    pub(super) memory_limit: usize,
     /// The chance that some member of the family faults at a statement.
     pub(super) faults: Vec<(Site, Probability)>,
     pub(super) evidence: FxHashMap<Run, Evidence>,
@@ -47,11 +44,14 @@ pub struct Facts {
 }
 
 impl Facts {
-    pub(super) fn new(
-        program: &Program,
-        settings: &Settings,
-        options: &ptso_engine::Options,
-    ) -> Self {
+    /// How many of the program's claims are proved true.
+    pub fn proved_claims(&self, program: &Program) -> usize {
+        let claims = program.claims.iter();
+        let truths = claims.map(|claim| claims::holds(claim.kind, &self.tso[claim.target.index()]));
+        truths.filter(|&holds| holds == Some(true)).count()
+    }
+
+    pub(super) fn new(program: &Program, settings: &Settings) -> Self {
         let unknown =
             Answer { reach: Probability::UNKNOWN, repeat: None, cost: None, converged: false };
         Self {
@@ -61,8 +61,6 @@ impl Facts {
             exhausted: None,
             complete: false,
             threshold: settings.threshold,
-            time_limit: options.time_limit,
-            memory_limit: options.memory_limit,
             faults: Vec::new(),
             evidence: FxHashMap::default(),
             repairs: FxHashMap::default(),

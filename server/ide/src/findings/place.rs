@@ -21,6 +21,17 @@ pub struct BudgetNames<'a> {
     pub memory: &'a str,
 }
 
+impl BudgetNames<'_> {
+    /// Which budget ran out, and how to raise it.
+    pub fn explain(&self, exhausted: Exhausted) -> String {
+        match exhausted {
+            Exhausted::Time => format!("the time limit ran out; raise it with {}", self.time),
+            Exhausted::Memory => format!("the memory limit ran out; raise it with {}", self.memory),
+            Exhausted::Cancelled => "the analysis was interrupted".to_owned(),
+        }
+    }
+}
+
 /// The findings, in text order. `facts` must have come from a program equal to that of `source`.
 pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Finding> {
     let outline = Outline::of(&source.program);
@@ -44,7 +55,7 @@ fn locate(problem: Problem, facts: &Facts, source: &Source, budgets: &BudgetName
     let mut finding = Finding::new(problem.code, span, problem.message);
     finding.severity = problem.severity;
     if let Some(exhausted) = facts.exhausted.filter(|_| problem.needs_budget) {
-        finding.message += &format!(": {}", shortage(exhausted, facts, budgets));
+        finding.message += &format!(": {}", budgets.explain(exhausted));
         finding.needs_budget = true;
     }
     if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {
@@ -75,20 +86,6 @@ fn locate(problem: Problem, facts: &Facts, source: &Source, budgets: &BudgetName
         finding.fixes.push(add_claims(&problem.claims, &source.text));
     }
     finding
-}
-
-fn shortage(exhausted: Exhausted, facts: &Facts, budgets: &BudgetNames) -> String {
-    match exhausted {
-        Exhausted::Time => {
-            let seconds = facts.time_limit.as_secs_f64();
-            format!("the time limit of {seconds} s ran out; raise it with {}", budgets.time)
-        }
-        Exhausted::Memory => {
-            let mebibytes = facts.memory_limit >> 20;
-            format!("the memory limit of {mebibytes} MiB ran out; raise it with {}", budgets.memory)
-        }
-        Exhausted::Cancelled => "the analysis was interrupted".to_owned(),
-    }
 }
 
 fn offer_fences(finding: &mut Finding, forbidden: &Condition, facts: &Facts, source: &Source) {

@@ -1,0 +1,192 @@
+//! `ptso check`: the diagnostics that an editor shows.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ptso_ide::findings::{self, Finding, Settings, Severity};
+use ptso_ide::wording::counted;
+use ptso_ide::{Budget, Source};
+use ptso_program::CompileError;
+use ptso_syntax::LineIndex;
+use serde_json::{Value, json};
+
+use crate::input::{self, Input};
+use crate::options::{self, Constants, Limits, ModelChoice};
+use crate::output::{self, ALERT, GOOD, WARNING, paint};
+use crate::progress::Progress;
+use crate::status::{BUDGET_NAMES, Outcome, Status};
+use crate::{json, snippet, subject};
+
+#[derive(Args)]
+pub struct Check {
+    /// .ptso or .litmus files, folders of .ptso files, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Warn of labels that are less likely than this
+    #[arg(long, value_name = "P", default_value = "1e-3", value_parser = threshold)]
+    threshold: f64,
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    model: ModelChoice,
+    #[command(flatten)]
+    constants: Constants,
+    /// Compute reach probabilities to this precision [default: only as far as needed]
+    #[arg(long, value_name = "E", value_parser = options::epsilon)]
+    epsilon: Option<f64>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Default)]
+struct Checked {
+    findings: Vec<Finding>,
+    claims: usize,
+    proved_claims: usize,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        let mut status = Status::Success;
+        let mut inputs = Vec::new();
+        for path in input::expand(&self.paths, "ptso") {
+            match path.and_then(|path| Input::read(&path)) {
+                Ok(input) => inputs.push(input),
+                Err(failure) => status = status.max(failure.report()),
+            }
+        }
+        let budget = self.limits.start(self.model.get());
+        self.require_constants(&inputs)?;
+        let mut files = Vec::new();
+        for (index, input) in inputs.iter().enumerate() {
+            // No one file may use up the time of those after it.
+            let share = if index + 1 == inputs.len() { 1.0 } else { 0.5 };
+            match self.check(input, &budget, share) {
+                Ok(checked) => {
+                    status = status.max(self.status(&checked.findings));
+                    if self.json {
+                        files.push(to_json(input, &checked.findings));
+                    } else {
+                        output::print(&render(input, &checked))?;
+                    }
+                }
+                Err(failure) => status = status.max(failure.report()),
+            }
+        }
+        if self.json {
+            json::print(json!({"files": files}))?;
+        }
+        Ok(status)
+    }
+
+    /// Each `--set` applies to the files that have its constant, and one file at least must.
+    fn require_constants(&self, inputs: &[Input]) -> Outcome<()> {
+        for setting in self.constants.overrides.chunks(1) {
+            let near_misses = inputs.iter().map(|input| {
+                match Source::load(&input.text, input.language, setting) {
+                    Err(CompileError::UnknownOverride { near_miss, .. }) => Some(near_miss),
+                    _ => None,
+                }
+            });
+            if let Some(near_misses) =
+                near_misses.collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())
+            {
+                return Err(subject::unknown_constant(
+                    &setting[0].0,
+                    near_misses.into_iter().flatten().next(),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&self, input: &Input, budget: &Budget, share: f64) -> Outcome<Checked> {
+        let mut overrides = self.constants.overrides.clone();
+        let source = loop {
+            match Source::load(&input.text, input.language, &overrides) {
+                Ok(source) => break source,
+                Err(CompileError::UnknownOverride { name, .. }) => {
+                    overrides.retain(|(other, _)| *other != name)
+                }
+                Err(CompileError::Invalid(errors)) => {
+                    let findings = errors.iter().map(Finding::from).collect();
+                    return Ok(Checked { findings, ..Checked::default() });
+                }
+            }
+        };
+        subject::check_model(input, &source, self.model.get())?;
+        let settings = Settings { threshold: self.threshold, epsilon: self.epsilon };
+        let progress = Progress::start(budget, input.label());
+        let facts =
+            findings::examine(&source.program, &settings, &budget.share(share), &mut |partial| {
+                progress.show(|| {
+                    format!("{}: {}", input.label(), counted(partial.states as u64, "state"))
+                });
+            });
+        Ok(Checked {
+            findings: findings::place(&facts, &source, &BUDGET_NAMES),
+            claims: source.program.claims.len(),
+            proved_claims: facts.proved_claims(&source.program),
+        })
+    }
+
+    fn status(&self, findings: &[Finding]) -> Status {
+        let statuses = findings.iter().map(|finding| match finding.severity {
+            Severity::Error => Status::Rejected,
+            Severity::Warning if self.deny_warnings => Status::Rejected,
+            _ if finding.needs_budget => Status::OutOfBudget,
+            _ => Status::Success,
+        });
+        statuses.max().unwrap_or(Status::Success)
+    }
+}
+
+fn threshold(text: &str) -> Result<f64, String> {
+    options::number(text, |value| (0.0..=1.0).contains(&value), "a probability from 0 to 1")
+}
+
+fn render(input: &Input, checked: &Checked) -> String {
+    let count = |severity| {
+        checked.findings.iter().filter(|finding| finding.severity == severity).count() as u64
+    };
+    let (errors, warnings, open) =
+        (count(Severity::Error), count(Severity::Warning), count(Severity::Information));
+    let mut parts = Vec::new();
+    parts.extend((errors > 0).then(|| paint(ALERT, counted(errors, "error"))));
+    parts.extend((warnings > 0).then(|| paint(WARNING, counted(warnings, "warning"))));
+    parts.extend((open > 0).then(|| paint(WARNING, format!("{open} undecided"))));
+    parts.extend(parts.is_empty().then(|| paint(GOOD, "ok")));
+    let claims = counted(checked.claims as u64, "claim");
+    match checked.proved_claims {
+        _ if checked.claims == 0 => {}
+        proved if proved == checked.claims => parts.push(format!("{claims} proved")),
+        proved => parts.push(format!("{proved} of {claims} proved")),
+    }
+    format!(
+        "{}{}: {}\n",
+        snippet::render(input, &checked.findings),
+        input.label(),
+        parts.join(", ")
+    )
+}
+
+fn to_json(input: &Input, findings: &[Finding]) -> Value {
+    let lines = LineIndex::new(&input.text);
+    let placed = |fields, span| json::merged(fields, json::span(&lines, span));
+    let diagnostic = |finding: &Finding| {
+        let related =
+            finding.related.iter().map(|(span, text)| placed(json!({"message": text}), *span));
+        let fixes = finding.fixes.iter().map(|fix| {
+            let edits = fix.edits.iter().map(|edit| placed(json!({"text": edit.text}), edit.span));
+            json!({"title": fix.title, "edits": edits.collect::<Value>()})
+        });
+        let head = json!({"code": finding.code.as_str(), "severity": finding.severity.as_str(), "message": finding.message});
+        let tail = json!({"notes": finding.notes, "related": related.collect::<Value>(), "fixes": fixes.collect::<Value>()});
+        json::merged(placed(head, finding.span), tail)
+    };
+    json!({"file": input.name(), "diagnostics": findings.iter().map(diagnostic).collect::<Value>()})
+}

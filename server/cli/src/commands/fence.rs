@@ -1,0 +1,224 @@
+//! `ptso fence`: the minimal sets of fences against a target, and their price.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ptso_engine::{Cost, Exhausted, Model, Options, Site, Trace, TraceGoal, minimal_fences};
+use ptso_ide::fences::{self, Ranking};
+use ptso_ide::trace::Layout;
+use ptso_ide::wording::{self, printable};
+use ptso_ide::{Budget, Source};
+use ptso_syntax::{LineIndex, apply_edits};
+use serde_json::{Value, json};
+
+use crate::json;
+use crate::options::{Constants, Limits, Precision};
+use crate::output::{self, BOLD, FAINT, GOOD, paint};
+use crate::progress::Progress;
+use crate::status::{Failure, Outcome, Status};
+use crate::subject::Subject;
+use crate::table::{Cell, Table};
+
+#[derive(Args)]
+pub struct Fence {
+    /// A .ptso or .litmus file, or - for standard input
+    file: PathBuf,
+    /// The label or named target to make unreachable
+    #[arg(long, value_name = "T")]
+    forbid: String,
+    /// Order the sets by the expected cost of reaching this target [default: fewest fences first]
+    #[arg(long, value_name = "T2")]
+    rank_by: Option<String>,
+    /// Insert the first set into the file
+    #[arg(long)]
+    write: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+struct Repairs {
+    /// Best first.
+    sets: Vec<Vec<Site>>,
+    /// There are no other minimal sets.
+    complete: bool,
+    ranking: Option<Ranking>,
+    /// Why no fence can help.
+    sc_run: Option<Trace>,
+    exhausted: Option<Exhausted>,
+}
+
+impl Fence {
+    pub fn run(self) -> Outcome {
+        let (subject, budget) =
+            Subject::open(&self.file, &self.constants, Model::Tso, &self.limits)?;
+        if self.write && subject.input.is_stdin() {
+            return Err(Failure::usage("--write needs a file, not standard input"));
+        }
+        let repairs = self.search(&subject, &budget)?;
+        let source = &subject.source;
+        let chosen = repairs.sets.first().filter(|writes| self.write && !writes.is_empty());
+        let written = chosen.map(|writes| {
+            subject.input.rewrite(&apply_edits(&source.text, &fences::edits(source, writes)))
+        });
+        if self.json {
+            json::print(self.to_json(&subject, &repairs, matches!(written, Some(Ok(())))))?;
+        } else {
+            output::print(&self.render(source, &repairs))?;
+        }
+        if let (Some(writes), Some(()), false) = (chosen, written.transpose()?, self.json) {
+            let (done, file) = (paint(GOOD, "Inserted"), subject.input.label());
+            output::print(&format!("\n{done} {} of {file}.\n", fences::describe(source, writes)))?;
+        }
+        Ok(Status::after(repairs.exhausted))
+    }
+
+    fn search(&self, subject: &Subject, budget: &Budget) -> Outcome<Repairs> {
+        let (program, forbidden) = (&subject.source.program, subject.condition(&self.forbid)?);
+        let goal = self.rank_by.as_ref().map(|name| subject.condition(name)).transpose()?;
+        let progress = Progress::start(budget, "looking for fences");
+        let found = minimal_fences(
+            program,
+            &forbidden,
+            &budget.share(if goal.is_some() { 0.7 } else { 1.0 }),
+        );
+        let complete = found.exhausted.is_none();
+        let mut repairs = Repairs {
+            sets: found.sets,
+            complete,
+            ranking: None,
+            sc_run: None,
+            exhausted: found.exhausted,
+        };
+        if repairs.sets.is_empty() && complete && !program.has_pending_writes() {
+            let options = Options { model: Model::Sc, ..budget.rest() };
+            match ptso_engine::trace(program, &forbidden, TraceGoal::Reach, &options) {
+                Ok(run) => repairs.sc_run = run,
+                Err(exhausted) => repairs.exhausted = Some(exhausted),
+            }
+        } else if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
+            progress
+                .show(|| format!("pricing {}", wording::counted(repairs.sets.len() as u64, "set")));
+            let ranking =
+                fences::rank(program, &repairs.sets, &goal, self.precision.epsilon, budget);
+            repairs.sets = ranking.sets.iter().map(|set| set.writes.clone()).collect();
+            repairs.exhausted = repairs.exhausted.or(ranking.exhausted);
+            repairs.ranking = Some(ranking);
+        }
+        Ok(repairs)
+    }
+
+    fn render(&self, source: &Source, repairs: &Repairs) -> String {
+        let target = paint(BOLD, printable(&self.forbid));
+        match (&repairs.sets[..], &repairs.sc_run) {
+            ([], _) if !repairs.complete => {
+                format!("No set of fences against {target} was found, but there may be one.\n")
+            }
+            ([], Some(run)) => {
+                let mut layout = Layout::new(source, run, &self.forbid, TraceGoal::Reach);
+                layout.title += " under SC";
+                format!(
+                    "No fence can help: {target} is reachable under SC too.\n\n{}",
+                    output::painted_trace(&layout)
+                )
+            }
+            ([], None) => {
+                format!("No fence can help: {target} is reachable with one after every write.\n")
+            }
+            ([only], _) if only.is_empty() => {
+                format!("No fence is needed: {target} is unreachable as it is.\n")
+            }
+            (sets, _) => {
+                let number = wording::counted(sets.len() as u64, "minimal set");
+                let verb = if sets.len() == 1 { "makes" } else { "make" };
+                let others = if repairs.complete { "" } else { " There may be others." };
+                format!(
+                    "{number} of fences {verb} {target} unreachable.{others}\n\n{}",
+                    self.table(source, repairs).render()
+                )
+            }
+        }
+    }
+
+    fn table(&self, source: &Source, repairs: &Repairs) -> Table {
+        let cost_heading = self.rank_by.as_ref().map(|name| format!("cost of {}", printable(name)));
+        let overhead_heading = cost_heading.as_ref().map(|_| "overhead");
+        let mut table = Table::new(vec![
+            Cell::heading("set").right(),
+            Cell::heading("line").right(),
+            Cell::heading("fence after"),
+            Cell::heading(cost_heading.unwrap_or_default()),
+            Cell::default(),
+            Cell::heading(overhead_heading.unwrap_or_default()).right(),
+        ]);
+        let price = |cost: Cost| match cost {
+            Cost::Unreachable => [Cell::plain(wording::cost(cost)), Cell::default()],
+            Cost::Between(interval) => {
+                [Cell::plain(wording::cost(cost)), Cell::new(FAINT, wording::bounds(interval, 7))]
+            }
+        };
+        if let Some(ranking) = &repairs.ranking {
+            let row = [Cell::default(), Cell::default(), Cell::new(FAINT, "(unfenced)")];
+            table.push(row.into_iter().chain(price(ranking.unfenced)).collect());
+        }
+        let lines = LineIndex::new(&source.text);
+        for (index, writes) in repairs.sets.iter().enumerate() {
+            let priced = repairs.ranking.as_ref().map(|ranking| &ranking.sets[index]);
+            for (position, &write) in writes.iter().enumerate() {
+                let number = if position == 0 { (index + 1).to_string() } else { String::new() };
+                let line = lines.line_of(source.statement(write).span.start) + 1;
+                let mut row = vec![
+                    Cell::plain(number).right(),
+                    Cell::plain(line.to_string()).right(),
+                    Cell::plain(source.quote(write)),
+                ];
+                if let Some(priced) = priced.filter(|_| position == 0) {
+                    row.extend(price(priced.cost));
+                    row.extend(
+                        priced.ratio.map(|ratio| Cell::plain(wording::overhead(ratio)).right()),
+                    );
+                }
+                table.push(row);
+            }
+        }
+        table
+    }
+
+    fn to_json(&self, subject: &Subject, repairs: &Repairs, written: bool) -> Value {
+        let (source, lines) = (&subject.source, LineIndex::new(&subject.source.text));
+        let fence = |&write: &Site| {
+            let (line, column) = lines.position(source.statement(write).span.start);
+            json!({"process": source.map.family(write.family).name, "line": line, "column": column})
+        };
+        let solution = |(index, writes): (usize, &Vec<Site>)| {
+            let mut solution = json!({"after_lines": fences::lines(source, writes), "fences": writes.iter().map(fence).collect::<Value>()});
+            if let Some(priced) = repairs.ranking.as_ref().map(|ranking| &ranking.sets[index]) {
+                solution["cost"] = json::cost(priced.cost);
+                solution["cost_ratio"] = json!(priced.ratio.map(json::interval));
+            }
+            solution
+        };
+        let mut result = json!({
+            "file": subject.input.name(),
+            "target": self.forbid,
+            "solutions": repairs.sets.iter().enumerate().map(solution).collect::<Value>(),
+            "complete": repairs.complete,
+            "exhausted": json::exhausted(repairs.exhausted),
+            "written": written,
+        });
+        if let Some(ranking) = &repairs.ranking {
+            result["rank_by"] = json!(self.rank_by);
+            result["unfenced_cost"] = json::cost(ranking.unfenced);
+        }
+        if let Some(run) = &repairs.sc_run {
+            result["sc_trace"] = super::trace::to_json(source, run);
+        }
+        result
+    }
+}

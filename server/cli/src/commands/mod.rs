@@ -1,0 +1,49 @@
+//! One file for each command.
+
+mod analyze;
+mod check;
+mod completions;
+mod example;
+mod fence;
+mod fmt;
+mod simulate;
+mod trace;
+
+use clap::Subcommand;
+
+use crate::status::Outcome;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report dead, rare and weak-only labels, faults and false claims
+    Check(check::Check),
+    /// Tabulate the probabilities and the expected cost of every label and target
+    Analyze(analyze::Analyze),
+    /// Show the most likely run to a target, or the most likely run that loses it
+    Trace(trace::Trace),
+    /// Find every minimal set of fences that makes a target unreachable
+    Fence(fence::Fence),
+    /// Estimate by sampling, for programs too large to solve
+    Simulate(simulate::Simulate),
+    /// Format programs
+    Fmt(fmt::Fmt),
+    /// List the built-in examples, or print one
+    Example(example::Example),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Check(command) => command.run(),
+            Self::Analyze(command) => command.run(),
+            Self::Trace(command) => command.run(),
+            Self::Fence(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Fmt(command) => command.run(),
+            Self::Example(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

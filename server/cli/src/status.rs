@@ -1,0 +1,72 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use ptso_engine::Exhausted;
+use ptso_ide::findings::BudgetNames;
+use ptso_ide::wording::printable;
+
+use crate::output::{self, ALERT, WARNING, paint};
+
+pub const BUDGET_NAMES: BudgetNames =
+    BudgetNames { time: "--time-limit", memory: "--memory-limit" };
+
+/// Of the statuses of several files, the greatest is the command's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success,
+    OutOfBudget,
+    /// The program does not compile, or fails its check.
+    Rejected,
+    /// Wrong usage, or a file that cannot be read or written.
+    Usage,
+}
+
+pub type Outcome<T = Status> = Result<T, Failure>;
+
+/// Why a command cannot go on.
+#[derive(Debug)]
+pub struct Failure {
+    status: Status,
+    rendered: String,
+}
+
+impl Status {
+    /// Tells the user which budget ran out, if one did.
+    pub fn after(exhausted: Option<Exhausted>) -> Self {
+        let Some(exhausted) = exhausted else { return Self::Success };
+        let reason = BUDGET_NAMES.explain(exhausted);
+        output::tell(&format!("{}: {reason}\n", paint(WARNING, "incomplete")));
+        Self::OutOfBudget
+    }
+}
+
+impl Failure {
+    pub fn usage(message: impl Display) -> Self {
+        let rendered = format!("{}: {}\n", paint(ALERT, "error"), printable(&message.to_string()));
+        Self { status: Status::Usage, rendered }
+    }
+
+    /// `rendered` is errors with their source snippets.
+    pub fn rejected(rendered: String) -> Self {
+        Self { status: Status::Rejected, rendered }
+    }
+
+    /// Prints the failure on standard error.
+    pub fn report(self) -> Status {
+        output::tell(&self.rendered);
+        self.status
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(match status {
+            Status::Success => 0,
+            Status::Rejected => 1,
+            Status::Usage => 2,
+            Status::OutOfBudget => 3,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! The compiled program that a command is about, and its targets by name.
+
+use std::path::Path;
+
+use ptso_engine::Model;
+use ptso_ide::findings::Finding;
+use ptso_ide::{Budget, Source, targets, wording};
+use ptso_program::{CompileError, Condition, TargetId, TargetKind};
+use ptso_syntax::Error;
+
+use crate::input::Input;
+use crate::options::{Constants, Limits};
+use crate::snippet;
+use crate::status::{Failure, Outcome};
+
+pub struct Subject {
+    pub input: Input,
+    pub source: Source,
+}
+
+impl Subject {
+    /// Reads a program of either language, starts the clock and compiles.
+    pub fn open(
+        path: &Path,
+        constants: &Constants,
+        model: Model,
+        limits: &Limits,
+    ) -> Outcome<(Self, Budget)> {
+        let input = Input::read(path)?;
+        let budget = limits.start(model);
+        let source = match Source::load(&input.text, input.language, &constants.overrides) {
+            Ok(source) => source,
+            Err(CompileError::Invalid(errors)) => return Err(invalid(&input, &errors)),
+            Err(CompileError::UnknownOverride { name, near_miss }) => {
+                return Err(unknown_constant(&name, near_miss));
+            }
+        };
+        check_model(&input, &source, model)?;
+        Ok((Self { input, source }, budget))
+    }
+
+    /// The targets with these names, each once, or all of them if there are no names.
+    pub fn targets(&self, names: &[String]) -> Outcome<Vec<TargetId>> {
+        if names.is_empty() {
+            return Ok(targets::ids(&self.source.program).collect());
+        }
+        let mut selected = Vec::new();
+        for name in names {
+            let mut found = self.select(name)?;
+            found.retain(|id| !selected.contains(id));
+            selected.extend(found);
+        }
+        Ok(selected)
+    }
+
+    /// The condition that a name stands for. A label of a family holds if any member is at it.
+    pub fn condition(&self, name: &str) -> Outcome<Condition> {
+        Ok(targets::any_of(&self.source.program, &self.select(name)?))
+    }
+
+    pub fn name_of(&self, target: TargetId) -> &str {
+        &self.source.program.target(target).name
+    }
+
+    pub fn is_fault(&self, target: TargetId) -> bool {
+        matches!(self.source.program.target(target).kind, TargetKind::Fault(_))
+    }
+
+    fn select(&self, name: &str) -> Outcome<Vec<TargetId>> {
+        let program = &self.source.program;
+        let selected = targets::select(program, name);
+        if !selected.is_empty() {
+            return Ok(selected);
+        }
+        // Named targets come last in a program, and are the likeliest to be meant.
+        let names = program.targets.iter().rev().map(|target| target.name.as_str());
+        let owned = targets::ids(program).map(|id| targets::family_wide_name(program, id));
+        let mut same_label = owned.filter(|other| other.rsplit('.').next() == Some(name));
+        let advice = match same_label.next().or_else(|| near_miss(name, names.clone())) {
+            Some(other) => format!("did you mean `{other}`?"),
+            None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
+        };
+        Err(Failure::usage(format!("{} has no target `{name}`; {advice}", self.input.label())))
+    }
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    let distances = candidates.map(|other| (strsim::osa_distance(name, other), other));
+    let (distance, nearest) = distances.min_by_key(|&(distance, _)| distance)?;
+    (distance <= name.chars().count().div_ceil(3)).then(|| nearest.to_owned())
+}
+
+/// The failure for a text that does not compile.
+pub fn invalid(input: &Input, errors: &[Error]) -> Failure {
+    let findings: Vec<Finding> = errors.iter().map(Finding::from).collect();
+    Failure::rejected(snippet::render(input, &findings))
+}
+
+pub fn unknown_constant(name: &str, near_miss: Option<String>) -> Failure {
+    let advice = near_miss.map(|other| format!("; did you mean `{other}`?")).unwrap_or_default();
+    Failure::usage(format!("--set: there is no constant `{name}`{advice}"))
+}
+
+pub fn check_model(input: &Input, source: &Source, model: Model) -> Outcome<()> {
+    if model == Model::Sc && source.program.has_pending_writes() {
+        let reason = "starts with `pending` writes, which have no meaning under --model sc";
+        return Err(Failure::usage(format!("{} {reason}", input.label())));
+    }
+    Ok(())
+}
