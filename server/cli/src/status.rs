@@ -35,10 +35,7 @@ pub struct Failure {
 impl Status {
     /// Tells the user which budget ran out, if one did.
     pub fn after(exhausted: Option<Exhausted>) -> Self {
-        let Some(exhausted) = exhausted else { return Self::Success };
-        let reason = BUDGET_NAMES.explain(exhausted);
-        output::tell(&format!("{}: {reason}\n", paint(WARNING, "incomplete")));
-        Self::OutOfBudget
+        exhausted.map_or(Self::Success, |exhausted| Failure::exhausted(exhausted).report())
     }
 }
 
@@ -46,6 +43,12 @@ impl Failure {
     pub fn usage(message: impl Display) -> Self {
         let rendered = format!("{}: {}\n", paint(ALERT, "error"), printable(&message.to_string()));
         Self { status: Status::Usage, rendered }
+    }
+
+    pub fn exhausted(exhausted: Exhausted) -> Self {
+        let reason = BUDGET_NAMES.explain(exhausted);
+        let rendered = format!("{}: {reason}\n", paint(WARNING, "incomplete"));
+        Self { status: Status::OutOfBudget, rendered }
     }
 
     /// `rendered` is errors with their source snippets.

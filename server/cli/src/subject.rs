@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use ptso_engine::Model;
+use ptso_formats::litmus;
 use ptso_ide::findings::Finding;
-use ptso_ide::{Budget, Source, targets, wording};
+use ptso_ide::{Budget, Language, Source, targets, wording};
 use ptso_program::{CompileError, Condition, TargetId, TargetKind};
 use ptso_syntax::Error;
 
@@ -36,6 +37,7 @@ impl Subject {
             }
         };
         check_model(&input, &source, model)?;
+        check_range(&input, &source, &budget)?;
         Ok((Self { input, source }, budget))
     }
 
@@ -108,4 +110,18 @@ pub fn check_model(input: &Input, source: &Source, model: Model) -> Outcome<()> 
         return Err(Failure::usage(format!("{} {reason}", input.label())));
     }
     Ok(())
+}
+
+/// Refuses a litmus test unless its values are proved to stay where its program is exact.
+fn check_range(input: &Input, source: &Source, budget: &Budget) -> Outcome<()> {
+    if source.language != Language::Litmus
+        || source.program.target_named(litmus::OVERFLOW).is_none()
+    {
+        return Ok(());
+    }
+    let test = litmus::compile(&source.text).map_err(|errors| invalid(input, &errors))?;
+    test.check_range(&budget.rest()).map_err(|failure| match failure {
+        litmus::Failure::Refused(error) => invalid(input, &[error]),
+        litmus::Failure::Exhausted(exhausted) => Failure::exhausted(exhausted),
+    })
 }

@@ -1,6 +1,7 @@
 //! Fence sets: where they go in the text, and what they cost.
 
 use ptso_engine::{Cost, Demand, Exhausted, Interval, Query, Site, analyze, with_fences};
+use ptso_formats::litmus;
 use ptso_program::{Condition, Program};
 use ptso_syntax::{LineIndex, Span, TextEdit, line_around, line_end};
 
@@ -11,7 +12,7 @@ pub fn edits(source: &Source, writes: &[Site]) -> Vec<TextEdit> {
     let spans = writes.iter().map(|&write| source.statement(write).span);
     match source.language {
         Language::Ptso => spans.map(|span| fence_after(&source.text, span)).collect(),
-        Language::Litmus => Vec::new(), // LITMUS
+        Language::Litmus => litmus::fence_edits(&source.text, &spans.collect::<Vec<_>>()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! A program of either language, with its text and the places of its parts.
 
 use ptso_engine::Site;
+use ptso_formats::litmus;
 use ptso_program::{CompileError, Compiled, Pc, ProcessId, Program, SourceMap, StatementSource};
 use ptso_syntax::Parse;
 
@@ -39,7 +40,7 @@ impl Source {
     ) -> Result<Self, CompileError> {
         let Compiled { program, source_map: map } = match language {
             Language::Ptso => ptso_program::compile(text, overrides)?,
-            Language::Litmus => ptso_program::compile(text, overrides)?, // LITMUS
+            Language::Litmus => compile_litmus(text, overrides)?,
         };
         Ok(Self { language, text: text.to_owned(), program, map })
     }
@@ -63,5 +64,16 @@ impl Source {
         let words: Vec<&str> =
             self.text[self.statement(site).header.range()].split_whitespace().collect();
         crate::wording::printable(&words.join(" "))
+    }
+}
+
+fn compile_litmus(text: &str, overrides: &[(String, i64)]) -> Result<Compiled, CompileError> {
+    let test = litmus::compile(text).map_err(CompileError::Invalid)?;
+    match overrides.first() {
+        // A litmus test has no constants.
+        Some((name, _)) => {
+            Err(CompileError::UnknownOverride { name: name.clone(), near_miss: None })
+        }
+        None => Ok(Compiled { program: test.program, source_map: test.source_map }),
     }
 }
