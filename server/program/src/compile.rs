@@ -1,8 +1,9 @@
 //! The way from a text to a program.
 
-use ptso_syntax::{Error, Parse};
+use ptso_syntax::{Error, Parse, near_miss};
 
-use crate::{Program, SourceMap, Value};
+use crate::scope::{Context, Scopes, Symbol};
+use crate::{Program, SourceMap, Value, check};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Compiled {
@@ -24,6 +25,24 @@ pub fn compile(text: &str, overrides: &[(String, Value)]) -> Result<Compiled, Co
 }
 
 /// Like [`compile`], for a text that is already parsed. The errors include those of the parse.
-pub fn lower(_parse: &Parse, _overrides: &[(String, Value)]) -> Result<Compiled, CompileError> {
-    unimplemented!()
+pub fn lower(parse: &Parse, overrides: &[(String, Value)]) -> Result<Compiled, CompileError> {
+    let syntax_errors = parse.errors();
+    if !parse.is_complete() {
+        return Err(CompileError::Invalid(syntax_errors));
+    }
+    let scopes = Scopes::of(parse);
+    let mut overridden = vec![None; scopes.constants.len()];
+    for (name, value) in overrides {
+        match scopes.resolve(name, Context::Constant) {
+            Some(Symbol::Constant(constant)) => overridden[constant] = Some(*value),
+            // A syntax error may hide the declaration.
+            _ if !syntax_errors.is_empty() => {}
+            _ => {
+                let constants = scopes.constants.iter().map(|constant| constant.name);
+                let near_miss = near_miss(name, constants).map(str::to_owned);
+                return Err(CompileError::UnknownOverride { name: name.clone(), near_miss });
+            }
+        }
+    }
+    check::program(parse, &scopes, overridden, syntax_errors).map_err(CompileError::Invalid)
 }

@@ -1,13 +1,17 @@
 //! Checks a syntax tree and lowers it to a [`Program`].
 
+mod allow;
+mod check;
 mod code;
 mod compile;
 mod expression;
 mod ids;
 mod program;
+pub mod scope;
 mod source_map;
 mod target;
 
+pub use check::{ATOMICS, Constants, STEP_KINDS};
 pub use code::{Atomic, Instruction, Op, Operand, Place, Write};
 pub use compile::{CompileError, Compiled, compile, lower};
 pub use expression::{BinaryOp, Expr, Fault, UnaryOp};

@@ -84,6 +84,37 @@ impl Error {
         self
     }
 
+    /// Suggests `candidate`, if there is one, in place of the error's span.
+    pub fn with_near_miss(mut self, candidate: Option<&str>) -> Self {
+        if let Some(candidate) = candidate {
+            self.message += &format!("; did you mean `{candidate}`?");
+            self.hints.push(Hint::NearMiss(candidate.to_owned()));
+        }
+        self
+    }
+
+    /// Offers to put `text` in place of `span`.
+    pub fn with_rewrite(self, span: Span, text: &str) -> Self {
+        let title = format!("Write `{}`", excerpt(text.trim()));
+        self.with_hint(Hint::Rewrite { title, edits: vec![TextEdit::replace(span, text)] })
+    }
+
+    /// The same error, `distance` bytes further on.
+    pub(crate) fn moved(&self, distance: usize) -> Self {
+        let mut error = self.clone();
+        let shift = |span: &mut Span| *span = Span::new(span.start + distance, span.end + distance);
+        shift(&mut error.span);
+        error.related.iter_mut().for_each(|(span, _)| shift(span));
+        for hint in &mut error.hints {
+            match hint {
+                Hint::Rewrite { edits, .. } => edits.iter_mut().for_each(|e| shift(&mut e.span)),
+                Hint::Split(span) => shift(span),
+                Hint::NearMiss(_) | Hint::Declare(_) => {}
+            }
+        }
+        error
+    }
+
     /// Puts errors in text order, and replaces those past the limit by one that says so.
     pub fn sort_and_cap(errors: &mut Vec<Self>) {
         errors.sort_by_key(|error| error.span.start);
@@ -93,4 +124,14 @@ impl Error {
             errors.push(Self::new(ErrorCode::Limit, first_dropped, message));
         }
     }
+}
+
+/// Source text made fit for a message: short, on one line, and without control characters.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut characters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars()));
+    let visible = |character: char| if character.is_control() { '\u{fffd}' } else { character };
+    let mut short: String = characters.by_ref().skip(1).take(LONGEST).map(visible).collect();
+    short.extend(characters.next().map(|_| '…'));
+    short
 }

@@ -1,0 +1,100 @@
+//! `cost` items.
+
+use std::collections::HashMap;
+
+use ptso_syntax::tree::{Item, Name, Path, Setting};
+use ptso_syntax::{Error, ErrorCode, Parse, Span, limits};
+
+use super::condition::Part;
+use super::{Checker, Site};
+use crate::scope::Context;
+use crate::{Costs, Pc, ProcessId, TargetId, TargetKind};
+
+/// What a `cost` item can name, besides labels.
+pub const STEP_KINDS: [&str; 6] = ["atomic", "fence", "write", "read", "forward", "local"];
+
+/// The costs that one label gives its statement in one process.
+struct Priced {
+    label: TargetId,
+    first: Span,
+    by_family: Option<Span>,
+    by_member: Option<Span>,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn costs(&mut self, parse: &'a Parse) {
+        let mut kinds = [(None, None); STEP_KINDS.len()];
+        let mut statements = HashMap::new();
+        for section in parse.sections() {
+            let Some(Item::Costs(settings)) = section.item() else { continue };
+            let site = Site::new(section, Context::Constant);
+            for Setting { path, value } in settings {
+                let cost = self.constant_in(&site, value, 1..=limits::WEIGHT_OR_COST, "a cost");
+                let cost = cost.map(|cost| cost as u64);
+                if let Some(member) = path.member {
+                    self.label_cost(&site, path, member, cost, &mut statements);
+                } else if let Some(kind) = self.step_kind(&site, path) {
+                    let what = format!("the cost of `{}`", STEP_KINDS[kind]);
+                    self.once(&mut kinds[kind].1, section.span(path.extent), &what);
+                    kinds[kind].0 = cost;
+                }
+            }
+        }
+        let [atomic, fence, write, read, forward, local] = kinds.map(|(cost, _)| cost);
+        let [atomic, fence, write, read, forward, local] =
+            [atomic, fence, write, read, forward.or(read), local].map(|cost| cost.unwrap_or(1));
+        self.program.costs = Costs { atomic, fence, write, read, forward, local };
+    }
+
+    fn step_kind(&mut self, site: &Site<'a>, path: &Path) -> Option<usize> {
+        let written = site.section.text(path.extent);
+        STEP_KINDS.iter().position(|kind| *kind == written).or_else(|| {
+            let message =
+                format!("expected a label such as `p.cs`, or one of {}", STEP_KINDS.join(", "));
+            let error = self.report.unknown(site.section.span(path.extent), message, STEP_KINDS);
+            self.report.add(error);
+            None
+        })
+    }
+
+    fn label_cost(
+        &mut self,
+        site: &Site<'a>,
+        path: &Path,
+        member: Name,
+        cost: Option<u64>,
+        statements: &mut HashMap<(ProcessId, Pc), Priced>,
+    ) -> Option<()> {
+        let span = site.section.span(path.extent);
+        let selection = self.select(site, path, member)?;
+        let Part::Label(label) = selection.part else {
+            return self.fail(ErrorCode::Misuse, span, "a cost goes on a label, not on a register");
+        };
+        self.grow(selection.members.len(), span)?;
+        for label in self.mention(site, path, &selection, label) {
+            let TargetKind::Label(process, pc) = self.program.target(label).kind else {
+                let message = "a process takes no step at `end` or `fault`, so they have no cost";
+                return self.fail(ErrorCode::Misuse, span, message);
+            };
+            let new = Priced { label, first: span, by_family: None, by_member: None };
+            let priced = statements.entry((process, pc)).or_insert(new);
+            let slot =
+                if path.index.is_some() { &mut priced.by_member } else { &mut priced.by_family };
+            let earlier = slot.replace(span).or((priced.label != label).then_some(priced.first));
+            if let Some(earlier) = earlier {
+                let error =
+                    Error::new(ErrorCode::Duplicate, span, "this statement already has a cost");
+                self.report.add(error.with_related(earlier, "given here"));
+                return None;
+            }
+            // After an error some processes are missing, and the costs no longer matter.
+            let applies = path.index.is_some() || priced.by_member.is_none();
+            let process = self.program.processes.get_mut(process.index()).filter(|_| applies);
+            if let Some(instruction) = process.and_then(|process| process.code.get_mut(pc.index()))
+            {
+                instruction.cost = cost;
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,130 @@
+//! Checks a tree and lowers it.
+//!
+//! A step that returns `None` has reported why, or rests on something that did. The check goes on
+//! regardless, so that one run finds every independent error.
+
+mod claims;
+mod condition;
+mod constant;
+mod costs;
+mod expression;
+mod flow;
+mod order;
+mod process;
+mod report;
+mod settings;
+mod statement;
+
+use ptso_syntax::{Error, ErrorCode, Parse, Section, Span, limits};
+
+use crate::scope::{Context, Scopes};
+use crate::{Compiled, Costs, Program, SourceMap, Value, allow};
+pub use constant::Constants;
+pub use costs::STEP_KINDS;
+use process::Layout;
+use report::Report;
+pub use statement::ATOMICS;
+
+const DEFAULT_DOMAIN: Value = 256;
+
+struct Checker<'a> {
+    scopes: &'a Scopes<'a>,
+    report: Report<'a>,
+    /// By constant.
+    values: Vec<Option<Value>>,
+    /// By `proc` item.
+    layouts: Vec<Option<Layout>>,
+    /// The statement being lowered, and its shared accesses in text order.
+    statement: Span,
+    accesses: Vec<Span>,
+    /// The targets that the condition being lowered names.
+    used_targets: Vec<order::Use>,
+    /// Counts towards [`limits::PROGRAM_SIZE`].
+    size: usize,
+    program: Program,
+    map: SourceMap,
+}
+
+/// Where an expression stands, and for which member of a family it is being lowered.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    section: Section<'a>,
+    context: Context,
+    index: Option<Value>,
+}
+
+pub(crate) fn program<'a>(
+    parse: &'a Parse,
+    scopes: &'a Scopes<'a>,
+    overridden: Vec<Option<Value>>,
+    syntax_errors: Vec<Error>,
+) -> Result<Compiled, Vec<Error>> {
+    let mut checker = Checker::new(scopes, Report::new(parse, syntax_errors), overridden);
+    for error in &scopes.errors {
+        checker.report.add(error.clone());
+    }
+    checker.constants();
+    checker.settings(parse);
+    checker.variables();
+    checker.processes();
+    checker.targets();
+    checker.claims(parse);
+    checker.costs(parse);
+    checker.report.finish()?;
+    let source_map = SourceMap { allows: allow::allows(parse), ..checker.map };
+    Ok(Compiled { program: checker.program, source_map })
+}
+
+impl<'a> Site<'a> {
+    fn new(section: Section<'a>, context: Context) -> Self {
+        Self { section, context, index: None }
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn new(scopes: &'a Scopes<'a>, report: Report<'a>, values: Vec<Option<Value>>) -> Self {
+        let program = Program {
+            domain: DEFAULT_DOMAIN,
+            variables: Vec::new(),
+            memory: Vec::new(),
+            processes: Vec::new(),
+            sticky: None,
+            lazy: None,
+            costs: Costs::default(),
+            targets: Vec::new(),
+            claims: Vec::new(),
+        };
+        Self {
+            scopes,
+            report,
+            values,
+            layouts: Vec::new(),
+            statement: Span::default(),
+            accesses: Vec::new(),
+            used_targets: Vec::new(),
+            size: 0,
+            program,
+            map: SourceMap::default(),
+        }
+    }
+
+    fn fail<T>(&mut self, code: ErrorCode, span: Span, message: impl Into<String>) -> Option<T> {
+        self.report.add(Error::new(code, span, message));
+        None
+    }
+
+    /// Makes room for `more` of the program, before it is built.
+    fn grow(&mut self, more: usize, span: Span) -> Option<()> {
+        let had_room = self.size <= limits::PROGRAM_SIZE;
+        self.size = self.size.saturating_add(more);
+        if had_room && self.size > limits::PROGRAM_SIZE {
+            let message = format!(
+                "with families and targets written out, the program passes the limit of {} \
+                 statements and operands",
+                limits::PROGRAM_SIZE
+            );
+            return self.fail(ErrorCode::Limit, span, message);
+        }
+        had_room.then_some(())
+    }
+}
