@@ -37,7 +37,9 @@ impl Subject {
             }
         };
         check_model(&input, &source, model)?;
-        check_range(&input, &source, &budget)?;
+        if source.language == Language::Litmus {
+            check_range(&input, &budget)?;
+        }
         Ok((Self { input, source }, budget))
     }
 
@@ -113,13 +115,8 @@ pub fn check_model(input: &Input, source: &Source, model: Model) -> Outcome<()> 
 }
 
 /// Refuses a litmus test unless its values are proved to stay where its program is exact.
-fn check_range(input: &Input, source: &Source, budget: &Budget) -> Outcome<()> {
-    if source.language != Language::Litmus
-        || source.program.target_named(litmus::OVERFLOW).is_none()
-    {
-        return Ok(());
-    }
-    let test = litmus::compile(&source.text).map_err(|errors| invalid(input, &errors))?;
+pub fn check_range(input: &Input, budget: &Budget) -> Outcome<()> {
+    let test = litmus::compile(&input.text).map_err(|errors| invalid(input, &errors))?;
     test.check_range(&budget.rest()).map_err(|failure| match failure {
         litmus::Failure::Refused(error) => invalid(input, &[error]),
         litmus::Failure::Exhausted(exhausted) => Failure::exhausted(exhausted),

@@ -4,8 +4,12 @@ mod analyze;
 mod check;
 mod completions;
 mod example;
+mod export;
 mod fence;
 mod fmt;
+mod import;
+mod litmus;
+mod report;
 mod simulate;
 mod trace;
 
@@ -21,10 +25,18 @@ pub enum Command {
     Analyze(analyze::Analyze),
     /// Show the most likely run to a target, or the most likely run that loses it
     Trace(trace::Trace),
+    /// Write one self-contained page of answers, traces and plots
+    Report(report::Report),
     /// Find every minimal set of fences that makes a target unreachable
     Fence(fence::Fence),
     /// Estimate by sampling, for programs too large to solve
     Simulate(simulate::Simulate),
+    /// List the final states of x86 litmus tests, each with its probability
+    Litmus(litmus::Litmus),
+    /// Print a litmus test as a .ptso program
+    Import(import::Import),
+    /// Print a program's Markov chain for PRISM or Storm
+    Export(export::Export),
     /// Format programs
     Fmt(fmt::Fmt),
     /// List the built-in examples, or print one
@@ -39,8 +51,12 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Analyze(command) => command.run(),
             Self::Trace(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Fence(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Litmus(command) => command.run(),
+            Self::Import(command) => command.run(),
+            Self::Export(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Example(command) => command.run(),
             Self::Completions(command) => command.run(),

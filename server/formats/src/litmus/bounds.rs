@@ -25,6 +25,11 @@ impl Bounds {
         Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
     }
 
+    /// The part that is no further than `far` from 0.
+    pub fn within(self, far: i128) -> Self {
+        Self { lo: self.lo.max(-far), hi: self.hi.min(far) }
+    }
+
     pub fn contains(self, value: i128) -> bool {
         (self.lo..=self.hi).contains(&value)
     }

@@ -12,11 +12,11 @@ mod tree;
 mod values;
 
 use ptso_program::{Program, SourceMap};
-use ptso_syntax::{Error, ErrorCode, Span};
+use ptso_syntax::{Error, ErrorCode, Span, excerpt};
 
 pub use self::fences::fence_edits;
 pub use self::import::import;
-pub use self::states::{Failure, FinalState, Frequency};
+pub use self::states::{Failure, FinalState, Frequency, satisfying};
 
 /// The target that holds at the end of a run that passes the filter and meets the proposition.
 pub const CONDITION: &str = "condition";
@@ -52,16 +52,6 @@ fn unsupported(span: Span, message: impl Into<String>) -> Error {
     Error::new(ErrorCode::Unsupported, span, message)
 }
 
-/// A piece of the user's text, short and printable enough for a message.
 fn quoted(text: &str) -> String {
-    let mut shown = String::new();
-    for character in text.chars().take(40) {
-        if character.is_control() {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    let more = if text.chars().nth(40).is_some() { "…" } else { "" };
-    format!("`{shown}{more}`")
+    format!("`{}`", excerpt(text))
 }

@@ -66,6 +66,13 @@ impl Frequency {
     }
 }
 
+/// The probability that the proposition holds: that of the states that satisfy it, together.
+pub fn satisfying(states: &[FinalState]) -> Interval {
+    let probabilities =
+        states.iter().filter(|state| state.satisfies).map(|state| state.probability);
+    probabilities.reduce(add).unwrap_or(Interval::exactly(0.0))
+}
+
 impl fmt::Display for Frequency {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         fmt::Debug::fmt(self, formatter)

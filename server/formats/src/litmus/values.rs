@@ -225,20 +225,23 @@ impl Class {
                 return Ok(());
             }
         }
-        if loops {
-            let far = LOOP_LIMIT.max(LOOP_FACTOR * self.after_one_step(self.hull).power());
-            self.limits = Bounds { lo: self.limits.lo.max(-far), hi: self.limits.hi.min(far) };
+        let mut far = match loops {
+            true => LOOP_LIMIT.max(LOOP_FACTOR * self.after_one_step(self.hull).power()),
+            false => self.limits.power(),
+        };
+        // The first product past the limits must still fit in the domain, or it could wrap unseen.
+        while 2 * self.after_one_step(self.limits.within(far)).power() > LARGEST_DOMAIN {
+            far /= 2;
+            if self.hull.within(far) != self.hull {
+                let widest = |step: &&Arithmetic| step.result(self.hull).power();
+                let span = self.arithmetic.iter().max_by_key(widest).unwrap_or(first).span;
+                let message = "results that may need more than 60 bits are not supported";
+                return Err(unsupported(span, message));
+            }
         }
         self.guarded = true;
+        self.limits = self.limits.within(far);
         self.hull = self.after_one_step(self.limits);
-        if 2 * self.hull.power() > LARGEST_DOMAIN {
-            let widest = |step: &&Arithmetic| step.result(self.limits).power();
-            let span = self.arithmetic.iter().max_by_key(widest).unwrap_or(first).span;
-            return Err(unsupported(
-                span,
-                "results that may need more than 60 bits are not supported",
-            ));
-        }
         Ok(())
     }
 

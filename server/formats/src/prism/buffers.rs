@@ -2,39 +2,15 @@
 
 use ptso_program::ProcessId;
 
+use super::phases::{enter, is_in, named};
 use super::term::Term;
 use super::words::Words;
 use super::{Update, Writer};
-
-/// The values of the variable `phase`, in order.
-pub const PHASES: [&str; 4] = ["SCHEDULE", "UPDATE", "LAZY", "ESCAPED"];
-
-fn phase() -> Term {
-    Term::integer("phase", 0, PHASES.len() as i128 - 1)
-}
-
-/// Its range is left open, so that comparisons keep the name.
-fn named(constant: &str) -> Term {
-    Term::integer(constant, 0, i128::MAX)
-}
-
-fn is_in(name: &str) -> Term {
-    phase().compare("=", named(name))
-}
 
 impl Writer<'_> {
     /// Without buffers, as under SC, a transition is the process step alone.
     pub fn has_buffers(&self) -> bool {
         self.vocabulary.processes.iter().any(|process| !process.slots.is_empty())
-    }
-
-    /// Holds in the states that are configurations.
-    pub fn scheduling(&self) -> Term {
-        if self.has_buffers() { is_in("SCHEDULE") } else { Term::truth(true) }
-    }
-
-    pub fn has_escaped(&self) -> Term {
-        if self.can_escape { is_in("ESCAPED") } else { Term::truth(false) }
     }
 
     pub fn pending(&self) -> Term {
@@ -43,26 +19,6 @@ impl Writer<'_> {
 
     pub fn is_full(&self) -> Term {
         Term::truth(self.can_escape).and(self.pending().compare("=", named("BOUND")))
-    }
-
-    pub fn escaped() -> Update {
-        (phase(), named("ESCAPED"))
-    }
-
-    pub fn after_step(&self) -> Option<Update> {
-        self.has_buffers().then(|| (phase(), named("after_step")))
-    }
-
-    pub fn after_write(&self) -> Option<Update> {
-        Some((phase(), self.begin_update(self.pending().plus(Term::number(1)))))
-    }
-
-    /// The phase in which an update step starts with this many writes pending.
-    fn begin_update(&self, pending: Term) -> Term {
-        let below =
-            self.program.lazy.filter(|lazy| lazy.skip.numerator > 0).map_or(0, |it| it.below);
-        let below = Term::number(below.min(self.bound as u32 + 1));
-        pending.compare("<", below).choose(named("LAZY"), named("UPDATE"))
     }
 
     /// Moves the pending writes one slot back, and puts this one in front.
@@ -86,15 +42,14 @@ impl Writer<'_> {
     }
 
     pub fn update_step(&mut self) {
-        let go = |to| vec![(phase(), named(to))];
+        let go = |phase| [enter(named(phase))];
         if self.program.lazy.is_some() {
             self.heading("With few writes pending, the update step may be skipped.");
-            let choices =
-                [("SKIP".to_owned(), go("SCHEDULE")), ("1 - SKIP".to_owned(), go("UPDATE"))];
-            self.command("", is_in("LAZY"), &choices);
+            self.command(is_in("LAZY"), "SKIP", &go("SCHEDULE"));
+            self.command(is_in("LAZY"), "1 - SKIP", &go("UPDATE"));
         }
         self.heading("The update step. Each rate counts the update words that go on in that way.");
-        self.command("", is_in("UPDATE"), &[("1".to_owned(), go("SCHEDULE"))]);
+        self.command(is_in("UPDATE"), "1", &go("SCHEDULE"));
         let buffered: Vec<ProcessId> = (0..self.program.processes.len())
             .map(ProcessId::from)
             .filter(|&id| !self.process(id).slots.is_empty())
@@ -107,18 +62,18 @@ impl Writer<'_> {
         }
         if self.can_escape {
             self.heading("A run that has passed the bound stays where it is.");
-            self.command("", self.has_escaped(), &[("1".to_owned(), Vec::new())]);
+            self.command(self.has_escaped(), "1", &go("ESCAPED"));
         }
     }
 
     fn flush(&mut self, id: ProcessId, rate: Term) {
         let process = self.process(id);
-        let (action, size, slots) =
-            (process.action.clone(), process.size.clone(), process.slots.clone());
+        let (prefix, size, slots) =
+            (process.prefix.clone(), process.size.clone(), process.slots.clone());
         let (tags, values): (Vec<Term>, Vec<Term>) = slots.iter().cloned().unzip();
-        let rate = self.define(&format!("{action}_words"), rate);
-        let tag = self.define(&format!("{action}_oldest_to"), Term::select(&size, 1, &tags));
-        let value = self.define(&format!("{action}_oldest_value"), Term::select(&size, 1, &values));
+        let rate = self.define(&format!("{prefix}_words"), rate);
+        let tag = self.define(&format!("{prefix}_oldest_to"), Term::select(&size, 1, &tags));
+        let value = self.define(&format!("{prefix}_oldest_value"), Term::select(&size, 1, &values));
         let mut updates = vec![(size.clone(), size.clone().minus(Term::number(1)))];
         for &address in &self.process(id).written {
             let is_meant = tag.clone().compare("=", self.vocabulary.tag(self.program, address));
@@ -131,8 +86,8 @@ impl Writer<'_> {
             updates.extend([cleared(tag), cleared(value)]);
         }
         let is_last = self.pending().equals(1);
-        updates.push((phase(), is_last.choose(named("SCHEDULE"), named("UPDATE"))));
+        updates.push(enter(is_last.choose(named("SCHEDULE"), named("UPDATE"))));
         let guard = is_in("UPDATE").and(size.compare(">", Term::number(0)));
-        self.command("", guard, &[(rate.to_string(), updates)]);
+        self.command(guard, &rate.to_string(), &updates);
     }
 }

@@ -3,7 +3,7 @@
 use ptso_engine::Model;
 use ptso_program::{Ratio, TargetKind};
 
-use super::buffers::PHASES;
+use super::phases::is_in;
 use super::term::Term;
 use super::{Update, Writer};
 
@@ -19,27 +19,20 @@ impl Writer<'_> {
         self.commands.push(format!("  {}", comment(text)));
     }
 
-    /// Each choice is a rate and its updates. A command that can never run is left out.
-    pub fn command(&mut self, action: &str, guard: Term, choices: &[(String, Vec<Update>)]) {
+    /// A command that can never run is left out.
+    pub fn command(&mut self, guard: Term, rate: &str, updates: &[Update]) {
         if guard.is_false() {
             return;
         }
-        let mut line = format!("  [{action}] {guard} ->");
-        for (index, (rate, updates)) in choices.iter().enumerate() {
-            line += &format!("{} {rate} :", if index == 0 { "" } else { " +" });
-            let changes = updates.iter().map(|(name, value)| (name.to_string(), value.to_string()));
-            let mut separator = " ";
-            for (name, value) in changes.filter(|(name, value)| name != value) {
-                let update = format!("{separator}({name}'={value})");
-                if line.len() + update.len() > LINE_WIDTH {
-                    self.commands.push(std::mem::replace(&mut line, "     ".to_owned()));
-                }
-                line += &update;
-                separator = " & ";
+        let (mut line, mut separator) = (format!("  [] {guard} -> {rate} :"), " ");
+        let changes = updates.iter().map(|(name, value)| (name.to_string(), value.to_string()));
+        for (name, value) in changes.filter(|(name, value)| name != value) {
+            let update = format!("{separator}({name}'={value})");
+            if line.len() + update.len() > LINE_WIDTH {
+                self.commands.push(std::mem::replace(&mut line, "     ".to_owned()));
             }
-            if separator == " " {
-                line += " true";
-            }
+            line += &update;
+            separator = " & ";
         }
         self.commands.push(line + ";");
     }
@@ -82,9 +75,9 @@ impl Writer<'_> {
             format!("A program under {name}, exported by ptso."),
             "The rates are weights: the embedded chain is the program's, and time means nothing."
                 .into(),
+            "The states with phase=SCHEDULE are its configurations.".into(),
         ];
         if self.has_buffers() {
-            lines.push("The states with phase=SCHEDULE are its configurations.".into());
             lines.push(match self.can_escape {
                 true => {
                     "A run that needs more than BOUND pending writes in all stops at \"escape\"."
@@ -109,12 +102,11 @@ impl Writer<'_> {
         };
         let mut lines: Vec<String> =
             self.program.sticky.iter().map(|&it| ratio("STICKY", it)).collect();
+        let phases = self.phases().into_iter().enumerate();
+        lines.extend(phases.map(|(value, name)| format!("const int {name} = {value};")));
         if self.has_buffers() {
             lines.extend(self.program.lazy.map(|lazy| ratio("SKIP", lazy.skip)));
             lines.push(format!("const int BOUND = {};", self.bound));
-            lines.extend(
-                PHASES.iter().zip(0..).map(|(name, at)| format!("const int {name} = {at};")),
-            );
             lines.push(comment("Where a pending write goes. An array's cells follow its first."));
             for (variable, tag) in self.program.variables.iter().zip(&self.vocabulary.tags) {
                 lines.push(format!("const int {tag} = {};", variable.base.0 + 1));
@@ -128,10 +120,7 @@ impl Writer<'_> {
         let declare = |name: &Term, initial: i128| {
             format!("{name} : [0..{}] init {initial};", name.hi.max(1))
         };
-        let mut lines = Vec::new();
-        if self.has_buffers() {
-            lines.push(format!("phase : [0..{}] init SCHEDULE;", PHASES.len() - 1));
-        }
+        let mut lines = vec![format!("phase : [0..{}] init SCHEDULE;", self.phases().len() - 1)];
         if self.program.sticky.is_some() {
             let processes = self.program.processes.len();
             lines.push(format!("last : [0..{processes}] init 0; // who ran last, counted from 1"));
@@ -163,7 +152,7 @@ impl Writer<'_> {
         let mut lines = vec![format!("label \"escape\" = {};", self.has_escaped())];
         let targets = self.program.targets.iter().zip(&self.targets).zip(&self.vocabulary.labels);
         for ((target, holds), label) in targets {
-            let mut line = format!("label \"{label}\" = {};", self.scheduling().and(holds.clone()));
+            let mut line = format!("label \"{label}\" = {};", is_in("SCHEDULE").and(holds.clone()));
             if target.kind != TargetKind::Named || *label != target.name {
                 line = format!("{line} {}", comment(&target.name));
             }

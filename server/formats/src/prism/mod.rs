@@ -6,6 +6,7 @@
 mod buffers;
 mod evaluate;
 mod layout;
+mod phases;
 mod steps;
 mod term;
 mod vocabulary;
@@ -138,11 +139,9 @@ impl Writer<'_> {
         let processes = || (0..self.program.processes.len()).map(ProcessId::from);
         let ended = Term::all(processes().map(|id| self.ended(id)));
         let finished = ended.and(self.pending().equals(0));
-        let enabled = Term::any(processes().map(|id| self.steps(id)));
         self.formula("finished", &finished);
-        self.heading("If no process is enabled, none runs.");
-        let idle = [("1".to_owned(), self.after_step().into_iter().collect())];
-        self.command("", self.scheduling().and(enabled.not()), &idle);
+        self.scheduler();
+        processes().for_each(|id| self.steps(id));
         if self.has_buffers() {
             self.update_step();
         }

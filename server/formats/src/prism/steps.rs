@@ -3,6 +3,7 @@
 use ptso_program::{Atomic, Expr, Instruction, Op, Operand, Pc, Place, ProcessId, RegisterId};
 
 use super::evaluate::{Cells, Evaluation};
+use super::phases::{enter, is_in, named};
 use super::term::Term;
 use super::{Update, Writer};
 
@@ -21,62 +22,35 @@ impl Writer<'_> {
         self.program.process(process).code.len() as i128
     }
 
-    /// Writes a process's commands, and returns when it is enabled.
-    pub fn steps(&mut self, id: ProcessId) -> Term {
+    pub fn steps(&mut self, id: ProcessId) {
         let process = self.program.process(id);
         self.heading(&format!("{}; at place {} it has faulted", process.name, process.code.len()));
-        let mut blocked =
-            vec![self.ended(id), self.process(id).pc.clone().equals(self.fault_place(id))];
         for (instruction, pc) in process.code.iter().zip((0..).map(Pc)) {
-            self.scope = format!("{}_at{}", self.process(id).action, pc.0);
+            self.scope = format!("{}_at{}", self.process(id).prefix, pc.0);
             let Some(effect) = self.effect(id, instruction) else { continue };
-            let here = self.process(id).pc.clone().equals(pc.0);
-            let waits = Term::truth(instruction.op.needs_empty_buffer())
-                .and(self.process(id).size.clone().compare(">", Term::number(0)));
-            blocked.push(here.clone().and(waits.clone()));
             let span = self.source_map.statement(process.family, pc).header;
             let line = self.lines.line_of(span.start) + 1;
             self.comment(&format!("line {line}: {}", &self.text[span.range()]));
+            let names = self.process(id);
+            let guard = is_in(&names.running).and(names.pc.clone().equals(pc.0));
             let cost = instruction.cost.map_or(effect.cost.clone(), Term::number).enclosed();
-            self.rewards.push(format!("  [{}] {here} : {cost};", self.process(id).action));
-            let guard = Term::all([self.scheduling(), here, waits.not()]);
+            self.rewards.push(format!("  [] {guard} : {cost};"));
             self.statement(id, guard, effect);
         }
-        self.define(&format!("{}_enabled", self.process(id).action), Term::any(blocked).not())
     }
 
     fn statement(&mut self, id: ProcessId, guard: Term, effect: Effect) {
         let (pc, faults) = (self.process(id).pc.clone(), self.share(effect.faults));
-        let stop = vec![(pc.clone(), Term::number(self.fault_place(id)))];
-        self.step(id, guard.clone().and(faults.clone()), stop, self.after_step());
+        let stop = [(pc.clone(), Term::number(self.fault_place(id))), enter(self.after_step())];
+        self.command(guard.clone().and(faults.clone()), "1", &stop);
+        let (phase, escapes) = match effect.buffers {
+            true => (self.begin_update(self.pending().plus(Term::number(1))), self.is_full()),
+            false => (self.after_step(), Term::truth(false)),
+        };
         let guard = guard.and(faults.not());
-        let mut updates = vec![(pc, effect.next)];
-        updates.extend(effect.updates);
-        if !effect.buffers {
-            return self.step(id, guard, updates, self.after_step());
-        }
-        let is_full = self.is_full();
-        self.step(id, guard.clone().and(is_full.clone().not()), updates, self.after_write());
-        self.step(id, guard.and(is_full), Vec::new(), Some(Self::escaped()));
-    }
-
-    fn step(
-        &mut self,
-        id: ProcessId,
-        guard: Term,
-        mut updates: Vec<Update>,
-        phase: Option<Update>,
-    ) {
-        let mut rate = self.program.process(id).weight.to_string();
-        if rate.len() > 9 {
-            rate += ".0";
-        }
-        if self.program.sticky.is_some() {
-            rate = format!("(last={} ? STICKY : 1)*{rate}", id.0 + 1);
-            updates.push((Term::integer("last", 0, i128::MAX), Term::number(id.0 + 1)));
-        }
-        updates.extend(phase);
-        self.command(&self.process(id).action.clone(), guard, &[(rate, updates)]);
+        let updates = [vec![(pc, effect.next)], effect.updates, vec![enter(phase)]].concat();
+        self.command(guard.clone().and(escapes.clone().not()), "1", &updates);
+        self.command(guard.and(escapes), "1", &[enter(named("ESCAPED"))]);
     }
 
     /// `None` for `term`, which is not a step.

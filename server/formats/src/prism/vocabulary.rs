@@ -14,7 +14,7 @@ const KEYWORDS: &str = "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax S
     pta quantile rate rewards round sin smg sqrt stochastic system true";
 /// What the model's own text uses.
 const OWN: &str = "ptso phase SCHEDULE LAZY UPDATE ESCAPED BOUND STICKY SKIP last pending \
-    scheduling after_step finished";
+    after_step finished";
 const OWN_LABELS: &str = "escape deadlock out_of_bounds overlap_guards unexplored";
 
 pub struct Vocabulary {
@@ -29,8 +29,10 @@ pub struct Vocabulary {
 }
 
 pub struct ProcessNames {
-    /// Also the prefix of the others.
-    pub action: String,
+    /// Starts the other names.
+    pub prefix: String,
+    /// The phase in which it has been picked.
+    pub running: String,
     pub pc: Term,
     pub registers: Vec<Term>,
     /// The number of pending writes.
@@ -82,8 +84,9 @@ impl Vocabulary {
 
 impl ProcessNames {
     fn new(program: &Program, process: &Process, capacity: usize, names: &mut Names) -> Self {
-        let action = names.claim(&process.name);
-        let mut part = |suffix: &str| names.claim(&format!("{action}_{suffix}"));
+        let prefix = names.claim(&process.name);
+        let running = names.claim(&format!("RUN_{prefix}"));
+        let mut part = |suffix: &str| names.claim(&format!("{prefix}_{suffix}"));
         let registers = process.registers.iter().map(|it| value(part(&it.name), program.domain));
         let registers = registers.collect();
         let pc = Term::integer(part("pc"), 0, process.code.len() as i128);
@@ -96,7 +99,7 @@ impl ProcessNames {
             (tag, value(part(&format!("value{slot}")), program.domain))
         };
         let slots = (1..=capacity).map(slot).collect();
-        Self { action, pc, registers, size, slots, written: written(process) }
+        Self { prefix, running, pc, registers, size, slots, written: written(process) }
     }
 }
 

@@ -263,6 +263,11 @@ fn at_end(condition: Condition) -> Condition {
 
 /// A name of a litmus test may hold dots, and may be too long to take a suffix.
 fn identifier(text: &str) -> String {
-    let name: String = text.replace('.', "_").chars().take(limits::NAME_LENGTH - 16).collect();
+    let name: String = text
+        .trim_start_matches('.')
+        .replace('.', "_")
+        .chars()
+        .take(limits::NAME_LENGTH - 16)
+        .collect();
     if name.starts_with(unicode_ident::is_xid_start) { name } else { format!("v{name}") }
 }

@@ -59,7 +59,8 @@ fn opening_brace(text: &str, mut at: usize) -> Result<Option<usize>, Error> {
             '"' if !in_value => {
                 // A quote in running text may be a stray one, so it reaches no further than its line.
                 let ends: &[char] = if in_prose { &['"', '\n', '\r'] } else { &['"'] };
-                text[after..].find(ends).map_or(after, |length| after + length + 1)
+                let end = text[after..].find(ends).map(|length| after + length);
+                end.filter(|&end| text[end..].starts_with('"')).map_or(after, |end| end + 1)
             }
             '\n' | '\r' => {
                 (in_value, in_prose) = (false, false);

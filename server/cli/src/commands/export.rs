@@ -1,0 +1,45 @@
+//! `ptso export`: a program's Markov chain, for another model checker.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ptso_formats::prism;
+use ptso_ide::Source;
+
+use crate::options::{Constants, Limits, ModelChoice};
+use crate::output;
+use crate::status::{Failure, Outcome, Status};
+use crate::subject::Subject;
+
+#[derive(Args)]
+pub struct Export {
+    /// A .ptso or .litmus file, or - for standard input
+    file: PathBuf,
+    /// Print a model in the PRISM language, which Storm reads too
+    #[arg(long, required = true)]
+    prism: bool,
+    /// The most writes that may be pending in all buffers together; a run that needs more stops at
+    /// the label "escape" [default: enough for every run if the code shows a limit, else 6]
+    #[arg(long, value_name = "N")]
+    buffer_bound: Option<usize>,
+    #[command(flatten)]
+    model: ModelChoice,
+    #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Export {
+    pub fn run(self) -> Outcome {
+        let model = self.model.get();
+        let (subject, _) = Subject::open(&self.file, &self.constants, model, &self.limits)?;
+        let Source { program, map, text, .. } = &subject.source;
+        let exported =
+            prism::export(program, map, text, model, self.buffer_bound).map_err(|refusal| {
+                Failure::usage(format!("cannot export {}: {refusal}", subject.input.label()))
+            })?;
+        output::print_raw(exported.as_bytes())?;
+        Ok(Status::Success)
+    }
+}

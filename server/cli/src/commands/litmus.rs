@@ -1,0 +1,224 @@
+//! `ptso litmus`: the final states of litmus tests, each with its probability.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, mpsc};
+use std::thread;
+
+use clap::Args;
+use ptso_engine::{Exhausted, Options, Probability};
+use ptso_formats::litmus::{self, FinalState, Frequency};
+use ptso_ide::{Budget, wording};
+use ptso_syntax::{Error, LineIndex};
+use serde_json::{Value, json};
+
+use crate::input::{self, Input};
+use crate::options::{Limits, ModelChoice, Precision};
+use crate::output::{self, ACCENT, BOLD, FAINT, PLAIN, WARNING, paint};
+use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
+use crate::table::{Cell, Table};
+use crate::{json, subject};
+
+/// Of the likeliest state's bar, in characters.
+const BAR_WIDTH: usize = 24;
+
+#[derive(Args)]
+#[command(mut_arg("time_limit", |limit| limit.help("Give up on a test after this long")))]
+pub struct Litmus {
+    /// .litmus files, folders of them, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Print JSON, one object a line
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    model: ModelChoice,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+enum Ending {
+    Solved { name: String, states: Vec<FinalState> },
+    Refused(Vec<Error>),
+    Exhausted(Exhausted),
+}
+
+impl Litmus {
+    pub fn run(self) -> Outcome {
+        let paths = input::expand(&self.paths, "litmus");
+        let whole = self.limits.start(self.model.get()).whole().clone();
+        let workers = whole.threads.min(paths.len());
+        let options = Options {
+            threads: whole.threads / workers,
+            memory_limit: whole.memory_limit / workers,
+            ..whole
+        };
+        let solve = |path: Outcome<PathBuf>| {
+            path.map(|path| {
+                let ended = Input::read(&path).map(|input| (self.solve(&input, &options), input));
+                (path, ended)
+            })
+        };
+        let mut status = Status::Success;
+        in_order(paths, workers, solve, |result| {
+            let own = match result {
+                Ok((_, Ok((ending, input)))) => self.print(&input, &ending)?,
+                Ok((path, Err(failure))) => self.print_unreadable(&path, failure)?,
+                Err(failure) => failure.report(),
+            };
+            status = status.max(own);
+            // After Ctrl-C, the first test that it cut short speaks for the rest.
+            Ok(own != Status::OutOfBudget || !options.cancel.is_cancelled())
+        })?;
+        Ok(status)
+    }
+
+    fn solve(&self, input: &Input, options: &Options) -> Ending {
+        if options.cancel.is_cancelled() {
+            return Ending::Exhausted(Exhausted::Cancelled);
+        }
+        let test = match litmus::compile(&input.text) {
+            Ok(test) => test,
+            Err(errors) => return Ending::Refused(errors),
+        };
+        let budget = Budget::new(options.clone());
+        let states = test.check_range(&budget.rest()).and_then(|()| {
+            test.final_states(self.precision.epsilon, &budget.rest())
+                .map_err(litmus::Failure::Exhausted)
+        });
+        match states {
+            Ok(states) => Ending::Solved { name: test.name, states },
+            Err(litmus::Failure::Refused(error)) => Ending::Refused(vec![error]),
+            Err(litmus::Failure::Exhausted(exhausted)) => Ending::Exhausted(exhausted),
+        }
+    }
+
+    fn print(&self, input: &Input, ending: &Ending) -> Outcome {
+        if self.json {
+            json::print(json::merged(json!({"file": input.name()}), to_json(input, ending)))?;
+        }
+        Ok(match ending {
+            Ending::Solved { name, states } => {
+                if !self.json {
+                    output::print(&render(input, name, states))?;
+                }
+                Status::Success
+            }
+            Ending::Refused(errors) => subject::invalid(input, errors).report(),
+            Ending::Exhausted(exhausted) => {
+                let (lead, reason) =
+                    (paint(WARNING, "incomplete"), BUDGET_NAMES.explain(*exhausted));
+                output::tell(&format!("{lead}: {}: {reason}\n", input.label()));
+                Status::OutOfBudget
+            }
+        })
+    }
+
+    fn print_unreadable(&self, path: &Path, failure: Failure) -> Outcome {
+        if self.json {
+            let error = json!({"code": "unreadable", "message": "the file cannot be read"});
+            json::print(json!({"file": path.to_string_lossy(), "error": error}))?;
+        }
+        Ok(failure.report())
+    }
+}
+
+/// Works on several items at once, and hands each result on as soon as those before it are done.
+/// Stops early if `consume` returns false.
+fn in_order<Item: Send, Done: Send>(
+    items: Vec<Item>,
+    workers: usize,
+    work: impl Fn(Item) -> Done + Sync,
+    mut consume: impl FnMut(Done) -> Outcome<bool>,
+) -> Outcome<()> {
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let take = || queue.lock().ok()?.next();
+    let (sender, receiver) = mpsc::channel();
+    thread::scope(|scope| {
+        for sender in std::iter::repeat_n(sender, workers) {
+            let (take, work) = (&take, &work);
+            scope.spawn(move || {
+                while take().is_some_and(|(index, item)| sender.send((index, work(item))).is_ok()) {
+                }
+            });
+        }
+        let (mut waiting, mut next) = (BTreeMap::new(), 0);
+        for (index, done) in receiver {
+            waiting.insert(index, done);
+            while let Some(done) = waiting.remove(&next) {
+                next += 1;
+                if !consume(done)? {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    })
+}
+
+fn to_json(input: &Input, ending: &Ending) -> Value {
+    match ending {
+        Ending::Solved { name, states } => {
+            let state = |state: &FinalState| {
+                let head = json!({"state": state.text, "satisfies": state.satisfies});
+                json::merged(head, json::interval(state.probability))
+            };
+            let observation = Frequency::of(states).to_string();
+            json!({"name": name, "observation": observation, "states": states.iter().map(state).collect::<Value>()})
+        }
+        Ending::Refused(errors) => {
+            let error = json!({"code": errors[0].code.as_str(), "message": errors[0].message});
+            json!({"error": json::merged(error, json::span(&LineIndex::new(&input.text), errors[0].span))})
+        }
+        Ending::Exhausted(exhausted) => json!({
+            "error": {"code": "undecided", "message": BUDGET_NAMES.explain(*exhausted)},
+            "exhausted": json::exhausted(Some(*exhausted)),
+        }),
+    }
+}
+
+fn render(input: &Input, name: &str, states: &[FinalState]) -> String {
+    let frequency = Frequency::of(states);
+    let mut text = format!(
+        "{}: {} is {}",
+        input.label(),
+        paint(BOLD, wording::printable(name)),
+        paint(BOLD, frequency)
+    );
+    if frequency == Frequency::Sometimes {
+        let probability = chance(litmus::satisfying(states), false);
+        text += &format!(", with probability {}", wording::probability(&probability));
+        text.extend(wording::odds(&probability).map(|odds| format!(" ({odds})")));
+    }
+    if states.is_empty() {
+        return text + ": no run ends and passes the filter\n\n";
+    }
+    let heading = ["", "final state", "probability", ""].map(Cell::heading);
+    let mut table = Table::new(heading.into());
+    let longest = states.iter().map(|state| state.probability.hi).fold(0.0, f64::max);
+    for state in states {
+        let (mark, style, bar_style) =
+            if state.satisfies { ("*", BOLD, ACCENT) } else { ("", PLAIN, FAINT) };
+        table.push(vec![
+            Cell::new(ACCENT, mark),
+            Cell::new(style, &state.text),
+            Cell::new(style, wording::probability(&chance(state.probability, states.len() == 1))),
+            Cell::new(bar_style, bar(state.probability.lo / longest)),
+        ]);
+    }
+    format!("{text}\n{}\n", table.render())
+}
+
+/// Every listed state is reachable, so only the sole state of a test is certain.
+fn chance(interval: ptso_engine::Interval, is_certain: bool) -> Probability {
+    Probability { is_zero: Some(false), is_one: Some(is_certain), interval }
+}
+
+/// Never empty, since the state is possible.
+fn bar(fraction: f64) -> String {
+    const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let eighths = ((fraction * (8 * BAR_WIDTH) as f64).round() as usize).max(1);
+    "█".repeat(eighths / 8) + PARTS[eighths % 8]
+}

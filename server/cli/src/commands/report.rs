@@ -1,0 +1,73 @@
+//! `ptso report`: one self-contained page of answers, traces and plots.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use ptso_ide::report::report_page;
+
+use crate::options::{Constants, Limits, ModelChoice, Precision};
+use crate::progress::Progress;
+use crate::status::{Failure, Outcome, Status};
+use crate::subject::Subject;
+use crate::{input, output};
+
+#[derive(Args)]
+pub struct Report {
+    /// A .ptso or .litmus file, or - for standard input
+    file: PathBuf,
+    /// Where to write the page, or - for standard output
+    #[arg(short, long, value_name = "PAGE.html")]
+    output: PathBuf,
+    #[command(flatten)]
+    model: ModelChoice,
+    #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Report {
+    pub fn run(self) -> Outcome {
+        let (subject, budget) =
+            Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
+        let to_stdout = self.output == Path::new("-");
+        if !to_stdout {
+            self.check_output()?;
+        }
+        // A page gets passed around, so it names the file without the author's folders.
+        let name = self.file.file_name().filter(|_| !subject.input.is_stdin());
+        let mut title =
+            name.map_or(subject.input.label(), |name| name.to_string_lossy().into_owned());
+        title.extend(
+            self.constants.overrides.iter().map(|(name, value)| format!(", {name}={value}")),
+        );
+        let progress = Progress::start(&budget, "making the report");
+        let page = report_page(&subject.source, &title, self.precision.epsilon, &budget.rest());
+        drop(progress);
+        if to_stdout {
+            output::print_raw(page.html.as_bytes())?;
+        } else {
+            input::write_file(&self.output, page.html.as_bytes())?;
+        }
+        Ok(Status::after(page.exhausted))
+    }
+
+    /// Refuses a slip before the analysis, and not a minute later.
+    fn check_output(&self) -> Outcome<()> {
+        let page = fs::canonicalize(&self.output).ok();
+        let folder = self.output.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let reason = if page.is_some() && page == fs::canonicalize(&self.file).ok() {
+            "it is the program itself"
+        } else if self.output.is_dir() {
+            "it is a folder"
+        } else if folder.is_some_and(|folder| !folder.is_dir()) {
+            "there is no such folder"
+        } else {
+            return Ok(());
+        };
+        Err(Failure::usage(format!("cannot write {}: {reason}", self.output.display())))
+    }
+}
