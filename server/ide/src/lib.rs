@@ -2,6 +2,7 @@
 
 mod budget;
 mod digits;
+pub mod editing;
 pub mod fences;
 pub mod findings;
 pub mod report;

@@ -11,7 +11,7 @@ pub mod scope;
 mod source_map;
 mod target;
 
-pub use check::{ATOMICS, Constants, STEP_KINDS};
+pub use check::{ATOMICS, Constants, DEFAULT_DOMAIN, STEP_KINDS};
 pub use code::{Atomic, Instruction, Op, Operand, Place, Write};
 pub use compile::{CompileError, Compiled, compile, lower};
 pub use expression::{BinaryOp, Expr, Fault, UnaryOp};

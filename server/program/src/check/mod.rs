@@ -25,7 +25,7 @@ use process::Layout;
 use report::Report;
 pub use statement::ATOMICS;
 
-const DEFAULT_DOMAIN: Value = 256;
+pub const DEFAULT_DOMAIN: Value = 256;
 
 struct Checker<'a> {
     scopes: &'a Scopes<'a>,
