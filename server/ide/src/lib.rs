@@ -6,6 +6,7 @@ pub mod editing;
 pub mod fences;
 pub mod findings;
 pub mod report;
+pub mod results;
 mod source;
 pub mod targets;
 pub mod trace;

@@ -51,7 +51,7 @@ impl Facts {
         truths.filter(|&holds| holds == Some(true)).count()
     }
 
-    pub(super) fn new(program: &Program, settings: &Settings) -> Self {
+    pub(crate) fn new(program: &Program, settings: &Settings) -> Self {
         let unknown =
             Answer { reach: Probability::UNKNOWN, repeat: None, cost: None, converged: false };
         Self {
@@ -70,7 +70,7 @@ impl Facts {
 }
 
 /// Adds one sound answer to another, so that a later call that is cut short loses nothing.
-pub(super) fn improve(known: &mut Answer, new: &Answer) {
+pub(crate) fn improve(known: &mut Answer, new: &Answer) {
     known.reach = both(known.reach, new.reach);
     known.repeat = known.repeat.into_iter().chain(new.repeat).reduce(both);
     known.cost = known.cost.into_iter().chain(new.cost).reduce(|a, b| match (a, b) {
@@ -80,7 +80,7 @@ pub(super) fn improve(known: &mut Answer, new: &Answer) {
     known.converged |= new.converged;
 }
 
-pub(super) fn both(a: Probability, b: Probability) -> Probability {
+pub(crate) fn both(a: Probability, b: Probability) -> Probability {
     Probability {
         is_zero: a.is_zero.or(b.is_zero),
         is_one: a.is_one.or(b.is_one),

@@ -13,6 +13,7 @@ mod rules;
 
 pub use examine::examine;
 pub use facts::{Facts, Settings};
+pub(crate) use facts::{both, improve};
 pub use place::{BudgetNames, place};
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
 

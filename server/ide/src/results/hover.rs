@@ -1,0 +1,197 @@
+//! The hover on a label, on a jump to it, or on a target.
+
+use ptso_engine::{Cost, Estimate, Exhausted, Probability, Verdict};
+use ptso_program::{TargetId, TargetKind};
+use ptso_syntax::Span;
+
+use super::anchor::targets_at;
+use super::known::{SAMPLING, runs};
+use super::{Markup, Standing, View};
+use crate::{targets, wording};
+
+/// The span under the cursor, and what to say about it.
+pub fn hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String)> {
+    let (span, targets) = targets_at(view.source, offset)?;
+    let page = Page { view, targets, markup };
+    let answers = match targets {
+        [only] => page.one_target(*only),
+        _ => page.family(),
+    };
+    let blocks = [page.caution(), Some(answers), page.earlier(), page.advice(), page.estimates()];
+    Some((span, blocks.into_iter().flatten().collect::<Vec<_>>().join("\n\n")))
+}
+
+struct Page<'a> {
+    view: &'a View<'a>,
+    targets: &'a [TargetId],
+    markup: Markup,
+}
+
+impl Page<'_> {
+    fn caution(&self) -> Option<String> {
+        let (state, reason) = match self.view.standing {
+            Standing::OutOfDate => ("Out of date.", "This is from the last text that compiled."),
+            Standing::Computing if !self.view.results.is_complete() || self.is_loose() => {
+                ("Computing…", "These are the bounds proved so far.")
+            }
+            Standing::Computing | Standing::Idle => return None,
+        };
+        Some(format!("{} {reason}", self.markup.strong(state)))
+    }
+
+    fn one_target(&self, id: TargetId) -> String {
+        let reach = self.reach(id);
+        let name = self.markup.name(&self.view.source.program.target(id).name);
+        let value = self.markup.strong(&self.value(&reach));
+        let words = plain_words(&reach).map(|words| format!(", {words}")).unwrap_or_default();
+        let mut lines = vec![format!("Reach probability of {name}: {value}{words}\n")];
+        let details = [
+            ("Under SC", self.under_sc(id)),
+            ("Visited infinitely often", self.repeat(id)),
+            ("Expected cost", self.cost(id)),
+        ];
+        for (heading, detail) in details {
+            lines.extend(detail.map(|detail| format!("- {heading}: {detail}")));
+        }
+        lines.join("\n").trim_end().to_owned()
+    }
+
+    fn family(&self) -> String {
+        type Cell<'a> = &'a dyn Fn(TargetId) -> Option<String>;
+        let columns: [(&str, Cell); 6] = [
+            ("process", &|id| Some(self.member(id))),
+            ("TSO", &|id| Some(self.value(&self.reach(id)))),
+            ("in words", &|id| plain_words(&self.reach(id))),
+            ("SC", &|id| self.under_sc(id)),
+            ("infinitely often", &|id| self.repeat(id)),
+            ("expected cost", &|id| self.cost(id)),
+        ];
+        let mut rows = vec![Vec::new(); self.targets.len() + 1];
+        for (heading, cell) in columns {
+            let cells: Vec<_> = self.targets.iter().map(|&id| cell(id)).collect();
+            if cells.iter().any(Option::is_some) {
+                let cells = cells.into_iter().map(Option::unwrap_or_default);
+                let column = std::iter::once(heading.to_owned()).chain(cells);
+                rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
+            }
+        }
+        let name = targets::family_wide_name(&self.view.source.program, self.targets[0]);
+        format!("Reach probability of {}\n\n{}", self.markup.name(&name), self.markup.table(&rows))
+    }
+
+    fn earlier(&self) -> Option<String> {
+        let value = |id| Some(wording::probability(&self.view.earlier_reach(id)?));
+        let values = self.each(value)?.join(", ");
+        Some(format!("{}: {values}", super::out_of_date("Before the last edit")))
+    }
+
+    fn is_loose(&self) -> bool {
+        self.targets.iter().map(|&id| self.reach(id)).any(|reach| {
+            !matches!(reach.verdict(), Verdict::Never | Verdict::AlmostSurely)
+                && !reach.interval.is_within(1e-3)
+        })
+    }
+
+    /// Says why the bounds are loose, and how to get better ones.
+    fn advice(&self) -> Option<String> {
+        if self.view.standing != Standing::Idle || !self.is_loose() {
+            return None;
+        }
+        let results = self.view.results;
+        let by_lens = |&id| results.asked.get(&(super::Measure::Reach, id)).copied();
+        let (exhausted, is_full) = match self.targets.iter().find_map(by_lens) {
+            Some(exhausted) => (exhausted?, true),
+            None if results.is_complete() => (results.facts().exhausted?, false),
+            None => (Exhausted::Cancelled, false),
+        };
+        let reason = match exhausted {
+            Exhausted::Time => "ran out of time",
+            Exhausted::Memory => "ran out of memory",
+            Exhausted::Cancelled => "was stopped",
+        };
+        let remedy =
+            if is_full { "" } else { " The \"reach probability\" lens has a larger budget." };
+        Some(format!("These bounds are proved, but the analysis {reason}.{remedy}"))
+    }
+
+    fn estimates(&self) -> Option<String> {
+        let items = self.each(|id| self.view.results.estimate(id).map(estimate))?;
+        let rule = if self.markup == Markup::Markdown { "---\n\n" } else { "" };
+        let heading = self.markup.strong("Estimate from sampled runs, not a proof");
+        Some(format!("{rule}{heading}\n\n- {}", items.join("\n- ")))
+    }
+
+    /// A text for each target that has one, after the name of its process if there are several.
+    fn each(&self, text: impl Fn(TargetId) -> Option<String>) -> Option<Vec<String>> {
+        let item = |&id| match self.targets {
+            [_] => text(id),
+            _ => Some(format!("{} {}", self.member(id), text(id)?)),
+        };
+        Some(self.targets.iter().filter_map(item).collect::<Vec<_>>()).filter(|it| !it.is_empty())
+    }
+
+    fn member(&self, id: TargetId) -> String {
+        let program = &self.view.source.program;
+        self.markup.name(match program.target(id).kind {
+            TargetKind::Label(process, _)
+            | TargetKind::End(process)
+            | TargetKind::Fault(process) => &program.process(process).name,
+            TargetKind::Named => &program.target(id).name,
+        })
+    }
+
+    fn reach(&self, id: TargetId) -> Probability {
+        self.view.results.answer(id).reach
+    }
+
+    fn value(&self, probability: &Probability) -> String {
+        match wording::probability(probability) {
+            unknown if unknown == "unknown" => "between 0 and 1".to_owned(),
+            value => value,
+        }
+    }
+
+    fn under_sc(&self, id: TargetId) -> Option<String> {
+        let sc = self.view.results.under_sc(id)?;
+        Some(match sc.verdict() {
+            Verdict::Never => "0, unreachable".to_owned(),
+            _ => wording::probability(&sc),
+        })
+    }
+
+    fn repeat(&self, id: TargetId) -> Option<String> {
+        let repeat = self.view.results.answer(id).repeat?;
+        Some(wording::known_verdict(&repeat).to_owned())
+    }
+
+    fn cost(&self, id: TargetId) -> Option<String> {
+        let cost = self.view.results.answer(id).cost;
+        cost.filter(|cost| *cost != Cost::Unreachable).map(wording::cost)
+    }
+}
+
+pub(super) fn plain_words(reach: &Probability) -> Option<String> {
+    match reach.verdict() {
+        Verdict::Never => Some("unreachable".to_owned()),
+        Verdict::AlmostSurely => Some(wording::verdict(Verdict::AlmostSurely).to_owned()),
+        _ => {
+            wording::odds(reach).or((reach.is_zero == Some(false)).then(|| "reachable".to_owned()))
+        }
+    }
+}
+
+fn estimate(estimate: &Estimate) -> String {
+    let mut text = format!(
+        "reached in {} of {}; {} with {}% confidence",
+        wording::count(estimate.hits),
+        wording::counted(runs(estimate), "run"),
+        wording::bounds(estimate.interval, 2),
+        wording::rounded(100.0 * SAMPLING.confidence, 3),
+    );
+    if estimate.undecided > 0 {
+        let (undecided, steps) =
+            (wording::count(estimate.undecided), wording::count(SAMPLING.steps));
+        text += &format!("; {undecided} undecided after {steps} steps");
+    }
+    text
+}

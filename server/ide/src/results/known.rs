@@ -1,0 +1,133 @@
+//! All that has been learned about one program, by any number of analyses.
+
+use std::collections::BTreeMap;
+
+use ptso_engine::{
+    Analysis, Answer, Demand, Estimate, Exhausted, Options, Probability, Query, Sampling,
+    Simulation, simulate,
+};
+use ptso_program::{Program, TargetId};
+
+use crate::findings::{self, Facts, both, improve};
+use crate::targets;
+
+/// Sampling can say more than a proved interval that is wider than this.
+const WIDE: f64 = 1e-3;
+pub(super) const SAMPLING: Sampling =
+    Sampling { runs: 10_000, steps: 10_000, seed: 0, confidence: 0.95 };
+
+/// What a lens asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Measure {
+    Reach,
+    Cost,
+}
+
+impl Measure {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reach => "reach probability",
+            Self::Cost => "expected cost",
+        }
+    }
+
+    pub fn query(self, program: &Program, target: TargetId, epsilon: f64) -> Query {
+        let query = Query::reachable(program.target(target).condition.clone());
+        let demand = Some(Demand::precise(epsilon));
+        match self {
+            Self::Reach => Query { reach: demand, ..query },
+            Self::Cost => Query { cost: demand, ..query },
+        }
+    }
+}
+
+/// Holds no positions, so it serves every text that lowers to the program. Every answer is sound,
+/// so a new one is intersected with the old and none is ever lost.
+#[derive(Clone, Debug)]
+pub struct Results {
+    facts: Facts,
+    /// What lenses have asked, and the budget that cut the answer short, if one did.
+    pub(super) asked: BTreeMap<(Measure, TargetId), Option<Exhausted>>,
+    estimates: BTreeMap<TargetId, Estimate>,
+}
+
+impl Results {
+    /// Nothing is known yet.
+    pub fn new(program: &Program) -> Self {
+        let facts = Facts::new(program, &findings::Settings::default());
+        Self { facts, asked: BTreeMap::new(), estimates: BTreeMap::new() }
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
+    /// Whether an examination has run to its end.
+    pub fn is_complete(&self) -> bool {
+        self.facts.complete
+    }
+
+    pub(super) fn answer(&self, id: TargetId) -> &Answer {
+        &self.facts.tso[id.index()]
+    }
+
+    pub(super) fn under_sc(&self, id: TargetId) -> Option<Probability> {
+        self.facts.sc.as_ref().map(|sc| sc[id.index()])
+    }
+
+    /// Only while the proved bounds are of little use.
+    pub(super) fn estimate(&self, id: TargetId) -> Option<&Estimate> {
+        self.estimates.get(&id).filter(|_| self.is_wide(id))
+    }
+
+    /// A partial examination adds its answers to a complete one, and leaves the rest of it alone.
+    pub fn add_facts(&mut self, mut other: Facts) {
+        if other.complete || !self.facts.complete {
+            std::mem::swap(&mut self.facts, &mut other);
+        }
+        self.facts.tso.iter_mut().zip(&other.tso).for_each(|(known, new)| improve(known, new));
+        match (&mut self.facts.sc, other.sc) {
+            (Some(sc), Some(new)) => sc.iter_mut().zip(new).for_each(|(a, b)| *a = both(*a, b)),
+            (sc, new) => *sc = sc.take().or(new),
+        }
+    }
+
+    /// `analysis` answers [`Measure::query`] for each of `targets`.
+    pub fn add_answers(&mut self, measure: Measure, targets: &[TargetId], analysis: &Analysis) {
+        for (&id, answer) in targets.iter().zip(&analysis.answers) {
+            improve(&mut self.facts.tso[id.index()], answer);
+            self.asked.insert((measure, id), analysis.exhausted.filter(|_| !answer.converged));
+        }
+    }
+
+    /// The targets whose proved reach probability is so loose that sampling would say more.
+    pub fn wide_targets(&self, program: &Program) -> Vec<TargetId> {
+        targets::ids(program).filter(|&id| self.is_wide(id)).collect()
+    }
+
+    fn is_wide(&self, id: TargetId) -> bool {
+        let reach = self.answer(id).reach;
+        let is_exact = reach.is_zero == Some(true) || reach.is_one == Some(true);
+        !is_exact && reach.interval.hi - reach.interval.lo > WIDE
+    }
+
+    /// Samples runs, for [`Self::add_estimates`].
+    pub fn sample(program: &Program, targets: &[TargetId], options: &Options) -> Simulation {
+        let conditions: Vec<_> =
+            targets.iter().map(|&id| program.target(id).condition.clone()).collect();
+        simulate(program, &conditions, &SAMPLING, options, &mut |_| {})
+    }
+
+    /// Of two estimates, the one from more runs is kept.
+    pub fn add_estimates(&mut self, targets: &[TargetId], simulation: &Simulation) {
+        for (&id, estimate) in targets.iter().zip(&simulation.estimates) {
+            if runs(estimate) > self.estimates.get(&id).map_or(0, runs) {
+                self.estimates.insert(id, *estimate);
+            }
+        }
+    }
+}
+
+pub(super) fn runs(estimate: &Estimate) -> u64 {
+    estimate.hits + estimate.misses + estimate.undecided
+}

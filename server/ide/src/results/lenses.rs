@@ -1,0 +1,159 @@
+//! The lenses above each label and target. Each shows its own result.
+
+use std::collections::BTreeMap;
+
+use ptso_engine::{Exhausted, Interval};
+use ptso_program::{Program, TargetId};
+use ptso_syntax::Span;
+
+use super::hover::plain_words;
+use super::{Anchor, Measure, Results, Standing, View, anchors, out_of_date};
+use crate::wording;
+
+/// A title names this many members of a family; the hover has them all.
+const MOST_MEMBERS: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lens<Job> {
+    pub anchor: Span,
+    pub title: String,
+    /// The name to ask about.
+    pub target: String,
+    pub action: LensAction,
+    /// If set, a click stops this job instead.
+    pub cancels: Option<Job>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LensAction {
+    Ask(Measure),
+    Trace,
+}
+
+/// A job that a lens has started.
+#[derive(Clone, Debug)]
+pub struct Running<Job> {
+    pub job: Job,
+    pub action: LensAction,
+    pub target: String,
+}
+
+/// What the lenses of one document remember, whatever its program.
+pub struct LensState<'a, Job> {
+    pub running: &'a [Running<Job>],
+    /// The last [`lens_value`] of each lens that was ever run, by the name of its target.
+    pub last_values: &'a BTreeMap<(Measure, String), String>,
+}
+
+pub fn lenses<Job: Copy>(view: &View, state: &LensState<Job>) -> Vec<Lens<Job>> {
+    let mut lenses = Vec::new();
+    for anchor in anchors(view.source) {
+        let mut add = |action, target: &str, title: &dyn Fn(bool) -> String| {
+            let running =
+                state.running.iter().find(|it| it.action == action && it.target == target);
+            let lens = |title, cancels| Lens {
+                anchor: anchor.span,
+                title,
+                target: target.to_owned(),
+                action,
+                cancels,
+            };
+            lenses.push(lens(title(running.is_some()), None));
+            lenses.extend(running.map(|running| lens("Cancel".to_owned(), Some(running.job))));
+        };
+        for measure in [Measure::Reach, Measure::Cost] {
+            add(LensAction::Ask(measure), &anchor.name, &|is_running| {
+                let last = || state.last_values.get(&(measure, anchor.name.clone()));
+                title(view, &anchor, measure, is_running, last())
+            });
+        }
+        if let Some(id) = likeliest(view, anchor.targets) {
+            let title =
+                |is_running| if is_running { "trace: searching…" } else { "trace" }.to_owned();
+            add(LensAction::Trace, &view.source.program.target(id).name, &title);
+        }
+    }
+    lenses
+}
+
+/// Among those that are proved reachable, or were before the last edit; the first of equals.
+fn likeliest(view: &View, targets: &[TargetId]) -> Option<TargetId> {
+    let reachable = targets.iter().filter_map(|&id| {
+        let known = Some(view.results.answer(id).reach).filter(|reach| reach.is_zero.is_some());
+        let reach = known.or_else(|| view.earlier_reach(id))?;
+        (reach.is_zero == Some(false)).then_some((id, reach.interval))
+    });
+    let is_likelier = |a: Interval, b: Interval| a.lo > b.hi;
+    let best = reachable.reduce(|best, next| if is_likelier(next.1, best.1) { next } else { best });
+    best.map(|(id, _)| id)
+}
+
+fn title(
+    view: &View,
+    anchor: &Anchor,
+    measure: Measure,
+    is_running: bool,
+    last: Option<&String>,
+) -> String {
+    let (program, results) = (&view.source.program, view.results);
+    let value = || lens_value(program, results, measure, anchor.targets);
+    if is_running {
+        let so_far = value().map(|value| format!(" {value} so far")).unwrap_or_default();
+        return format!("{}: computing…{so_far}", measure.name());
+    }
+    // The analysis after an edit answers the reach lens too, if the user has shown interest in it.
+    let is_renewed = measure == Measure::Reach && last.is_some() && results.is_complete();
+    let was_asked = anchor.targets.iter().all(|&id| results.asked.contains_key(&(measure, id)));
+    let current = || lens_title(program, results, measure, anchor.targets);
+    match (was_asked || is_renewed, view.standing, last) {
+        (true, Standing::OutOfDate, _) => out_of_date(&current()),
+        (true, ..) => current(),
+        (false, _, Some(last)) => out_of_date(&format!("{}: {last}", measure.name())),
+        (false, _, None) => measure.name().to_owned(),
+    }
+}
+
+/// The title of a lens that has run.
+pub fn lens_title(
+    program: &Program,
+    results: &Results,
+    measure: Measure,
+    targets: &[TargetId],
+) -> String {
+    let value = lens_value(program, results, measure, targets);
+    let note = match targets.iter().find_map(|&id| *results.asked.get(&(measure, id))?) {
+        Some(Exhausted::Time) => " (out of time)",
+        Some(Exhausted::Memory) => " (out of memory)",
+        Some(Exhausted::Cancelled) => " (cancelled)",
+        None => "",
+    };
+    format!("{}: {}{note}", measure.name(), value.as_deref().unwrap_or("unknown"))
+}
+
+/// `0.0225, about 1 run in 44`, or `p[0] 12.5; p[1] 14`. `None` if nothing is known.
+pub fn lens_value(
+    program: &Program,
+    results: &Results,
+    measure: Measure,
+    targets: &[TargetId],
+) -> Option<String> {
+    let number = |&id: &TargetId| match (measure, results.answer(id)) {
+        (Measure::Reach, answer) => wording::probability(&answer.reach),
+        (Measure::Cost, answer) => answer.cost.map_or("unknown".to_owned(), wording::cost),
+    };
+    let numbers: Vec<String> = targets.iter().map(number).collect();
+    let first = numbers.first()?;
+    if numbers.iter().all(|number| number == first) {
+        let each = if targets.len() > 1 { " each" } else { "" };
+        let words = plain_words(&results.answer(targets[0]).reach);
+        let words = words.filter(|_| measure == Measure::Reach).map(|words| format!(", {words}"));
+        return (first != "unknown").then(|| format!("{first}{each}{}", words.unwrap_or_default()));
+    }
+    let member = |(&id, number)| {
+        let name = &program.target(id).name;
+        format!("{} {number}", name.rsplit_once('.').map_or(name.as_str(), |(process, _)| process))
+    };
+    let mut members: Vec<_> = targets.iter().zip(&numbers).take(MOST_MEMBERS).map(member).collect();
+    members.extend((targets.len() > MOST_MEMBERS).then(|| "…".to_owned()));
+    Some(members.join("; "))
+}

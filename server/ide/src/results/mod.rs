@@ -1,0 +1,63 @@
+//! What an editor shows of the answers: hovers, lenses and inlay hints.
+
+mod anchor;
+mod hints;
+mod hover;
+mod known;
+mod lenses;
+mod markup;
+#[cfg(test)]
+mod tests;
+
+use ptso_engine::Probability;
+use ptso_program::TargetId;
+
+pub use anchor::{Anchor, anchors};
+pub use hints::{Hint, hints};
+pub use hover::hover;
+pub use known::{Measure, Results};
+pub use lenses::{Lens, LensAction, LensState, Running, lens_title, lens_value, lenses};
+pub use markup::Markup;
+
+use crate::Source;
+
+const OUT_OF_DATE: &str = "out of date";
+
+/// Marks what was computed from an earlier text.
+pub fn out_of_date(text: &str) -> String {
+    format!("{text} ({OUT_OF_DATE})")
+}
+
+/// A text that compiles, and what is known about its program.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub source: &'a Source,
+    pub results: &'a Results,
+    pub standing: Standing,
+    /// The program before the last edits. Its answers stand in, marked, for those not yet known.
+    pub earlier: Option<(&'a Source, &'a Results)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// The source is the editor's text, and nothing is at work on it.
+    Idle,
+    /// The source is the editor's text, and its analysis is running.
+    Computing,
+    /// The editor's text has changed since, and does not compile.
+    OutOfDate,
+}
+
+impl View<'_> {
+    /// What the target of the same name had before the last edits, while it is being replaced.
+    fn earlier_reach(&self, id: TargetId) -> Option<Probability> {
+        let (source, results) = self.earlier.filter(|_| !self.results.is_complete())?;
+        let name = &self.source.program.target(id).name;
+        // An edit moves few targets, and those not far.
+        let has_name =
+            |&at: &usize| source.program.targets.get(at).is_some_and(|t| t.name == *name);
+        let nearby = (0..=1024).flat_map(|far| [id.index() + far, id.index().saturating_sub(far)]);
+        let found = nearby.into_iter().find(has_name)?;
+        Some(results.answer(found.into()).reach).filter(|reach| *reach != Probability::UNKNOWN)
+    }
+}

@@ -1,0 +1,197 @@
+//! Each test is a text, with `$0` for the cursor, and what the editor shows for it.
+
+use std::collections::BTreeMap;
+
+use insta::assert_snapshot;
+use ptso_engine::{
+    Analysis, Answer, Estimate, Exhausted, Interval, Options, Probability, Simulation, analyze,
+};
+
+use super::*;
+use crate::findings::{Settings, examine};
+use crate::{Language, targets};
+
+const RACE: &str = "
+var x, y
+proc left {
+  x := 1
+  if y then out
+  won: skip
+  out: term
+}
+proc right {
+  y := 1
+  if x then out
+  won: skip
+  out: term
+}
+target both = left.won && right.won
+expect never both
+";
+
+const FAMILY: &str = "
+var lock
+proc p[i in 0..3] weight i + 1 {
+  reg got
+  got := cas(lock, 0, 1)
+  if got { first: skip }
+  if i == 7 { dead: skip }
+  last: skip
+}
+";
+
+struct Case {
+    source: Source,
+    results: Results,
+    cursor: usize,
+}
+
+impl Case {
+    /// `marked` is a part of the text with `$0` put in.
+    fn unexamined(text: &str, marked: &str) -> Self {
+        let source = Source::load(text, Language::Ptso, &[]).unwrap();
+        let cursor = text.find(&marked.replace("$0", "")).unwrap() + marked.find("$0").unwrap();
+        Self { results: Results::new(&source.program), source, cursor }
+    }
+
+    fn new(text: &str, marked: &str) -> Self {
+        let mut case = Self::unexamined(text, marked);
+        let settings = Settings { epsilon: Some(1e-6), ..Settings::default() };
+        let facts = examine(&case.source.program, &settings, &Options::default(), &mut |_| {});
+        case.results.add_facts(facts);
+        case
+    }
+
+    fn view(&self, standing: Standing) -> View<'_> {
+        View { source: &self.source, results: &self.results, standing, earlier: None }
+    }
+
+    fn hover(&self, view: &View) -> String {
+        hover(view, self.cursor, Markup::Markdown).map_or("none".to_owned(), |(_, text)| text)
+    }
+
+    fn ask(&mut self, measure: Measure, name: &str) {
+        let program = &self.source.program;
+        let targets = targets::select(program, name);
+        let queries: Vec<_> = targets.iter().map(|&id| measure.query(program, id, 1e-9)).collect();
+        let analysis = analyze(program, &queries, &Options::default(), &mut |_| {});
+        self.results.add_answers(measure, &targets, &analysis);
+    }
+
+    /// As if the reach lens had got this far.
+    fn bound(&mut self, name: &str, lo: f64, hi: f64, exhausted: Option<Exhausted>) {
+        let reach =
+            Probability { is_zero: Some(false), is_one: None, interval: Interval { lo, hi } };
+        let answers = vec![Answer { reach, repeat: None, cost: None, converged: false }];
+        let targets = targets::select(&self.source.program, name);
+        self.results.add_answers(
+            Measure::Reach,
+            &targets,
+            &Analysis { answers, states: 1, exhausted },
+        );
+    }
+
+    fn lenses(&self, running: &[Running<u8>]) -> String {
+        let state = LensState { running, last_values: &BTreeMap::new() };
+        let lenses = lenses(&self.view(Standing::Idle), &state);
+        let line = |lens: &Lens<u8>| format!("{}: {}\n", lens.target, lens.title);
+        lenses.iter().filter(|lens| lens.anchor.touches(self.cursor)).map(line).collect()
+    }
+}
+
+fn check(text: &str, marked: &str) -> String {
+    let case = Case::new(text, marked);
+    case.hover(&case.view(Standing::Idle))
+}
+
+fn hint_lines(view: &View) -> String {
+    let line = |hint: &Hint| format!("{}: {}\n", &view.source.text[hint.anchor.range()], hint.text);
+    hints(view).iter().map(line).collect()
+}
+
+#[test]
+fn hover_on_a_target() {
+    assert_snapshot!(check(RACE, "target $0both"), @"");
+}
+
+#[test]
+fn hover_on_a_family_has_a_row_for_each_member() {
+    assert_snapshot!(check(FAMILY, "$0first"), @"");
+}
+
+#[test]
+fn jumps_mentions_and_claims_show_what_the_declaration_shows() {
+    assert_eq!(check(RACE, "then $0out"), check(RACE, "out$0: term"));
+    assert_eq!(check(RACE, "left.w$0on"), check(RACE, "$0won: skip"));
+    assert_eq!(check(RACE, "never $0both"), check(RACE, "target $0both"));
+    assert_eq!(check(RACE, "$0x := 1"), "none");
+}
+
+#[test]
+fn a_program_with_pending_writes_has_no_sc_reading() {
+    let text = "var x\nproc p { pending x = 1\n spin: goto spin }";
+    assert_snapshot!(check(text, "$0spin:"), @"");
+}
+
+#[test]
+fn plain_text_has_no_markup() {
+    let case = Case::new(FAMILY, "$0dead");
+    assert_snapshot!(hover(&case.view(Standing::Idle), case.cursor, Markup::Plain).unwrap().1, @"");
+}
+
+#[test]
+fn a_name_stays_text() {
+    assert!(
+        check("proc _p_ { __b__: skip }", "$0__b__")
+            .starts_with("Reach probability of `_p_.__b__`")
+    );
+}
+
+#[test]
+fn an_early_hover_has_the_bounds_so_far_and_the_earlier_value() {
+    let before = Case::new(RACE, "$0var");
+    let mut case = Case::unexamined(&RACE.replace("x := 1", "new: x := 2"), "target $0both");
+    case.bound("both", 0.01, 0.4, None);
+    let earlier = Some((&before.source, &before.results));
+    let view = View { earlier, ..case.view(Standing::Computing) };
+    assert_snapshot!(case.hover(&view), @"");
+    assert_snapshot!(hint_lines(&view), @"");
+}
+
+#[test]
+fn an_estimate_stands_apart_and_goes_once_the_bounds_are_tight() {
+    let mut case = Case::unexamined(RACE, "target $0both");
+    case.bound("both", 0.001, 0.9, Some(Exhausted::Time));
+    let interval = Interval { lo: 0.0312, hi: 0.0688 };
+    let estimates =
+        vec![Estimate { hits: 40, misses: 950, undecided: 10, interval, mean_cost: None }];
+    let simulation = Simulation { estimates, runs: 1000, steps: 0, exhausted: None };
+    case.results.add_estimates(&targets::select(&case.source.program, "both"), &simulation);
+    assert_snapshot!(case.hover(&case.view(Standing::Idle)), @"");
+    case.ask(Measure::Reach, "both");
+    assert!(!case.hover(&case.view(Standing::Idle)).contains("Estimate"));
+}
+
+#[test]
+fn lenses_before_and_after_a_click() {
+    let mut case = Case::new(FAMILY, "$0first");
+    assert_snapshot!(case.lenses(&[]), @"");
+    case.ask(Measure::Reach, "p.first");
+    case.ask(Measure::Cost, "p.first");
+    assert_snapshot!(case.lenses(&[]), @"");
+}
+
+#[test]
+fn a_lens_while_it_runs_and_after_its_budget() {
+    let mut case = Case::unexamined(RACE, "target $0both");
+    case.bound("both", 0.01, 0.4, Some(Exhausted::Memory));
+    let running =
+        Running { job: 1, action: LensAction::Ask(Measure::Reach), target: "both".into() };
+    assert_snapshot!(case.lenses(&[running]), @"");
+    assert_snapshot!(case.lenses(&[]), @"");
+}
+
+#[test]
+fn hints_sum_up_a_family() {
+    assert_snapshot!(hint_lines(&Case::new(FAMILY, "$0var").view(Standing::Idle)), @"");
+}
