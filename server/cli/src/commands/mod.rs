@@ -9,6 +9,7 @@ mod fence;
 mod fmt;
 mod import;
 mod litmus;
+mod lsp;
 mod report;
 mod simulate;
 mod trace;
@@ -41,6 +42,8 @@ pub enum Command {
     Fmt(fmt::Fmt),
     /// List the built-in examples, or print one
     Example(example::Example),
+    /// Run the language server, for an editor
+    Lsp(lsp::Lsp),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -59,6 +62,7 @@ impl Command {
             Self::Export(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Example(command) => command.run(),
+            Self::Lsp(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -1,0 +1,55 @@
+//! `ptso.reach` and `ptso.cost`.
+
+use std::sync::Arc;
+
+use ptso_engine::{Analysis, Exhausted, analyze};
+use ptso_ide::results::{Measure, lens_title, lens_value};
+use serde_json::Value;
+
+use super::Order;
+use crate::analyses;
+use crate::jobs::Job;
+
+/// Gives the lens's new title.
+pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value> {
+    let Order { session, analysed, targets, .. } = order;
+    let (program, record) = (&analysed.source.program, &analysed.record);
+    let epsilon = session.settings().precision;
+    let add = |analysis: &Analysis| {
+        session.learn(record, |results| results.add_answers(measure, targets, analysis));
+        lens_value(program, &record.state().results, measure, targets)
+    };
+    let show = |mut partial: Analysis| {
+        // If the work goes no further than this, it was stopped.
+        partial.exhausted = Some(Exhausted::Cancelled);
+        if let Some(value) = add(&partial) {
+            job.set_detail(value);
+        }
+    };
+    let queries: Vec<_> = targets.iter().map(|&id| measure.query(program, id, epsilon)).collect();
+    let source = Arc::clone(&analysed.source);
+    let (proving, sampling) = analyses::split(order.options(job));
+    let options = if measure == Measure::Reach { proving } else { order.options(job) };
+    let work = move |report: &mut dyn FnMut(&Analysis)| {
+        analyze(&source.program, &queries, &options, report)
+    };
+    let analysis = job.run(work, show).await?;
+    if let Some(value) = add(&analysis)
+        && let Some(mut document) = session.documents.get_mut(&order.key)
+    {
+        Arc::make_mut(&mut document).last_lens_values.insert((measure, order.name.clone()), value);
+    }
+    if measure == Measure::Reach {
+        let mut wide = record.state().results.wide_targets(program);
+        wide.retain(|id| targets.contains(id));
+        analyses::estimate(session, job, analysed, wide, sampling).await;
+    }
+
+    order.latest()?;
+    let title = lens_title(program, &record.state().results, measure, targets);
+    let supports = session.editor.supports();
+    if !supports.lens_refresh && !supports.status {
+        order.tell(format!("{}, {title}", order.name));
+    }
+    Some(title.into())
+}

@@ -1,0 +1,163 @@
+//! The server's commands: work that the user asks for, with the full budget.
+
+mod fence;
+mod measure;
+mod pages;
+
+use std::sync::Arc;
+
+use ptso_engine::{Exhausted, Options};
+use ptso_ide::results::Measure;
+use ptso_ide::{targets, wording};
+use ptso_program::TargetId;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri};
+
+use crate::analyses;
+use crate::document::{Analysed, Document};
+use crate::jobs::{Job, JobId, Kind, Task};
+use crate::session::Session;
+use crate::settings::FULL_BUDGET;
+use crate::uri::{DocumentKey, file_name};
+
+const CANCEL: &str = "ptso.cancel";
+const KINDS: [(&str, Kind); 6] = [
+    ("ptso.reach", Kind::Reach),
+    ("ptso.cost", Kind::Cost),
+    ("ptso.trace", Kind::Trace),
+    ("ptso.report", Kind::Report),
+    ("ptso.fence", Kind::Fence),
+    ("ptso.check", Kind::Check),
+];
+
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "an object with `uri` and `target`")]
+pub struct Argument {
+    pub uri: Uri,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub miss: bool,
+}
+
+pub fn names() -> Vec<String> {
+    KINDS.iter().map(|(name, _)| *name).chain([CANCEL]).map(String::from).collect()
+}
+
+pub fn command(title: String, kind: Kind, argument: &Argument) -> Command {
+    let name = KINDS.iter().find(|(_, other)| *other == kind).map_or("", |(name, _)| name);
+    Command::new(title, name.to_owned(), Some(vec![json!(argument)]))
+}
+
+pub fn cancel_command(title: String, id: JobId) -> Command {
+    Command::new(title, CANCEL.to_owned(), Some(vec![json!({ "id": id })]))
+}
+
+pub async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<Option<Value>> {
+    let argument = params.arguments.into_iter().next().unwrap_or_default();
+    if params.command == CANCEL {
+        match Option::deserialize(&argument["id"]).map_err(refusal)? {
+            Some(id) => session.jobs.cancel(id),
+            None => session.jobs.cancel_all(),
+        }
+        return Ok(None);
+    }
+    let kind = KINDS.iter().find(|(name, _)| *name == params.command).map(|&(_, kind)| kind);
+    let kind = kind.ok_or_else(|| refusal(format!("there is no command {}", params.command)))?;
+    let order = Order::new(session, kind, serde_json::from_value(argument).map_err(refusal)?)?;
+
+    // A second click on a running lens waits for the first.
+    let is_same = |task: &Task| task.kind == kind && task.title == order.task.title;
+    if let Some((id, _)) = session.jobs.on(&order.key).iter().find(|(_, task)| is_same(task)) {
+        session.jobs.ended(*id).await;
+        return Ok(None);
+    }
+    let job = session.jobs.start(order.task.clone());
+    match kind {
+        Kind::Reach => return Ok(measure::run(&order, &job, Measure::Reach).await),
+        Kind::Cost => return Ok(measure::run(&order, &job, Measure::Cost).await),
+        Kind::Trace => pages::trace(&order, job).await,
+        Kind::Report => pages::report(&order, job).await,
+        Kind::Fence => fence::run(&order, job).await,
+        Kind::Check | Kind::Background => analyses::run(session, &job, &order.analysed, true).await,
+    }
+    Ok(None)
+}
+
+fn refusal(reason: impl ToString) -> Error {
+    Error::invalid_params(reason.to_string())
+}
+
+/// A command whose argument makes sense.
+struct Order<'a> {
+    session: &'a Session,
+    key: DocumentKey,
+    task: Task,
+    analysed: Arc<Analysed>,
+    name: String,
+    targets: Vec<TargetId>,
+    miss: bool,
+}
+
+impl<'a> Order<'a> {
+    fn new(session: &'a Session, kind: Kind, argument: Argument) -> Result<Self> {
+        let (key, file) = (DocumentKey::of(&argument.uri), file_name(&argument.uri));
+        let document =
+            session.document(&key).ok_or_else(|| refusal(format!("{file} is not open")))?;
+        let is_broken = || refusal(format!("{file} has errors; correct them first"));
+        let analysed = document.current.clone().ok_or_else(is_broken)?;
+        let name = argument.target.unwrap_or_default();
+        let targets = targets::select(&analysed.source.program, &name);
+        let title = match kind {
+            Kind::Report => format!("report on {file}"),
+            Kind::Check | Kind::Background => format!("full analysis of {file}"),
+            _ if name.is_empty() => return Err(refusal("missing field `target`")),
+            _ if targets.is_empty() => {
+                let name = wording::printable(&name);
+                return Err(refusal(format!("{file} has no label or target `{name}`")));
+            }
+            Kind::Reach => format!("{} of {name}", Measure::Reach.name()),
+            Kind::Cost => format!("{} of {name}", Measure::Cost.name()),
+            Kind::Trace if targets.len() > 1 => {
+                return Err(refusal(format!("a trace needs one member of `{name}`")));
+            }
+            Kind::Trace if argument.miss => format!("trace that loses {name}"),
+            Kind::Trace => format!("trace to {name}"),
+            Kind::Fence if !session.editor.supports().apply_edit => {
+                return Err(refusal("the client does not support workspace/applyEdit"));
+            }
+            Kind::Fence => format!("fences against {name}"),
+        };
+        let task = Task { uri: document.uri.clone(), kind, title, target: Some(name.clone()) };
+        Ok(Self { session, key, task, analysed, name, targets, miss: argument.miss })
+    }
+
+    fn options(&self, job: &Job) -> Options {
+        self.session.settings().full_options(job.cancel_flag())
+    }
+
+    /// The document as it is now, whose comments and spacing may have changed, unless more has.
+    fn latest(&self) -> Option<(Arc<Document>, Arc<Analysed>)> {
+        let document = self.session.document(&self.key)?;
+        let analysed = Arc::clone(document.current_for(&self.analysed.record)?);
+        Some((document, analysed))
+    }
+
+    /// The title as the start of a sentence. It begins with an English word.
+    fn heading(&self) -> String {
+        let mut heading = self.task.title.clone();
+        heading[..1].make_ascii_uppercase();
+        heading
+    }
+
+    fn tell(&self, message: String) {
+        self.session.editor.outbox.show(MessageType::INFO, message);
+    }
+
+    fn tell_shortage(&self, exhausted: Exhausted) {
+        let message = format!("{}: {}", self.heading(), FULL_BUDGET.explain(exhausted));
+        self.session.editor.outbox.show(MessageType::WARNING, message);
+    }
+}

@@ -1,0 +1,63 @@
+//! `ptso.trace` and `ptso.report`.
+
+use std::sync::Arc;
+
+use ptso_engine::TraceGoal;
+use ptso_ide::report::{report_page, trace_page};
+use ptso_ide::trace::Layout;
+
+use super::Order;
+use crate::jobs::Job;
+use crate::uri::file_name;
+use crate::viewer::{Format, ShowHtml};
+
+pub async fn trace(order: &Order<'_>, job: Job) {
+    let (target, name) = (order.targets[0], &order.name);
+    let goal = if order.miss { TraceGoal::Miss } else { TraceGoal::Reach };
+    let (source, options) = (Arc::clone(&order.analysed.source), order.options(&job));
+    let search = move || {
+        let program = &source.program;
+        ptso_engine::trace(program, &program.target(target).condition, goal, &options)
+    };
+    let trace = match job.compute(search).await.filter(|_| !job.is_cancelled()) {
+        Some(Ok(Some(trace))) => trace,
+        Some(Ok(None)) if order.miss => {
+            return order.tell(format!("No run loses {name}: it is reached almost surely."));
+        }
+        Some(Ok(None)) => return order.tell(format!("No run reaches {name}.")),
+        Some(Err(exhausted)) => return order.tell_shortage(exhausted),
+        None => return,
+    };
+    drop(job);
+    let Some((_, analysed)) = order.latest() else { return };
+    let layout = Layout::new(&analysed.source, &trace, name, goal);
+    if order.session.editor.supports().html {
+        show(order, Format::Html, trace_page(&file_name(&order.task.uri), &layout)).await;
+    } else {
+        show(order, Format::Text, layout.text()).await;
+    }
+}
+
+pub async fn report(order: &Order<'_>, job: Job) {
+    let (source, options) = (Arc::clone(&order.analysed.source), order.options(&job));
+    let (file, epsilon) = (file_name(&order.task.uri), order.session.settings().precision);
+    let page = job.compute(move || report_page(&source, &file, epsilon, &options)).await;
+    if let Some(page) = page.filter(|_| !job.is_cancelled()) {
+        drop(job);
+        if let Some(exhausted) = page.exhausted {
+            order.tell_shortage(exhausted);
+        }
+        show(order, Format::Html, page.html).await;
+    }
+}
+
+async fn show(order: &Order<'_>, format: Format, contents: String) {
+    let (editor, task) = (&order.session.editor, &order.task);
+    let title = order.heading();
+    if editor.supports().html {
+        let page = ShowHtml { uri: task.uri.clone(), kind: task.kind, title, html: contents };
+        editor.outbox.notify::<ShowHtml>(page);
+    } else {
+        order.session.viewer.open(editor, &title, format, &contents).await;
+    }
+}

@@ -1,0 +1,41 @@
+//! `textDocument/codeLens`.
+
+use ptso_ide::results::{self, Lens, LensAction, LensState, Measure, Running};
+use tower_lsp_server::ls_types::CodeLens;
+
+use crate::commands::{self, Argument};
+use crate::jobs::{JobId, Kind, Task};
+use crate::session::Snapshot;
+
+pub fn handle(snapshot: &Snapshot) -> Option<Vec<CodeLens>> {
+    let Snapshot { document, settings, jobs, .. } = snapshot;
+    let Some(shown) = snapshot.shown() else { return Some(Vec::new()) };
+    let running: Vec<_> = jobs.iter().filter_map(running).collect();
+    let state = LensState { running: &running, last_values: &document.last_lens_values };
+    let convert = |lens: Lens<JobId>| {
+        let (kind, is_wanted) = match lens.action {
+            LensAction::Ask(Measure::Reach) => (Kind::Reach, settings.reach_lens),
+            LensAction::Ask(Measure::Cost) => (Kind::Cost, settings.cost_lens),
+            LensAction::Trace => (Kind::Trace, settings.trace_lens),
+        };
+        let range = document.range(shown.name(lens.anchor).filter(|_| is_wanted)?);
+        let argument =
+            Argument { uri: document.uri.clone(), target: Some(lens.target), miss: false };
+        let command = match lens.cancels {
+            Some(id) => commands::cancel_command(lens.title, id),
+            None => commands::command(lens.title, kind, &argument),
+        };
+        Some(CodeLens { range, command: Some(command), data: None })
+    };
+    Some(results::lenses(&shown.view, &state).into_iter().filter_map(convert).collect())
+}
+
+fn running((job, task): &(JobId, Task)) -> Option<Running<JobId>> {
+    let action = match task.kind {
+        Kind::Reach => LensAction::Ask(Measure::Reach),
+        Kind::Cost => LensAction::Ask(Measure::Cost),
+        Kind::Trace => LensAction::Trace,
+        Kind::Background | Kind::Check | Kind::Report | Kind::Fence => return None,
+    };
+    Some(Running { job: *job, action, target: task.target.clone()? })
+}

@@ -1,0 +1,31 @@
+//! `textDocument/hover`.
+
+use ptso_ide::editing;
+use ptso_ide::results::{self, Markup};
+use ptso_syntax::Span;
+use tower_lsp_server::ls_types::{Hover, HoverContents, MarkupContent, MarkupKind};
+
+use crate::session::Snapshot;
+
+pub fn handle(snapshot: &Snapshot, offset: usize) -> Option<Hover> {
+    let (markup, kind) = if snapshot.supports().markdown_hover {
+        (Markup::Markdown, MarkupKind::Markdown)
+    } else {
+        (Markup::Plain, MarkupKind::PlainText)
+    };
+    let (span, value) =
+        answers(snapshot, offset, markup).or_else(|| explanation(snapshot, offset, markup))?;
+    let contents = HoverContents::Markup(MarkupContent { kind, value });
+    Some(Hover { contents, range: Some(snapshot.document.range(span)) })
+}
+
+fn answers(snapshot: &Snapshot, offset: usize, markup: Markup) -> Option<(Span, String)> {
+    let shown = snapshot.shown()?;
+    let (span, text) = results::hover(&shown.view, shown.offset(offset)?, markup)?;
+    Some((shown.name(span)?, text))
+}
+
+fn explanation(snapshot: &Snapshot, offset: usize, markup: Markup) -> Option<(Span, String)> {
+    let hover = editing::hover(snapshot.document.parse.as_ref()?, offset)?;
+    Some((hover.span, markup.of_markdown(hover.markdown)))
+}

@@ -1,0 +1,66 @@
+//! The one queue of outgoing messages.
+
+use std::io::Write;
+use std::sync::mpsc;
+use std::thread;
+
+use serde::Serialize;
+use tower_lsp_server::ls_types::notification::{Notification, ShowMessage};
+use tower_lsp_server::ls_types::{MessageType, ShowMessageParams};
+
+use super::{GRACE, framing};
+
+/// Sends without waiting and in order, so that a state change and its messages are one step.
+#[derive(Clone)]
+pub struct Outbox(mpsc::Sender<Item>);
+
+enum Item {
+    Body(String),
+    Flush(mpsc::Sender<()>),
+}
+
+impl Outbox {
+    pub fn new(mut output: impl Write + Send + 'static) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        thread::spawn(move || {
+            for item in receiver {
+                // A client that has gone closes the input too, and that ends the server.
+                match item {
+                    Item::Body(body) => {
+                        let _ = output.write_all(&framing::encode(&body));
+                        let _ = output.flush();
+                    }
+                    Item::Flush(done) => drop(done.send(())),
+                }
+            }
+        });
+        Self(sender)
+    }
+
+    pub(super) fn send(&self, message: &impl Serialize) {
+        if let Ok(body) = serde_json::to_string(message) {
+            let _ = self.0.send(Item::Body(body));
+        }
+    }
+
+    pub fn notify<N: Notification>(&self, params: N::Params) {
+        #[derive(Serialize)]
+        struct Envelope<P> {
+            jsonrpc: &'static str,
+            method: &'static str,
+            params: P,
+        }
+        self.send(&Envelope { jsonrpc: "2.0", method: N::METHOD, params });
+    }
+
+    pub fn show(&self, typ: MessageType, message: String) {
+        self.notify::<ShowMessage>(ShowMessageParams { typ, message });
+    }
+
+    /// Waits, briefly, until everything sent so far is written.
+    pub fn flush(&self) {
+        let (done, wait) = mpsc::channel();
+        let _ = self.0.send(Item::Flush(done));
+        let _ = wait.recv_timeout(GRACE);
+    }
+}
