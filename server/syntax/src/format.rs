@@ -195,7 +195,9 @@ impl Neighbour {
 
 /// `None` past the limit on a file's size. Remarks on neighbouring lines share a column.
 fn render(text: &str, lines: &[Line<'_>]) -> Option<String> {
-    let line_end = line_end(text);
+    // A block comment keeps its own line ends, so they have no say.
+    let first = lex(text).find(|token| token.kind == Kind::Newline);
+    let line_end = first.map_or_else(|| line_end(text), |token| token.extent.text(text));
     let mut output = String::from(if text.starts_with('\u{feff}') { "\u{feff}" } else { "" });
     let width = |line: &Line<'_>| line.indent + line.code.chars().count();
     let has_remark = |line: &Line<'_>| line.remark.is_some() && !line.code.contains(['\r', '\n']);

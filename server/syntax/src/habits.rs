@@ -23,8 +23,7 @@ const C_TYPES: &[&str] = &[
     "integer",
 ];
 const C_PROCESSES: &[&str] = &["process", "thread", "void", "fn", "def", "function", "procedure"];
-const C_FENCES: &[&str] =
-    &["mfence", "fence", "smp_mb", "mb", "membar", "barrier", "__sync_synchronize", "_mm_mfence"];
+const C_FENCES: &[&str] = &["mfence", "fence", "smp_mb", "mb", "membar", "barrier", "sync"];
 
 /// The tokens around a syntax error, from one line end, semicolon or brace to the next.
 pub(crate) struct Clause<'a> {
@@ -91,6 +90,16 @@ fn advise(token: Token, message: &str) -> Option<Error> {
 }
 
 pub(crate) fn recognise(clause: &Clause<'_>) -> Option<Error> {
+    let found = clause.found();
+    match found.kind {
+        Kind::Else if !clause.expected.has(Kind::Name) || clause.at == 0 => {
+            return advise(found, "expected a statement; `else` belongs after the `}` of an `if`");
+        }
+        Kind::CloseBrace if !clause.in_process && clause.at == 0 => {
+            return advise(found, "expected an item, found a `}` that closes nothing");
+        }
+        _ => {}
+    }
     let first = *clause.tokens.first()?;
     let opening = if clause.in_process {
         update_in_place(clause).or_else(|| statement_word(clause, first))
@@ -149,7 +158,7 @@ fn statement_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
     }
     match lowercase.as_str() {
         name if bare && C_FENCES.contains(&name) => {
-            translate(tokens, "fence", "a full memory barrier is one word")
+            translate(tokens, "fence", &format!("there is no `{}`", excerpt(clause.source(tokens))))
         }
         "nop" | "noop" | "pass" | "pause" if bare => {
             translate(tokens, "skip", &format!("there is no `{word}`"))
@@ -167,7 +176,7 @@ fn statement_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
         }
         "await" => advise(first, "there is no `await`; to wait for `e`, write `while !(e) {}`"),
         "switch" => advise(first, "there is no `switch`; write `if e { … } else if e { … }`"),
-        "else" => advise(first, "expected a statement; `else` belongs after the `}` of an `if`"),
+        "else" => None,
         "var" if second.is_name() => {
             translate(&[first], "reg", "`var` declares shared variables, outside any process")
         }
@@ -223,7 +232,8 @@ fn unbraced(clause: &Clause<'_>, first: Token) -> Option<Error> {
     let (found, before) = (clause.found(), clause.before()?);
     let rest = &clause.tokens[clause.at..];
     if (before.kind, found.kind) == (Kind::Then, Kind::Goto) {
-        return translate(&[before, found], "then", "`then` jumps by itself");
+        let span = span_of(&[before, found]);
+        return Some(syntax(span, "write `then LABEL`, without `goto`").with_rewrite(span, "then"));
     }
     if before.kind == Kind::Then && Kinds::STATEMENT_WORD.has(found.kind) {
         let meant = format!("{{ {} }}", clause.source(rest));
@@ -242,7 +252,7 @@ fn unbraced(clause: &Clause<'_>, first: Token) -> Option<Error> {
         || (found.kind.is_name() && rest.iter().any(|token| token.kind == Kind::Assign));
     match found.kind {
         Kind::Goto if first.kind == Kind::If => {
-            translate(&[found], "then", "a conditional jump is `if e then LABEL`")
+            translate(&[found], "then", "an `if` jumps without `goto`")
         }
         Kind::Semicolon if first.kind == Kind::While => {
             let span = found.extent.at(0);
@@ -272,7 +282,7 @@ fn operator(clause: &Clause<'_>) -> Option<Error> {
         return translate(&[not], "!", "there is no `not`");
     }
     let tests = matches!(clause.tokens[0].kind, Kind::If | Kind::Else | Kind::While | Kind::Assert)
-        || clause.tokens[0].kind == Kind::Target;
+        || (clause.tokens[0].kind == Kind::Target && clause.at > 2);
     match written {
         "and" | "AND" | "&" if after_operand => instead("&&"),
         "or" | "OR" | "|" if after_operand => instead("||"),

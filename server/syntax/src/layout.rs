@@ -42,7 +42,9 @@ pub(crate) fn first_item(text: &str) -> Layout {
         }
         if let (Some(line_end), Some(last)) = (line_end.take(), tokens.last()) {
             let second = lexer.clone().next().kind;
-            if token.extent.start == line_start && starts_item(token.kind, second) {
+            // A declaration in a block is more often misplaced than a sign of a missing brace.
+            let misplaced = braces > 0 && matches!(token.kind, Kind::Var | Kind::Const);
+            if token.extent.start == line_start && starts_item(token.kind, second) && !misplaced {
                 break token;
             }
             if ends_statement(last.kind, token.kind, second, brackets > 0) {
@@ -87,9 +89,13 @@ fn ends_statement(last: Kind, first: Kind, second: Kind, in_brackets: bool) -> b
         in_brackets || last.is_binary_operator() || matches!(last, Kind::Comma | Kind::Assign);
     let two_operands =
         last.ends_operand() && Kinds::OPERAND.has(first) && last != Kind::In && first != Kind::In;
-    let new_statement = Kinds::STATEMENT_WORD.with(Kind::CloseBrace).has(first)
-        || second == Kind::Colon
-        || (second == Kind::Assign && last != Kind::Comma);
+    let new_statement = match (last, first, second) {
+        // The next entry of a list, such as `b = 1` or `fence = 20`.
+        (Kind::Comma, _, Kind::Assign) | (Kind::Comma, Kind::Fence, _) => false,
+        (.., Kind::Assign) => first.is_name(),
+        (.., Kind::Colon) => true,
+        _ => Kinds::STATEMENT_WORD.with(Kind::CloseBrace).has(first),
+    };
     !continues || two_operands || new_statement
 }
 

@@ -254,7 +254,10 @@ impl<'a> Splitter<'_, 'a> {
 }
 
 fn negated(expression: &str) -> String {
-    let is_word =
-        expression.chars().all(|character| character == '_' || character.is_alphanumeric());
-    if is_word { format!("!{expression}") } else { format!("!({expression})") }
+    let is_word = |text: &str| text.chars().all(|letter| letter == '_' || letter.is_alphanumeric());
+    match expression.strip_prefix('!') {
+        Some(operand) if is_word(operand) => operand.to_owned(),
+        _ if is_word(expression) => format!("!{expression}"),
+        _ => format!("!({expression})"),
+    }
 }

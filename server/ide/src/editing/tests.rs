@@ -61,7 +61,7 @@ fn completion() {
         let labels: Vec<&str> = found.iter().map(|one| &*one.label).collect();
         format!("[{replaced}] {}", labels.join(", "))
     };
-    assert_snapshot!(check(
+    let output = check(
         labels,
         &[
             "$0",
@@ -104,8 +104,9 @@ fn completion() {
             "+proc q $0",
             "+proc q[k in 0..$0",
             "proc open {\n  again: skip\n  goto $0\nproc next { other: skip }",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -118,7 +119,7 @@ fn definitions_and_references() {
         );
         marked(parse, found.iter().map(|one| (one.span, format!(" {:?}", one.role))))
     };
-    assert_snapshot!(check(
+    let output = check(
         uses,
         &[
             ">fadd(tu$0rn, 1)",
@@ -133,8 +134,9 @@ fn definitions_and_references() {
             ">unknown$0 := 1",
             "var done\nproc p { done := 1 }\ntarget done = final(do$0ne)\nexpect never done",
             "proc a { reg r$0; r := 1 }\nproc b { reg r; r := 2 }",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -154,23 +156,19 @@ fn renames() {
         }
     };
     let (label, variable, register) = (">goto $0cs", ">$0turn := 1", ">$0seen := 1");
-    assert_snapshot!(
-        [
-            check(
-                to("été"),
-                &[label, variable, ">$0fence", ">$0cas(turn, 0, 1)", ">$0nobody := 1"]
-            ),
-            check(to("12"), &[label, variable]),
-            check(to("while"), &[label]),
-            check(to("a b"), &[label]),
-            check(to(""), &[label]),
-            check(to("end"), &[label, register]),
-            check(to("seen"), &[label, variable, register]),
-            check(to("N"), &[label, register, "+expect never $0clash"]),
-            check(to("clash"), &[variable, "+target t = final(clash && $0turn)"]),
-        ]
-        .concat()
-    );
+    let output = [
+        check(to("été"), &[label, variable, ">$0fence", ">$0cas(turn, 0, 1)", ">$0nobody := 1"]),
+        check(to("12"), &[label, variable]),
+        check(to("while"), &[label]),
+        check(to("a b"), &[label]),
+        check(to(""), &[label]),
+        check(to("end"), &[label, register]),
+        check(to("seen"), &[label, variable, register]),
+        check(to("N"), &[label, register, "+expect never $0clash"]),
+        check(to("clash"), &[variable, "+target t = final(clash && $0turn)"]),
+    ]
+    .concat();
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -178,7 +176,7 @@ fn hovers() {
     let text = |parse: &Parse, offset: usize| {
         hover(parse, offset).map_or("nothing".into(), |h| h.markdown)
     };
-    assert_snapshot!(check(
+    let output = check(
         text,
         &[
             ">fen$0ce",
@@ -195,8 +193,9 @@ fn hovers() {
             ">goto $0cs",
             ">// $0fence",
             "var cost\nproc p { $0cost := }",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -230,13 +229,14 @@ fn tokens() {
         };
         marked(parse, semantic_tokens(parse).into_iter().map(tag))
     };
-    assert_snapshot!(check(
+    let output = check(
         kinds,
         &[
             "+cost read = 2\nexpect never other.end",
             "var cost\nproc p {\n  reg start\n  weight: cost := start\n  if cost + * start {\n  nobody := 1",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -254,13 +254,14 @@ fn outlines_and_folds() {
             |fold: &Fold| format!("{:?} {:?}\n", fold.kind, &parse.text()[fold.span.range()]);
         list(&outline(parse), "") + &folds(parse).iter().map(fold).collect::<String>()
     };
-    assert_snapshot!(check(
+    let output = check(
         both,
         &[
             "+",
             "// one\n// two\nvar x // three\n// four\nproc p {\n  if x {\n    a: x :=\n  } else {}\n/* b\nc */",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]
@@ -276,7 +277,7 @@ fn quick_fixes() {
         }
         output
     };
-    assert_snapshot!(check(
+    let output = check(
         applied,
         &[
             ">again: turn := turn + 1",
@@ -308,8 +309,9 @@ fn quick_fixes() {
             ">if seen ≠ 1 then wait",
             "># note",
             ">whlie seen {}",
-        ]
-    ));
+        ],
+    );
+    assert_snapshot!(output);
 }
 
 #[test]

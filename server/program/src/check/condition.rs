@@ -15,8 +15,8 @@ use crate::{
 };
 
 /// The tallest tree that the limit on nesting allows one expression: at each level, five
-/// precedences and a sign. Naming other targets must not build a taller one.
-const TALLEST: usize = 6 * (limits::NESTING + 2);
+/// precedences, a sign and a `final`. Naming other targets must not build a taller one.
+const TALLEST: usize = 7 * (limits::NESTING + 2);
 
 /// What `p.name` or `p[e].name` means.
 pub(super) struct Selection {

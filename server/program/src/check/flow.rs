@@ -177,7 +177,9 @@ impl<'a> Linker<'_, 'a> {
             self.jumps.push((hole, label));
         } else if BUILT_IN_LABELS.contains(&name) {
             let instead = if name == "end" { "term" } else { "assert false" };
-            let message = format!("nothing can jump to `{name}`; put a label on a `{instead}`");
+            let message = format!(
+                "nothing can jump to `{name}`; write `{instead}`, or jump to a label on one"
+            );
             self.checker.fail::<()>(ErrorCode::Misuse, span, message);
         } else {
             let message = format!("`{}` has no label `{name}`", self.scope.name);

@@ -182,6 +182,14 @@ impl<'a> Checker<'a> {
         if matches!(name, "count" | "final") {
             return self.fail(ErrorCode::Misuse, span, format!("only a target can use `{name}`"));
         }
+        if call.arguments.is_empty() {
+            let whole = site.section.span(call.extent);
+            let message = "there are no functions; for a memory barrier, write `fence`";
+            let error = Error::new(ErrorCode::Misuse, whole, message);
+            let stands_alone = whole == self.statement;
+            self.report.add(if stands_alone { error.with_rewrite(whole, "fence") } else { error });
+            return None;
+        }
         let message =
             format!("`{name}` is none of the atomics `cas`, `cmpxchg`, `xchg` and `fadd`");
         let error = self.report.unknown(span, message, ATOMICS.map(|(atomic, _)| atomic));

@@ -1,0 +1,44 @@
+use ptso_syntax::{format, parse};
+
+use crate::invariants::check_text;
+use crate::programs;
+
+fn formatted(text: &str) -> String {
+    check_text(text);
+    format(&parse(text)).unwrap()
+}
+
+#[test]
+fn the_reference_programs_are_formatted() {
+    for text in programs() {
+        assert_eq!(formatted(&text), text);
+    }
+}
+
+#[test]
+fn a_messy_program() {
+    let text = "\n\n// header  \nconst N=2,M=-N*( 1+1 );;\nvar   flag [ N ],turn  // the lock
+var cost;domain(4)   // small\n\n\n\n/* two\n   lines */
+proc p[ i in -1 .. N ]weight(i+2)\n{\n\n reg a ,\nb=1
+wait :if(flag[1-i]==0)then cs;
+      cs:
+while !a&&\n// why\nb{a=cas( turn,0,- -1 )\n\n}
+if a{skip;skip;}\nelse\n{ // other\ncost:=a/*mid*/-1}
+if (a ||\nb\n) {\n}\n// last\n}
+expect reach( p[0] . cs )<1e-3";
+    insta::assert_snapshot!(formatted(text));
+}
+
+#[test]
+fn line_ends_and_a_byte_order_mark_are_kept() {
+    assert_eq!(formatted("proc p {\r\nskip // c\r\n}"), "proc p {\r\n  skip // c\r\n}\r\n");
+    assert_eq!(formatted("\u{feff}proc p {\rskip\r}\r"), "\u{feff}proc p {\r  skip\r}\r");
+    assert_eq!(formatted(" \n"), "");
+}
+
+#[test]
+fn only_syntax_errors_stand_in_the_way() {
+    assert_eq!(formatted("proc p {x:=y}"), "proc p { x := y }\n");
+    let broken = parse("proc p { x := }");
+    assert_eq!(format(&broken), Err(broken.errors()));
+}
