@@ -53,7 +53,7 @@ fn main() {
         });
         let (lines, ratio) = (text.lines().count(), full.div_duration_f64(incremental));
         println!(
-            "{processes:9} {lines:6} {full:11.1?} {incremental:8.1?} {ratio:6.1} {lowered:21.1?}"
+            "{processes:9} {lines:6} {full:>11.1?} {incremental:>8.1?} {ratio:6.1} {lowered:>21.1?}"
         );
     }
 }

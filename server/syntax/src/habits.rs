@@ -308,7 +308,7 @@ fn operator(clause: &Clause<'_>) -> Option<Error> {
             advise(found, "an array has one index; write `a[i * N + j]`")
         }
         "~" | "^" | "<<" | ">>" => advise(found, "there are no bit operators; use `* / %` or `!`"),
-        "?" => advise(found, "there is no `?:`; write `if e { … } else { … }`"),
+        "?" if after_operand => advise(found, "there is no `?:`; write `if e { … } else { … }`"),
         "..=" => advise(found, "a range leaves out its end; write `0..N + 1` to include `N`"),
         "++" | "--" => {
             let message =
