@@ -43,11 +43,18 @@ impl Default for Options {
 pub struct Reductions {
     /// Zero the registers that nothing reads any more.
     pub dead_registers: bool,
+    /// Stop exploring where the control flow alone rules the condition out.
+    pub control_flow: bool,
+    /// Stop exploring at the dead configurations of the graph of plain configurations, and take
+    /// verdicts from that graph. Without it, only a finite chain gives every verdict.
+    pub plain_graph: bool,
+    /// Race the exact graph against the cheap superset.
+    pub superset: bool,
 }
 
 impl Default for Reductions {
     fn default() -> Self {
-        Self { dead_registers: true }
+        Self { dead_registers: true, control_flow: true, plain_graph: true, superset: true }
     }
 }
 

@@ -4,17 +4,7 @@ use ptso_program::{
     Address, Condition, FamilyId, Fault, Observation, Pc, ProcessId, Program, Value, Write,
 };
 
-use crate::{Analysis, Exhausted, Interval, Options, Query};
-
-/// Answers all queries from one exploration. `progress` gets sound partial results as they improve.
-pub fn analyze(
-    _program: &Program,
-    _queries: &[Query],
-    _options: &Options,
-    _progress: &mut dyn FnMut(&Analysis),
-) -> Analysis {
-    unimplemented!()
-}
+use crate::{Exhausted, Interval, Options};
 
 /// One way in which a run can end.
 #[derive(Clone, Debug, PartialEq)]
@@ -156,51 +146,5 @@ pub fn with_fences(_program: &Program, _writes: &[Site]) -> Program {
 
 /// The program with this fence turned into a `skip`.
 pub fn without_fence(_program: &Program, _fence: Site) -> Program {
-    unimplemented!()
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sampling {
-    pub runs: u64,
-    /// The most steps in one run.
-    pub steps: u64,
-    pub seed: u64,
-    /// Such as 0.95.
-    pub confidence: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Estimate {
-    pub hits: u64,
-    /// Runs that stopped for good without a hit.
-    pub misses: u64,
-    /// Runs that met the step limit without a hit.
-    pub undecided: u64,
-    /// A Clopper–Pearson interval for the reach probability, not a proof. Undecided runs count as
-    /// misses in `lo` and as hits in `hi`.
-    pub interval: Interval,
-    /// The mean cost up to the first hit, over the runs with one.
-    pub mean_cost: Option<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Simulation {
-    /// One for each condition, in order.
-    pub estimates: Vec<Estimate>,
-    /// Fewer than asked for if a budget ran out.
-    pub runs: u64,
-    /// In all runs together.
-    pub steps: u64,
-    pub exhausted: Option<Exhausted>,
-}
-
-/// Samples runs. The same seed gives the same result for any number of threads.
-pub fn simulate(
-    _program: &Program,
-    _conditions: &[Condition],
-    _sampling: &Sampling,
-    _options: &Options,
-    _progress: &mut dyn FnMut(&Simulation),
-) -> Simulation {
     unimplemented!()
 }

@@ -1,0 +1,61 @@
+//! Compares what is known with what was asked for.
+
+use crate::plain::Verdicts;
+use crate::{Cost, Demand, Interval, Probability};
+
+/// Finer than doubles can be.
+const FINEST: f64 = 1e-16;
+
+impl Interval {
+    /// Infinite if `lo` is 0 and `hi` is not.
+    pub(super) fn relative_width(self) -> f64 {
+        if self.hi <= self.lo { 0.0 } else { (self.hi - self.lo) / self.lo }
+    }
+}
+
+impl Demand {
+    /// The relative width to aim for next, or `None` if the interval will do.
+    pub(super) fn aim(&self, interval: Interval) -> Option<f64> {
+        if interval.hi <= interval.lo {
+            return None;
+        }
+        let for_digits = self.epsilon.filter(|&epsilon| !interval.is_within(epsilon));
+        let is_straddled = self.thresholds.iter().any(|&threshold| interval.contains(threshold));
+        let for_thresholds = is_straddled.then(|| interval.relative_width().min(1.0) / 1024.0);
+        for_digits.into_iter().chain(for_thresholds).reduce(f64::min).map(|aim| aim.max(FINEST))
+    }
+
+    pub(super) fn has_verdict(&self, probability: &Probability) -> bool {
+        probability.is_zero.is_some() && (!self.verdict || probability.is_one.is_some())
+    }
+
+    pub(super) fn is_met_by(&self, probability: &Probability) -> bool {
+        self.has_verdict(probability) && self.aim(probability.interval).is_none()
+    }
+
+    pub(super) fn is_met_by_cost(&self, cost: Cost) -> bool {
+        match cost {
+            Cost::Unreachable => true,
+            Cost::Between(interval) => interval.hi.is_finite() && self.aim(interval).is_none(),
+        }
+    }
+}
+
+impl Probability {
+    /// Adds proved verdicts, and what follows from them.
+    pub(super) fn learn(&mut self, verdicts: Verdicts) {
+        debug_assert!(self.is_zero.zip(verdicts.is_zero).is_none_or(|(old, new)| old == new));
+        debug_assert!(self.is_one.zip(verdicts.is_one).is_none_or(|(old, new)| old == new));
+        self.is_zero = self.is_zero.or(verdicts.is_zero);
+        self.is_one = self.is_one.or(verdicts.is_one);
+        if self.is_zero == Some(true) {
+            (self.is_one, self.interval) = (Some(false), Interval::exactly(0.0));
+        } else if self.is_one == Some(true) {
+            (self.is_zero, self.interval) = (Some(false), Interval::exactly(1.0));
+        }
+    }
+
+    pub(super) fn verdicts(&self) -> Verdicts {
+        Verdicts { is_zero: self.is_zero, is_one: self.is_one }
+    }
+}

@@ -1,0 +1,106 @@
+//! Races the exact graph of plain configurations against its cheap superset.
+
+use std::sync::Arc;
+
+use crate::Exhausted;
+use crate::budget::{Budget, Lease, Stop};
+use crate::context::Context;
+use crate::plain::{Builder, Graph};
+use crate::workers::Workers;
+
+pub(crate) struct Finished<'c> {
+    pub graph: Graph<'c>,
+    _lease: Lease<'c>,
+}
+
+struct Runner<'c> {
+    builder: Builder<'c>,
+    /// It gets the allowance divided by this.
+    handicap: u64,
+    work: u64,
+    result: Result<(), Stop>,
+}
+
+pub(crate) struct Race<'c> {
+    context: &'c Context<'c>,
+    budget: &'c Budget,
+    /// The exact one comes first.
+    runners: Vec<Runner<'c>>,
+    has_started: bool,
+    has_forked: bool,
+    best: Option<Arc<Finished<'c>>>,
+    exhausted: Option<Exhausted>,
+}
+
+impl<'c> Race<'c> {
+    pub fn new(context: &'c Context<'c>, budget: &'c Budget) -> Self {
+        Self {
+            context,
+            budget,
+            runners: Vec::new(),
+            has_started: !context.reductions.plain_graph,
+            has_forked: !context.reductions.superset,
+            best: None,
+            exhausted: None,
+        }
+    }
+
+    /// Either graph answers every question, but searches are quicker on the exact one.
+    pub fn best(&self) -> Option<&Arc<Finished<'c>>> {
+        self.best.as_ref()
+    }
+
+    pub fn is_running(&self) -> bool {
+        !self.runners.is_empty()
+    }
+
+    /// Set if the exact graph did not fit.
+    pub fn exhausted(&self) -> Option<Exhausted> {
+        self.exhausted
+    }
+
+    pub fn stop(&mut self) {
+        self.runners.clear();
+    }
+
+    /// Lets the builders go on until they have done `effort` in all.
+    pub fn advance(&mut self, effort: u64, workers: &Workers) -> Result<(), Exhausted> {
+        let budget = self.budget;
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.enter(Builder::new(self.context, budget), 1);
+        }
+        if let Some(exact) = self.runners.first().filter(|it| it.builder.has_doubts())
+            && !std::mem::replace(&mut self.has_forked, true)
+            && let Ok(superset) = exact.builder.believing(budget)
+        {
+            self.enter(superset, 2);
+        }
+        workers.for_each(&mut self.runners, |runner| {
+            let mut meter = budget.meter();
+            let until = (effort / runner.handicap).saturating_sub(runner.work);
+            runner.result = runner.builder.run(&mut meter, until);
+            runner.work += meter.work();
+        });
+        for runner in std::mem::take(&mut self.runners) {
+            match runner.result {
+                Ok(()) => {
+                    let (graph, _lease) = runner.builder.finish();
+                    let is_exact = graph.is_exact;
+                    self.best = Some(Arc::new(Finished { graph, _lease }));
+                    if is_exact {
+                        self.stop();
+                        break;
+                    }
+                }
+                Err(Stop::Paused) => self.runners.push(runner),
+                Err(Stop::Exhausted(Exhausted::Memory)) => self.exhausted = Some(Exhausted::Memory),
+                Err(Stop::Exhausted(reason)) => return Err(reason),
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, builder: Builder<'c>, handicap: u64) {
+        self.runners.push(Runner { builder, handicap, work: 0, result: Err(Stop::Paused) });
+    }
+}

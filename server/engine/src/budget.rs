@@ -1,0 +1,145 @@
+//! Keeps every phase within the caller's time and memory.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::{Cancel, Exhausted, Options};
+
+/// The time and memory of one call into the engine, shared by its threads.
+pub(crate) struct Budget {
+    deadline: Option<Instant>,
+    cancel: Cancel,
+    memory_limit: usize,
+    memory_used: AtomicUsize,
+}
+
+impl Budget {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            deadline: Instant::now().checked_add(options.time_limit),
+            cancel: options.cancel.clone(),
+            memory_limit: options.memory_limit,
+            memory_used: AtomicUsize::new(0),
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Exhausted> {
+        if self.cancel.is_cancelled() {
+            Err(Exhausted::Cancelled)
+        } else if self.time_left().is_zero() {
+            Err(Exhausted::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.memory_limit
+    }
+
+    pub fn meter(&self) -> Meter<'_> {
+        Meter { budget: self, work: 0, next_check: 0 }
+    }
+
+    pub fn lease(&self) -> Lease<'_> {
+        Lease { budget: self, bytes: 0 }
+    }
+
+    /// A lease on this many bytes.
+    pub fn reserve(&self, bytes: usize) -> Result<Lease<'_>, Exhausted> {
+        let mut lease = self.lease();
+        lease.cover(bytes)?;
+        Ok(lease)
+    }
+}
+
+/// Counts one thread's work, in units of about one hash lookup, and looks at the clock now and then.
+///
+/// Methods take turns by this count and not by the clock, so answers are reproducible.
+pub(crate) struct Meter<'b> {
+    pub budget: &'b Budget,
+    work: u64,
+    next_check: u64,
+}
+
+impl Meter<'_> {
+    const CHECK_EVERY: u64 = 512;
+
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    #[inline]
+    pub fn tick(&mut self, work: usize) -> Result<(), Exhausted> {
+        self.work += work as u64;
+        if self.work >= self.next_check {
+            self.budget.check()?;
+            self.next_check = self.work + Self::CHECK_EVERY;
+        }
+        Ok(())
+    }
+
+    /// As `tick`, and pauses once the count passes `until`.
+    #[inline]
+    pub fn tick_until(&mut self, work: usize, until: u64) -> Result<(), Stop> {
+        self.tick(work)?;
+        if self.work > until { Err(Stop::Paused) } else { Ok(()) }
+    }
+}
+
+/// Why a method returned without its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// Its turn is over.
+    Paused,
+    Exhausted(Exhausted),
+}
+
+impl From<Exhausted> for Stop {
+    fn from(reason: Exhausted) -> Self {
+        Self::Exhausted(reason)
+    }
+}
+
+/// One structure's share of the memory budget, given back when it is dropped.
+pub(crate) struct Lease<'b> {
+    budget: &'b Budget,
+    bytes: usize,
+}
+
+impl Lease<'_> {
+    /// Grows the share to at least `bytes`.
+    #[inline]
+    pub fn cover(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        if bytes <= self.bytes { Ok(()) } else { self.grow(bytes) }
+    }
+
+    #[cold]
+    fn grow(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        // The margin keeps the shared counter off the hot path.
+        let more = bytes + bytes / 256 - self.bytes;
+        let limit = self.budget.memory_limit;
+        let fits = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
+        self.budget
+            .memory_used
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits)
+            .map_err(|_| Exhausted::Memory)?;
+        self.bytes += more;
+        Ok(())
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.budget.memory_used.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}
+
+/// The heap bytes of a hash map's table.
+pub(crate) fn map_bytes<K, V, S>(map: &std::collections::HashMap<K, V, S>) -> usize {
+    map.capacity() * (size_of::<(K, V)>() + 1) * 8 / 7
+}

@@ -1,0 +1,180 @@
+//! The meaning of a condition, and what it looks at.
+
+use ptso_program::{Condition, Fault, Observation, ProcessId, Program, TargetId, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::semantics::{LocalId, Locals};
+
+/// The process that an observation is about, if it is about one.
+pub(super) fn subject(observation: &Observation) -> Option<ProcessId> {
+    match *observation {
+        Observation::At(process, _)
+        | Observation::Ended(process)
+        | Observation::Faulted(process)
+        | Observation::FaultedAt(process, _)
+        | Observation::Register(process, _) => Some(process),
+        Observation::Memory(_) | Observation::Final(_) | Observation::Target(_) => None,
+    }
+}
+
+/// The value of an observation about the process that is in this local state.
+pub(crate) fn observe(atom: &Observation, locals: &Locals, local: LocalId) -> Value {
+    let faulted = locals.fault(local).is_some();
+    match *atom {
+        Observation::At(_, pc) => Value::from(!faulted && locals.pc(local) == pc),
+        Observation::Ended(_) => Value::from(locals.has_ended(local)),
+        Observation::Faulted(_) => Value::from(faulted),
+        Observation::FaultedAt(_, pc) => Value::from(faulted && locals.pc(local) == pc),
+        Observation::Register(_, register) => locals.registers(local)[register.index()],
+        Observation::Memory(_) | Observation::Final(_) | Observation::Target(_) => 0,
+    }
+}
+
+/// Visits the observations in a condition, and says whether each is inside `final`.
+fn walk<'a>(condition: &'a Condition, inside: bool, visit: &mut dyn FnMut(&'a Observation, bool)) {
+    condition.for_each_leaf(&mut |observation| {
+        visit(observation, inside);
+        if let Observation::Final(inner) = observation {
+            walk(inner, true, visit);
+        }
+    });
+}
+
+/// The targets that the conditions name, directly or not, each after those that it names.
+fn named_targets(program: &Program, conditions: &[&Condition]) -> Vec<TargetId> {
+    let push_named = |condition: &Condition, stack: &mut Vec<(TargetId, bool)>| {
+        walk(condition, false, &mut |observation, _| {
+            if let Observation::Target(target) = observation {
+                stack.push((*target, false));
+            }
+        });
+    };
+    let (mut order, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), Vec::new());
+    for condition in conditions {
+        push_named(condition, &mut stack);
+    }
+    while let Some((target, is_finished)) = stack.pop() {
+        if is_finished {
+            order.push(target);
+        } else if seen.insert(target) {
+            stack.push((target, true));
+            push_named(&program.target(target).condition, &mut stack);
+        }
+    }
+    order
+}
+
+/// When conditions look at a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Watched {
+    Never,
+    AtTheEnd,
+    Always,
+}
+
+/// By process and register.
+pub(crate) fn watched_registers<'a>(
+    program: &Program,
+    conditions: impl IntoIterator<Item = &'a Condition>,
+) -> Vec<Vec<Watched>> {
+    let mut watched: Vec<Vec<Watched>> =
+        program.processes.iter().map(|it| vec![Watched::Never; it.registers.len()]).collect();
+    let mut conditions: Vec<&Condition> = conditions.into_iter().collect();
+    let named = named_targets(program, &conditions);
+    conditions.extend(named.into_iter().map(|target| &program.target(target).condition));
+    for condition in conditions {
+        walk(condition, false, &mut |observation, inside| {
+            if let Observation::Register(process, register) = observation {
+                let known = &mut watched[process.index()][register.index()];
+                *known = (*known).max(if inside { Watched::AtTheEnd } else { Watched::Always });
+            }
+        });
+    }
+    watched
+}
+
+pub(super) struct Evaluator<'c> {
+    pub program: &'c Program,
+    pub condition: &'c Condition,
+    /// Evaluated once each, in this order, however often they are named.
+    pub named: Vec<TargetId>,
+    mentions_final: bool,
+}
+
+impl<'c> Evaluator<'c> {
+    pub fn new(program: &'c Program, condition: &'c Condition) -> Self {
+        let named = named_targets(program, &[condition]);
+        let mut evaluator = Self { program, condition, named, mentions_final: false };
+        let mut mentions_final = false;
+        evaluator.walk(&mut |it, _| mentions_final |= matches!(it, Observation::Final(_)));
+        evaluator.mentions_final = mentions_final;
+        evaluator
+    }
+
+    #[inline]
+    pub fn mentions_final(&self) -> bool {
+        self.mentions_final
+    }
+
+    fn walk(&self, visit: &mut dyn FnMut(&'c Observation, bool)) {
+        walk(self.condition, false, visit);
+        for &target in &self.named {
+            walk(&self.program.target(target).condition, false, visit);
+        }
+    }
+
+    /// For each process, the distinct observations about it outside `final`.
+    pub fn atoms(&self) -> Vec<Vec<&'c Observation>> {
+        let mut atoms = vec![Vec::new(); self.program.processes.len()];
+        let mut seen = FxHashSet::default();
+        self.walk(&mut |observation, inside| {
+            if let Some(process) = subject(observation).filter(|_| !inside)
+                && seen.insert(observation)
+            {
+                atoms[process.index()].push(observation);
+            }
+        });
+        atoms
+    }
+
+    /// `final_memory` is given exactly if every process has ended and every buffer is empty.
+    pub fn holds(
+        &self,
+        locals: &Locals,
+        local: &dyn Fn(usize) -> LocalId,
+        final_memory: Option<&[Value]>,
+    ) -> bool {
+        let mut scene = Scene { locals, local, final_memory, named: FxHashMap::default() };
+        for &target in &self.named {
+            let holds = scene.holds(&self.program.target(target).condition);
+            scene.named.insert(target, holds);
+        }
+        scene.holds(self.condition)
+    }
+}
+
+struct Scene<'a> {
+    locals: &'a Locals<'a>,
+    local: &'a dyn Fn(usize) -> LocalId,
+    final_memory: Option<&'a [Value]>,
+    named: FxHashMap<TargetId, bool>,
+}
+
+impl Scene<'_> {
+    fn holds(&self, condition: &Condition) -> bool {
+        self.value(condition).is_ok_and(|value| value != 0)
+    }
+
+    fn value(&self, condition: &Condition) -> Result<Value, Fault> {
+        condition.evaluate(&mut |observation| {
+            Ok(match (observation, self.final_memory) {
+                (Observation::Target(target), _) => Value::from(self.named[target]),
+                (Observation::Final(inner), Some(_)) => Value::from(self.value(inner)? != 0),
+                (Observation::Memory(address), Some(memory)) => memory[address.index()],
+                _ => subject(observation).map_or(0, |process| {
+                    observe(observation, self.locals, (self.local)(process.index()))
+                }),
+            })
+        })
+    }
+}

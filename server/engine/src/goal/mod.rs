@@ -1,0 +1,182 @@
+//! Tests a condition on configurations, quickly enough to do so on every new one.
+
+mod evaluate;
+mod prospects;
+
+use ptso_program::{Condition, Observation, Value};
+use rustc_hash::FxHashMap;
+
+use self::evaluate::Evaluator;
+pub(crate) use self::evaluate::{Watched, observe, watched_registers};
+use self::prospects::Prospects;
+use crate::context::Context;
+use crate::packed::Machine;
+use crate::semantics::{LocalId, Locals, Unpacked};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Holds,
+    Open,
+    /// It does not hold, and the control flow alone shows that it never will.
+    Impossible,
+}
+
+/// What one process contributes to the condition.
+struct Viewpoint<'c> {
+    process: usize,
+    atoms: Vec<&'c Observation>,
+    /// For each local state seen, a number shared by all that the condition cannot tell apart.
+    classes: Vec<Option<u32>>,
+    class_ids: FxHashMap<Vec<Value>, u32>,
+}
+
+/// A condition, with a cache that is tied to one [`Locals`].
+pub(crate) struct Goal<'c> {
+    evaluator: Evaluator<'c>,
+    prospects: Prospects<'c>,
+    viewpoints: Vec<Viewpoint<'c>>,
+    /// A trie over the viewpoints' classes. 0 is the root, and marks a missing child.
+    children: Vec<Vec<u32>>,
+    statuses: Vec<Option<Status>>,
+    cached: usize,
+}
+
+impl<'c> Goal<'c> {
+    /// The trie starts again at this many words, so it needs no share of the memory budget.
+    const LARGEST_CACHE: usize = 1 << 16;
+
+    pub fn new(context: &'c Context<'c>, condition: &'c Condition) -> Self {
+        let evaluator = Evaluator::new(context.program, condition);
+        let atoms = evaluator.atoms();
+        let prospects = Prospects::new(context, &atoms, evaluator.mentions_final());
+        let viewpoints = atoms
+            .into_iter()
+            .enumerate()
+            .filter(|(_, atoms)| !atoms.is_empty() || evaluator.mentions_final())
+            .map(|(process, atoms)| Viewpoint {
+                process,
+                atoms,
+                classes: Vec::new(),
+                class_ids: FxHashMap::default(),
+            })
+            .collect();
+        let (children, statuses) = (vec![Vec::new()], vec![None]);
+        Self { evaluator, prospects, viewpoints, children, statuses, cached: 0 }
+    }
+
+    #[inline]
+    pub fn status(&mut self, machine: &Machine, key: &[u32]) -> Status {
+        let is_final =
+            self.evaluator.mentions_final() && machine.all_ended(key) && machine.pending(key) == 0;
+        let memory = is_final.then(|| machine.memory(key));
+        self.status_of(&machine.locals, |process| machine.local(key, process), memory)
+    }
+
+    #[inline]
+    pub fn status_unpacked(&mut self, locals: &Locals, configuration: &Unpacked) -> Status {
+        let is_final = self.evaluator.mentions_final()
+            && configuration.locals.iter().all(|&local| locals.has_ended(local))
+            && configuration.is_plain();
+        let memory = is_final.then_some(&configuration.memory[..]);
+        self.status_of(locals, |process| configuration.locals[process], memory)
+    }
+
+    pub fn holds(&mut self, machine: &Machine, key: &[u32]) -> bool {
+        self.status(machine, key) == Status::Holds
+    }
+
+    /// Whether it would hold with these local states and some write pending.
+    pub fn holds_before_the_last_flush(&mut self, machine: &Machine, key: &[u32]) -> bool {
+        self.status_of(&machine.locals, |process| machine.local(key, process), None)
+            == Status::Holds
+    }
+
+    /// Whether flushing can change the condition here. Only `final` looks at buffers.
+    #[inline]
+    pub fn awaits_flush(&self, machine: &Machine, key: &[u32]) -> bool {
+        self.evaluator.mentions_final() && machine.all_ended(key) && machine.pending(key) > 0
+    }
+
+    /// The process whose local state alone decides the status, if there is one.
+    pub fn only_process(&self) -> Option<usize> {
+        match &self.viewpoints[..] {
+            [only] if !self.mentions_final() => Some(only.process),
+            _ => None,
+        }
+    }
+
+    pub fn mentions_final(&self) -> bool {
+        self.evaluator.mentions_final()
+    }
+
+    #[inline]
+    fn status_of(
+        &mut self,
+        locals: &Locals,
+        local: impl Fn(usize) -> LocalId,
+        final_memory: Option<&[Value]>,
+    ) -> Status {
+        if final_memory.is_some() {
+            let holds = self.evaluator.holds(locals, &local, final_memory);
+            return if holds { Status::Holds } else { Status::Impossible };
+        }
+        let mut node = 0;
+        for viewpoint in &mut self.viewpoints {
+            let class = viewpoint.class(locals, &self.prospects, local(viewpoint.process));
+            node = match self.children[node].get(class) {
+                Some(&child) if child != 0 => child as usize,
+                _ => {
+                    let child = self.children.len();
+                    let siblings = &mut self.children[node];
+                    self.cached += 16 + (class + 1).saturating_sub(siblings.len());
+                    siblings.resize(siblings.len().max(class + 1), 0);
+                    siblings[class] = child as u32;
+                    self.children.push(Vec::new());
+                    self.statuses.push(None);
+                    child
+                }
+            };
+        }
+        self.statuses[node].unwrap_or_else(|| self.decide(node, locals, &local))
+    }
+
+    #[cold]
+    fn decide(&mut self, node: usize, locals: &Locals, local: &dyn Fn(usize) -> LocalId) -> Status {
+        let status = if self.evaluator.holds(locals, local, None) {
+            Status::Holds
+        } else if self.prospects.can_hold(&self.evaluator, locals, local) {
+            Status::Open
+        } else {
+            Status::Impossible
+        };
+        self.statuses[node] = Some(status);
+        if self.cached > Self::LARGEST_CACHE {
+            (self.children, self.statuses, self.cached) = (vec![Vec::new()], vec![None], 0);
+        }
+        status
+    }
+}
+
+impl Viewpoint<'_> {
+    #[inline]
+    fn class(&mut self, locals: &Locals, prospects: &Prospects, local: LocalId) -> usize {
+        match self.classes.get(local.index()) {
+            Some(&Some(class)) => class as usize,
+            _ => self.classify(locals, prospects, local),
+        }
+    }
+
+    #[cold]
+    fn classify(&mut self, locals: &Locals, prospects: &Prospects, local: LocalId) -> usize {
+        let mut signature = vec![Value::from(prospects.can_end(self.process, locals, local))];
+        for atom in &self.atoms {
+            signature.push(observe(atom, locals, local));
+            signature.push(Value::from(prospects.can_become_true(atom, locals, local)));
+        }
+        let fresh = self.class_ids.len() as u32;
+        let class = *self.class_ids.entry(signature).or_insert(fresh);
+        self.classes.resize(locals.len(), None);
+        self.classes[local.index()] = Some(class);
+        class as usize
+    }
+}

@@ -1,0 +1,61 @@
+//! Interned contents of shared memory.
+
+use ptso_program::{Value, Write};
+
+use super::Table;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct MemoryId(pub u32);
+
+impl MemoryId {
+    pub const INITIAL: Self = Self(0);
+}
+
+/// The slots in the cache of recent stores.
+const RECENT: usize = 1 << 10;
+
+#[derive(Clone)]
+pub(super) struct Memories {
+    table: Table<Value>,
+    /// A direct-mapped cache: neighbouring configurations keep making the same few stores.
+    recent: Vec<Option<(MemoryId, Write, MemoryId)>>,
+    scratch: Vec<Value>,
+}
+
+impl Memories {
+    pub fn new(initial: &[Value]) -> Self {
+        let mut table = Table::new(initial.len());
+        table.insert(initial);
+        Self { table, recent: vec![None; RECENT], scratch: Vec::new() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.table.bytes()
+    }
+
+    #[inline]
+    pub fn get(&self, id: MemoryId) -> &[Value] {
+        self.table.get(id.0)
+    }
+
+    #[inline]
+    pub fn store(&mut self, id: MemoryId, write: Write) -> MemoryId {
+        if self.get(id)[write.address.index()] == write.value {
+            return id;
+        }
+        let mixed =
+            (id.0 ^ write.address.0 << 20 ^ (write.value as u32) << 14).wrapping_mul(0x9e37_79b1);
+        let slot = (mixed >> 22) as usize % RECENT;
+        match self.recent[slot] {
+            Some((before, stored, after)) if (before, stored) == (id, write) => after,
+            _ => {
+                self.scratch.clear();
+                self.scratch.extend_from_slice(self.table.get(id.0));
+                self.scratch[write.address.index()] = write.value;
+                let after = MemoryId(self.table.intern(&self.scratch).0);
+                self.recent[slot] = Some((id, write, after));
+                after
+            }
+        }
+    }
+}

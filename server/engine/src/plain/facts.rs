@@ -1,0 +1,245 @@
+//! What a finished graph proves about one condition.
+//!
+//! Runs return to plain configurations infinitely often with probability 1, and there are finitely
+//! many of those. One is *dead* if the condition is unreachable from it, and *safe* if no dead one
+//! is reachable from it. So almost every run reaches the condition or a dead one, and almost
+//! every run ends up among the safe or the dead ones.
+
+use fixedbitset::FixedBitSet;
+
+use super::search::Search;
+use super::{Graph, PlainId};
+use crate::budget::{Meter, Stop};
+use crate::goal::Goal;
+use crate::{Exhausted, Model};
+
+/// What is proved about a probability being 0 or 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Verdicts {
+    pub is_zero: Option<bool>,
+    pub is_one: Option<bool>,
+}
+
+/// What to work out besides whether the condition is reachable.
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    /// The dead set, and whether the condition is reached almost surely.
+    pub dead: bool,
+    pub repeat: bool,
+    pub cost: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub reach: Verdicts,
+    pub repeat: Verdicts,
+    /// Why a search did not run to its end. `dead` may then lack some dead nodes.
+    pub stopped: Option<Stop>,
+    pub dead: FixedBitSet,
+    /// Every run that meets the condition keeps it, so repeating it is the same as reaching it.
+    pub is_lasting: bool,
+    /// The safe nodes, and those from which the condition can never hold on a plain configuration.
+    pub fates: Option<(FixedBitSet, FixedBitSet)>,
+    /// Includes every live node that a run can pass before it meets the condition.
+    pub undecided: FixedBitSet,
+}
+
+struct Inquiry<'a, 'c> {
+    graph: &'a Graph<'c>,
+    meter: &'a mut Meter<'c>,
+    until: u64,
+    configurations: FixedBitSet,
+    /// The nodes whose local states meet the condition, configurations or not.
+    holding: FixedBitSet,
+    goals: FixedBitSet,
+    /// Where everybody has ended, and the condition holds only while a write is pending.
+    unflushed: Vec<PlainId>,
+    holds_initially: bool,
+}
+
+impl Facts {
+    /// Gives what it has if a search has not ended when the meter reads `until`.
+    pub fn new<'c>(
+        graph: &Graph<'c>,
+        goal: &mut Goal,
+        needs: Needs,
+        meter: &mut Meter<'c>,
+        until: u64,
+    ) -> Result<Self, Exhausted> {
+        let mut inquiry = Inquiry::new(graph, goal, meter, until)?;
+        let mut facts = Self::default();
+        match inquiry.run(&mut facts, needs) {
+            Ok(()) => {}
+            Err(stop @ (Stop::Paused | Stop::Exhausted(Exhausted::Memory))) => {
+                facts.stopped = Some(stop);
+            }
+            Err(Stop::Exhausted(reason)) => return Err(reason),
+        }
+        Ok(facts)
+    }
+}
+
+impl<'a, 'c> Inquiry<'a, 'c> {
+    fn new(
+        graph: &'a Graph<'c>,
+        goal: &mut Goal,
+        meter: &'a mut Meter<'c>,
+        until: u64,
+    ) -> Result<Self, Exhausted> {
+        let machine = &graph.machine;
+        let (mut configurations, mut holding) = (graph.empty_set(), graph.empty_set());
+        let mut unflushed = Vec::new();
+        let can_wait = goal.mentions_final() && machine.context().model == Model::Tso;
+        for node in graph.nodes() {
+            meter.tick(1)?;
+            let key = graph.key(node);
+            configurations.set(node.index(), graph.is_configuration(node));
+            holding.set(node.index(), goal.holds(machine, key));
+            if can_wait
+                && machine.all_ended(key)
+                && !holding.contains(node.index())
+                && graph.is_configuration(node)
+                && goal.holds_before_the_last_flush(machine, key)
+            {
+                unflushed.push(node);
+            }
+        }
+        let goals = &holding & &configurations;
+        let holds_initially = goal.holds(machine, &graph.initial);
+        Ok(Self { graph, meter, until, configurations, holding, goals, unflushed, holds_initially })
+    }
+
+    fn reaching(
+        &mut self,
+        goals: &FixedBitSet,
+        with_unflushed: bool,
+        blocked: Option<&FixedBitSet>,
+    ) -> Result<FixedBitSet, Stop> {
+        let unflushed = if with_unflushed { &self.unflushed[..] } else { &[] };
+        Search::new(self.meter.budget)
+            .reaching(self.graph, goals, unflushed, blocked, self.meter, self.until)
+    }
+
+    fn all_but(&self, nodes: &FixedBitSet) -> FixedBitSet {
+        let mut rest = self.configurations.clone();
+        rest.difference_with(nodes);
+        rest
+    }
+
+    fn run(&mut self, facts: &mut Facts, needs: Needs) -> Result<(), Stop> {
+        let graph = self.graph;
+        let goals = self.goals.clone();
+        if self.holds_initially || graph.is_exact && !goals.is_clear() {
+            facts.reach.is_zero = Some(false);
+            if !needs.dead && !needs.repeat {
+                return Ok(());
+            }
+        }
+        let live = match self.reaching(&goals, true, None) {
+            Ok(live) => live,
+            Err(stop) => {
+                self.believe_every_arc(facts)?;
+                return Err(stop);
+            }
+        };
+        facts.dead = self.all_but(&live);
+        if !self.holds_initially && !graph.has_start_in(&live) {
+            facts.reach = Verdicts { is_zero: Some(true), is_one: Some(false) };
+            facts.repeat = facts.reach;
+            return Ok(());
+        }
+        facts.reach.is_zero = Some(false);
+        if needs.dead {
+            let forced = self.forced()?;
+            facts.reach.is_one = self.is_certain(&facts.dead, &forced)?;
+            if needs.cost {
+                facts.undecided = graph.reached_avoiding(&forced, self.meter)?;
+                facts.undecided.intersect_with(&self.all_but(&goals));
+                facts.undecided.intersect_with(&live);
+            }
+        }
+        if needs.repeat {
+            let live =
+                if self.unflushed.is_empty() { live } else { self.reaching(&goals, false, None)? };
+            self.repeat(facts, &live)?;
+        }
+        Ok(())
+    }
+
+    /// The cheap superset of the live nodes.
+    fn believe_every_arc(&mut self, facts: &mut Facts) -> Result<(), Exhausted> {
+        let mut goals = self.goals.clone();
+        goals.extend(self.unflushed.iter().map(|node| node.index()));
+        let live = self.graph.leading_to(&goals, |_| true, self.meter)?;
+        facts.dead = self.all_but(&live);
+        Ok(())
+    }
+
+    /// The nodes at which one process's local state is enough for the condition, wherever the
+    /// others are. Reordering a run keeps each process's own path, so it keeps visits to these.
+    fn forced(&mut self) -> Result<FixedBitSet, Exhausted> {
+        let (graph, machine) = (self.graph, &self.graph.machine);
+        let locals =
+            |node| (0..machine.processes()).map(move |p| machine.local(graph.key(node), p).index());
+        let mut is_enough = FixedBitSet::with_capacity(machine.locals.len());
+        is_enough.insert_range(..);
+        for node in self.all_but(&self.goals).ones() {
+            self.meter.tick(1)?;
+            locals(PlainId(node as u32)).for_each(|local| is_enough.remove(local));
+        }
+        let mut forced = graph.empty_set();
+        for node in graph.nodes() {
+            self.meter.tick(1)?;
+            forced.set(node.index(), locals(node).any(|local| is_enough.contains(local)));
+        }
+        Ok(forced)
+    }
+
+    /// Whether no run reaches a dead node before the condition. `None` is the one open case:
+    /// only the moments at which processes meet decide it, and reordering does not keep those.
+    fn is_certain(
+        &mut self,
+        dead: &FixedBitSet,
+        forced: &FixedBitSet,
+    ) -> Result<Option<bool>, Stop> {
+        let graph = self.graph;
+        if self.holds_initially || dead.is_clear() {
+            return Ok(Some(true));
+        }
+        let holding = &self.holding;
+        let is_real =
+            |arc: &super::graph::Arc| !arc.is_stale && !holding.contains(arc.from.index());
+        if graph.has_start_in(&graph.leading_to(dead, is_real, self.meter)?) {
+            return Ok(Some(false));
+        }
+        if graph.machine.context().model == Model::Sc
+            || !graph.has_start_in(&self.reaching(dead, false, Some(forced))?)
+        {
+            return Ok(Some(true));
+        }
+        // A goal where everybody has ended is the last node of its run, so not on this one.
+        let is_last = |node: usize| graph.machine.all_ended(graph.key(PlainId(node as u32)));
+        Ok(self.goals.difference(forced).all(is_last).then_some(false))
+    }
+
+    fn repeat(&mut self, facts: &mut Facts, live: &FixedBitSet) -> Result<(), Stop> {
+        let graph = self.graph;
+        let dead = self.all_but(live);
+        let at_risk = self.reaching(&dead, false, None)?;
+        let safe = self.all_but(&at_risk);
+        facts.repeat.is_one = Some(!graph.has_start_in(&at_risk));
+        let is_safety_reachable = match graph.is_exact {
+            true => !safe.is_clear(),
+            false => graph.has_start_in(&self.reaching(&safe, false, None)?),
+        };
+        facts.repeat.is_zero = Some(!is_safety_reachable);
+        let mut is_lasting = self.unflushed.is_empty() && !self.holds_initially;
+        for node in graph.nodes().filter(|node| !self.holding.contains(node.index())) {
+            self.meter.tick(1)?;
+            is_lasting &= graph.arcs_into(node).all(|arc| !self.holding.contains(arc.from.index()));
+        }
+        facts.is_lasting = is_lasting;
+        facts.fates = Some((safe, dead));
+        Ok(())
+    }
+}

@@ -1,0 +1,328 @@
+//! The exact backward search.
+//!
+//! A state is a node, each process's debts from its earliest read to its latest, and at most one
+//! *held* process, whose step must be undone next because it is inside a block. A state that is
+//! covered by a visited one is dropped, and by Higman's lemma only finitely many are not.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+
+use super::build::StaleRead;
+use super::debts::{DebtId, Debts};
+use super::{Graph, PlainId};
+use crate::budget::{Budget, Lease, Meter, Stop};
+use crate::semantics::{Action, LocalId};
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hold {
+    Nobody,
+    /// While it owes.
+    Owing(u16),
+    /// Until its write is undone, because that write has to be the last one flushed.
+    UntilWrite(u16),
+}
+
+impl Hold {
+    fn allows(self, process: u16) -> bool {
+        match self {
+            Self::Nobody => true,
+            Self::Owing(held) | Self::UntilWrite(held) => held == process,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    node: PlainId,
+    hold: Hold,
+    /// Its debts, as a range of `Search::owed`.
+    start: u32,
+    len: u32,
+    /// The state visited before it at the same node.
+    sibling: u32,
+}
+
+/// What undoing a step gives.
+enum Undone {
+    Impossible,
+    /// Nothing is left to explain.
+    Free,
+    /// The debts are in `Search::next`.
+    Owing(Hold),
+}
+
+pub(super) struct Search<'b> {
+    debts: Debts,
+    states: Vec<State>,
+    owed: Vec<DebtId>,
+    /// For each node, its latest state.
+    latest: Vec<u32>,
+    /// The states to expand, by number of debts: small states cover most.
+    queues: Vec<VecDeque<u32>>,
+    next: Vec<DebtId>,
+    work: usize,
+    lease: Lease<'b>,
+}
+
+impl<'b> Search<'b> {
+    pub fn new(budget: &'b Budget) -> Self {
+        Self {
+            debts: Debts::default(),
+            states: Vec::new(),
+            owed: Vec::new(),
+            latest: Vec::new(),
+            queues: Vec::new(),
+            next: Vec::new(),
+            work: 0,
+            lease: budget.lease(),
+        }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        !self.latest.is_empty()
+    }
+
+    /// Forgets the failed searches, which a larger graph may turn into successes.
+    pub fn forget(&mut self) {
+        self.roll_back(0);
+    }
+
+    fn roll_back(&mut self, kept: usize) {
+        for state in self.states.drain(kept..).rev() {
+            self.latest[state.node.index()] = state.sibling;
+            self.owed.truncate(state.start as usize);
+        }
+        self.queues.iter_mut().for_each(VecDeque::clear);
+    }
+
+    /// Whether a stale read can happen, in a graph whose nodes are all reachable. The states of a
+    /// search that fails stay visited.
+    pub fn proves(
+        &mut self,
+        graph: &Graph,
+        read: StaleRead,
+        meter: &mut Meter,
+        until: u64,
+    ) -> Result<bool, Stop> {
+        self.latest.resize(graph.len(), NONE);
+        let kept = self.states.len();
+        let result = self.search_proof(graph, read, meter, until);
+        if result != Ok(false) {
+            self.roll_back(kept);
+        }
+        result
+    }
+
+    fn search_proof(
+        &mut self,
+        graph: &Graph,
+        read: StaleRead,
+        meter: &mut Meter,
+        until: u64,
+    ) -> Result<bool, Stop> {
+        let after = State { node: read.from, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE };
+        if self.step_back(graph, after, read.from, read.process, read.to) {
+            return Ok(true);
+        }
+        while let Some(state) = self.pop(meter, until)? {
+            for arc in graph.arcs_into(state.node).filter(|arc| state.hold.allows(arc.process)) {
+                let local = graph.machine.local(graph.key(state.node), arc.process.into());
+                if self.step_back(graph, state, arc.from, arc.process, local) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The nodes from which a real run leads into `goals` and stays out of `blocked` until then.
+    /// A run that ends in one of `unflushed` with a write still pending counts too.
+    pub fn reaching(
+        mut self,
+        graph: &Graph,
+        goals: &FixedBitSet,
+        unflushed: &[PlainId],
+        blocked: Option<&FixedBitSet>,
+        meter: &mut Meter,
+        until: u64,
+    ) -> Result<FixedBitSet, Stop> {
+        self.latest.resize(graph.len(), NONE);
+        for &node in unflushed {
+            for process in 0..graph.machine.processes() {
+                self.next.clear();
+                self.visit(node, Hold::UntilWrite(process as u16));
+            }
+        }
+        // A state without debts covers every state at its node, so those go first.
+        let mut found = goals.clone();
+        let mut free: Vec<PlainId> = goals.ones().map(|node| PlainId(node as u32)).collect();
+        let mut stale_arcs = Vec::new();
+        let is_open = |found: &FixedBitSet, node: PlainId| {
+            !found.contains(node.index()) && !blocked.is_some_and(|it| it.contains(node.index()))
+        };
+        loop {
+            while let Some(node) = free.pop() {
+                meter.tick(1)?;
+                for arc in graph.arcs_into(node) {
+                    if is_open(&found, arc.from) && arc.is_stale {
+                        stale_arcs.push((node, arc));
+                    } else if is_open(&found, arc.from) {
+                        found.insert(arc.from.index());
+                        free.push(arc.from);
+                    }
+                }
+            }
+            let (state, only) = match stale_arcs.pop() {
+                Some((node, arc)) => {
+                    meter.tick_until(1 + std::mem::take(&mut self.work), until)?;
+                    (State { node, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE }, Some(arc))
+                }
+                None => match self.pop(meter, until)? {
+                    Some(state) if found.contains(state.node.index()) => continue,
+                    Some(state) => (state, None),
+                    None => return Ok(found),
+                },
+            };
+            let others = graph.arcs_into(state.node).take_while(|_| only.is_none());
+            for arc in others.chain(only).filter(|arc| state.hold.allows(arc.process)) {
+                let local = graph.machine.local(graph.key(state.node), arc.process.into());
+                if is_open(&found, arc.from)
+                    && self.step_back(graph, state, arc.from, arc.process, local)
+                {
+                    found.insert(arc.from.index());
+                    free.push(arc.from);
+                }
+            }
+        }
+    }
+
+    fn pop(&mut self, meter: &mut Meter, until: u64) -> Result<Option<State>, Stop> {
+        meter.tick_until(1 + std::mem::take(&mut self.work), until)?;
+        let states = self.states.len() * (size_of::<State>() + 4) + 4 * self.latest.len();
+        self.lease.cover(states + size_of_val(&self.owed[..]) + self.debts.bytes())?;
+        if self.owed.len() >= NONE as usize / 2 {
+            return Err(crate::Exhausted::Memory.into());
+        }
+        let next = self.queues.iter_mut().find_map(VecDeque::pop_front);
+        Ok(next.map(|state| self.states[state as usize]))
+    }
+
+    /// Undoes one step into `state`, and says whether that leaves nothing to explain at `from`.
+    fn step_back(
+        &mut self,
+        graph: &Graph,
+        state: State,
+        from: PlainId,
+        process: u16,
+        after: LocalId,
+    ) -> bool {
+        self.work += 1;
+        match self.undo(graph, state, from, process, after) {
+            Undone::Impossible => false,
+            Undone::Free => true,
+            Undone::Owing(hold) => {
+                self.visit(from, hold);
+                false
+            }
+        }
+    }
+
+    fn undo(
+        &mut self,
+        graph: &Graph,
+        state: State,
+        from: PlainId,
+        process: u16,
+        after: LocalId,
+    ) -> Undone {
+        let Self { debts, next, .. } = self;
+        next.clear();
+        next.extend_from_slice(&self.owed[state.start as usize..][..state.len as usize]);
+        let (machine, key) = (&graph.machine, graph.key(from));
+        let before = machine.local(key, process.into());
+        let action = match machine.oldest_write(key, process.into()) {
+            Some(write) => Action::Write(write, before),
+            None => machine.locals.known_action(before),
+        };
+        let owes = |list: &[DebtId]| list.iter().any(|debt| debt.owner == process);
+        let mut awaits_write = state.hold == Hold::UntilWrite(process);
+        match action {
+            Action::Read(address) => {
+                let work = &mut self.work;
+                if let Some(debt) = debts.of_read(graph, process, address, (before, after), work) {
+                    let front = next.partition_point(|other| other.owner < process);
+                    if !next.get(front).is_some_and(|&other| debts.implies(other, debt)) {
+                        next.insert(front, debt);
+                    }
+                }
+            }
+            Action::Write(write, _) => {
+                // The later reads of this address that are still owed came from the buffer.
+                let is_own =
+                    |it: &DebtId| it.owner == process && debts.address(*it) == write.address;
+                if next.iter().any(|debt| is_own(debt) && !debts.accepts(*debt, write.value)) {
+                    return Undone::Impossible;
+                }
+                next.retain(|debt| !is_own(debt));
+                awaits_write = false;
+            }
+            Action::Fence(_) | Action::Atomic(_) if awaits_write || owes(next) => {
+                return Undone::Impossible;
+            }
+            Action::Fence(_) | Action::Atomic(_) | Action::Local(_) | Action::Stopped => {}
+        }
+        // Each process's latest reads are paid as soon as this memory matches them.
+        let memory = machine.memory(key);
+        let mut unpaid_owner = None;
+        for index in (0..next.len()).rev() {
+            let debt = next[index];
+            let is_paid = debts.is_paid_by(debt, memory);
+            if is_paid && unpaid_owner != Some(debt.owner) {
+                next.remove(index);
+            } else if is_paid || debts.is_in_past(debt, graph, from) {
+                unpaid_owner = Some(debt.owner);
+            } else {
+                return Undone::Impossible;
+            }
+        }
+        let hold = match action {
+            _ if awaits_write => Hold::UntilWrite(process),
+            Action::Read(_) | Action::Local(_) if owes(next) => Hold::Owing(process),
+            _ if next.is_empty() => return Undone::Free,
+            _ => return Undone::Owing(Hold::Nobody),
+        };
+        match graph.pasts.can_be_in_block(from, process.into()) {
+            true => Undone::Owing(hold),
+            false => Undone::Impossible,
+        }
+    }
+
+    /// Queues the state with the debts in `self.next`, unless a visited one covers it.
+    fn visit(&mut self, node: PlainId, hold: Hold) {
+        let sibling = self.latest[node.index()];
+        let mut other = sibling;
+        let mut compared = 0;
+        while let Some(state) = self.states.get(other as usize) {
+            compared += 1;
+            let owed = &self.owed[state.start as usize..][..state.len as usize];
+            if (state.hold == hold || state.hold == Hold::Nobody)
+                && self.debts.embeds(owed, &self.next)
+            {
+                self.work += compared / 4;
+                return;
+            }
+            other = state.sibling;
+        }
+        self.work += compared / 4;
+        let id = self.states.len() as u32;
+        let (start, len) = (self.owed.len() as u32, self.next.len());
+        self.states.push(State { node, hold, start, len: len as u32, sibling });
+        self.owed.extend_from_slice(&self.next);
+        self.latest[node.index()] = id;
+        self.queues.resize_with(self.queues.len().max(len + 1), VecDeque::new);
+        self.queues[len].push_back(id);
+    }
+}

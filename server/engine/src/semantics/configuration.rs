@@ -1,0 +1,83 @@
+//! A configuration that changes in place, for following a single run.
+
+use std::collections::VecDeque;
+
+use ptso_program::{Address, ProcessId, Value, Write};
+
+use super::step::Step;
+use super::{LocalId, Locals, Storage};
+
+#[derive(Clone)]
+pub(crate) struct Unpacked {
+    pub locals: Vec<LocalId>,
+    pub buffers: Vec<VecDeque<Write>>,
+    pub memory: Vec<Value>,
+    /// Who ran last.
+    pub last: Option<usize>,
+}
+
+impl Unpacked {
+    pub fn initial(locals: &mut Locals) -> Self {
+        let program = locals.context.program;
+        let processes = &program.processes;
+        Self {
+            locals: (0..processes.len()).map(|p| locals.initial(ProcessId::from(p))).collect(),
+            buffers: processes.iter().map(|p| p.pending.iter().copied().collect()).collect(),
+            memory: program.memory.clone(),
+            last: None,
+        }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.buffers.iter().all(VecDeque::is_empty)
+    }
+
+    #[inline]
+    pub fn is_enabled(&self, locals: &mut Locals, process: usize) -> bool {
+        locals.is_enabled(self.locals[process], !self.buffers[process].is_empty())
+    }
+
+    #[inline]
+    pub fn step(&mut self, locals: &mut Locals, process: usize) -> Option<Step> {
+        let mut view = View { buffer: &mut self.buffers[process], memory: &mut self.memory };
+        let step = locals.step(self.locals[process], &mut view)?;
+        self.locals[process] = step.next;
+        self.last = Some(process);
+        Some(step)
+    }
+
+    /// Moves a process's oldest write to memory.
+    #[inline]
+    pub fn flush(&mut self, process: usize) -> Option<Write> {
+        let write = self.buffers[process].pop_front()?;
+        self.memory[write.address.index()] = write.value;
+        Some(write)
+    }
+}
+
+struct View<'a> {
+    buffer: &'a mut VecDeque<Write>,
+    memory: &'a mut [Value],
+}
+
+impl Storage for View<'_> {
+    fn has_pending(&self) -> bool {
+        !self.buffer.is_empty()
+    }
+
+    fn forwarded(&self, address: Address) -> Option<Value> {
+        self.buffer.iter().rev().find(|write| write.address == address).map(|write| write.value)
+    }
+
+    fn load(&self, address: Address) -> Value {
+        self.memory[address.index()]
+    }
+
+    fn store(&mut self, write: Write) {
+        self.memory[write.address.index()] = write.value;
+    }
+
+    fn enqueue(&mut self, write: Write) {
+        self.buffer.push_back(write);
+    }
+}

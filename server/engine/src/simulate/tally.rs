@@ -1,0 +1,165 @@
+//! Follows sampled runs and counts what they meet.
+
+use ptso_program::Condition;
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::walker::Walker;
+use crate::Exhausted;
+use crate::budget::{Budget, Lease, Meter};
+use crate::context::Context;
+use crate::goal::{Goal, Status};
+use crate::semantics::Unpacked;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Count {
+    pub hits: u64,
+    pub misses: u64,
+    /// Up to the first hit, over all runs with one.
+    pub cost: u128,
+}
+
+/// Integers only, so that the order in which threads add to it does not matter.
+pub(super) struct Tally {
+    pub counts: Vec<Count>,
+    pub runs: u64,
+    pub steps: u64,
+}
+
+impl Tally {
+    pub fn new(conditions: usize) -> Self {
+        Self { counts: vec![Count::default(); conditions], runs: 0, steps: 0 }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.runs += other.runs;
+        self.steps += other.steps;
+        for (count, other) in self.counts.iter_mut().zip(&other.counts) {
+            count.hits += other.hits;
+            count.misses += other.misses;
+            count.cost += other.cost;
+        }
+    }
+}
+
+pub(crate) struct Sampler<'c> {
+    walker: Walker<'c>,
+    initial: Unpacked,
+    goals: Vec<Goal<'c>>,
+    /// For each process, the goals about it alone; last, the goals about several.
+    groups: Vec<Vec<usize>>,
+    /// The same for the current run, without the goals that it has decided.
+    open: Vec<Vec<usize>>,
+    /// For each local state, the last run that was in it. A second visit decides nothing new.
+    visited: Vec<u64>,
+    lease: Lease<'c>,
+}
+
+impl<'c> Sampler<'c> {
+    /// Its tables only spare work, so a sampler is replaced once they are this large.
+    const BLOATED: usize = 32 << 20;
+
+    pub fn new(
+        context: &'c Context<'c>,
+        conditions: &[&'c Condition],
+        budget: &'c Budget,
+    ) -> Result<Self, Exhausted> {
+        let mut walker = Walker::new(context);
+        let initial = Unpacked::initial(&mut walker.locals);
+        let mut groups = vec![Vec::new(); context.processes() + 1];
+        let mut goals = Vec::new();
+        for (index, condition) in conditions.iter().enumerate() {
+            budget.check()?;
+            let goal = Goal::new(context, condition);
+            groups[goal.only_process().unwrap_or(context.processes())].push(index);
+            goals.push(goal);
+        }
+        let (open, visited) = (Vec::new(), Vec::new());
+        Ok(Self { walker, initial, goals, groups, open, visited, lease: budget.lease() })
+    }
+
+    pub(super) fn is_bloated(&self) -> bool {
+        self.walker.bytes() > Self::BLOATED
+    }
+
+    /// Which conditions one run meets. A run that was found proves reachability.
+    pub fn probe(
+        &mut self,
+        run: u64,
+        steps: u64,
+        meter: &mut Meter,
+    ) -> Result<Vec<bool>, Exhausted> {
+        let mut tally = Tally::new(self.goals.len());
+        self.run(0, run, steps, &mut tally, meter)?;
+        Ok(tally.counts.iter().map(|count| count.hits > 0).collect())
+    }
+
+    pub(super) fn run(
+        &mut self,
+        seed: u64,
+        run: u64,
+        steps: u64,
+        tally: &mut Tally,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
+        // Neighbouring seeds give unrelated runs, and so do neighbouring numbers.
+        let stream = seed.wrapping_mul(0xd134_2543_de82_ef95).rotate_left(32) ^ run;
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(stream);
+        let mut configuration = self.initial.clone();
+        self.open.clone_from(&self.groups);
+        let joint = self.open.len() - 1;
+        let (mut cost, mut undecided) = (0, self.goals.len());
+        meter.tick(1 + undecided + configuration.memory.len() / 64)?;
+        for group in 0..=joint {
+            undecided -= self.test(group, &configuration, cost, tally);
+        }
+        tally.runs += 1;
+        for taken in 0..=steps {
+            if undecided == 0 {
+                break;
+            }
+            let Some(transition) = self.walker.advance(&mut configuration, &mut rng)? else {
+                self.open.iter().flatten().for_each(|&goal| tally.counts[goal].misses += 1);
+                break;
+            };
+            // The step past the limit was only taken to see whether the run had stopped.
+            if taken == steps {
+                break;
+            }
+            meter.tick(1)?;
+            tally.steps += 1;
+            cost += u128::from(transition.cost);
+            if let Some(process) = transition.process {
+                let local = configuration.locals[process].index();
+                if local >= self.visited.len() {
+                    self.visited.resize(self.walker.locals.len(), u64::MAX);
+                    self.lease.cover(self.walker.bytes() + 8 * self.visited.len())?;
+                }
+                if std::mem::replace(&mut self.visited[local], run) != run {
+                    undecided -= self.test(process, &configuration, cost, tally);
+                }
+            }
+            undecided -= self.test(joint, &configuration, cost, tally);
+        }
+        Ok(())
+    }
+
+    /// Counts the open goals of a group that this configuration decides, and says how many.
+    #[inline]
+    fn test(&mut self, group: usize, at: &Unpacked, cost: u128, tally: &mut Tally) -> usize {
+        let before = self.open[group].len();
+        self.open[group].retain(|&goal| {
+            let count = &mut tally.counts[goal];
+            match self.goals[goal].status_unpacked(&self.walker.locals, at) {
+                Status::Open => return true,
+                Status::Impossible => count.misses += 1,
+                Status::Holds => {
+                    count.hits += 1;
+                    count.cost += cost;
+                }
+            }
+            false
+        });
+        before - self.open[group].len()
+    }
+}

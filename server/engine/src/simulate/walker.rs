@@ -1,0 +1,130 @@
+//! Takes random transitions, with the odds of the chain.
+
+use rand::RngExt;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rustc_hash::FxHashMap;
+
+use crate::Exhausted;
+use crate::budget::map_bytes;
+use crate::context::Context;
+use crate::semantics::{Locals, Unpacked, UpdateWords};
+
+/// One whole transition.
+pub(super) struct Transition {
+    pub process: Option<usize>,
+    pub cost: u64,
+}
+
+pub(super) struct Walker<'c> {
+    pub locals: Locals<'c>,
+    words: UpdateWords,
+    /// Word counts by packed buffer sizes, since sorting sizes for every flush would be slow.
+    packed_words: FxHashMap<u64, f64>,
+    /// The bits for each buffer's size in such a key.
+    size_bits: usize,
+    /// The running sums of the enabled processes' weights.
+    sums: Vec<f64>,
+}
+
+impl<'c> Walker<'c> {
+    pub fn new(context: &'c Context<'c>) -> Self {
+        Self {
+            locals: Locals::new(context),
+            words: UpdateWords::default(),
+            packed_words: FxHashMap::default(),
+            size_bits: (64 / context.processes().max(1)).min(32),
+            sums: vec![0.0; context.processes()],
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.locals.bytes() + map_bytes(&self.packed_words)
+    }
+
+    /// `None` once nothing can change any more.
+    #[inline]
+    pub fn advance(
+        &mut self,
+        configuration: &mut Unpacked,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> Result<Option<Transition>, Exhausted> {
+        let context = self.locals.context;
+        let mut total = 0.0;
+        for (process, sum) in self.sums.iter_mut().enumerate() {
+            if configuration.is_enabled(&mut self.locals, process) {
+                total += context.weights.of(process, configuration.last);
+            }
+            *sum = total;
+        }
+        let mut transition = Transition { process: None, cost: 0 };
+        if total > 0.0 {
+            let draw = rng.random::<f64>() * total;
+            let process = self.sums.iter().filter(|&&sum| sum <= draw).count();
+            if let Some(step) = configuration.step(&mut self.locals, process) {
+                transition = Transition { process: Some(process), cost: step.cost };
+            }
+        }
+        let pending: usize = configuration.buffers.iter().map(|buffer| buffer.len()).sum();
+        if pending == 0 {
+            return Ok(transition.process.is_some().then_some(transition));
+        }
+        let laziness = context.laziness.filter(|it| it.applies(pending as u32));
+        if laziness.is_none_or(|it| rng.random::<f64>() >= it.skip) {
+            self.update(configuration, pending, rng)?;
+        }
+        Ok(Some(transition))
+    }
+
+    /// Picks an update word uniformly, one letter at a time.
+    #[inline]
+    fn update(
+        &mut self,
+        configuration: &mut Unpacked,
+        mut pending: usize,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> Result<(), Exhausted> {
+        loop {
+            let buffers = &configuration.buffers;
+            if let Some(only) = buffers.iter().position(|buffer| buffer.len() == pending) {
+                for _ in 0..rng.random_range(0..=pending as u32) {
+                    configuration.flush(only);
+                }
+                return Ok(());
+            }
+            let mut draw = rng.random::<f64>() * self.count(configuration, None)? - 1.0;
+            if draw < 0.0 {
+                return Ok(());
+            }
+            let mut chosen = 0;
+            for process in (0..buffers.len()).filter(|&process| !buffers[process].is_empty()) {
+                chosen = process;
+                draw -= self.count(configuration, Some(process))?;
+                if draw < 0.0 {
+                    break;
+                }
+            }
+            configuration.flush(chosen);
+            pending -= 1;
+        }
+    }
+
+    /// The number of update words, after one flush of `flushed` if it is given.
+    fn count(
+        &mut self,
+        configuration: &Unpacked,
+        flushed: Option<usize>,
+    ) -> Result<f64, Exhausted> {
+        let sizes = configuration.buffers.iter().enumerate();
+        let sizes = sizes.map(|(p, buffer)| buffer.len() as u32 - u32::from(flushed == Some(p)));
+        let key = sizes.clone().try_fold(0, |key: u64, size| {
+            (u64::from(size) >> self.size_bits == 0)
+                .then(|| key << self.size_bits | u64::from(size))
+        });
+        if let Some(&count) = key.and_then(|key| self.packed_words.get(&key)) {
+            return Ok(count);
+        }
+        let count = self.words.count(&sizes.collect::<Vec<u32>>()).ok_or(Exhausted::Memory)?;
+        self.packed_words.extend(key.map(|key| (key, count)));
+        Ok(count)
+    }
+}

@@ -1,0 +1,224 @@
+//! Gauss–Seidel sweeps, stopped by a certificate that also sums the rest of the series.
+//!
+//! Let `G` be one sweep and `N = Σ Gᵏ`. After `k` sweeps, the solution is `x = s + N·v`, where `s`
+//! is the sum so far and `v = Gᵏ·b`. Every run leaves the block, so the same holds for the exit
+//! probabilities with solution 1: `N·e = m`, where `e = Gᵏ·exit` and `m = Gᵏ·1`. `N` has no
+//! negative entry, so if `α·e ≤ v ≤ β·e` at every node, then `s + α·m ≤ x ≤ s + β·m`.
+//!
+//! `v` and `e` line up as fast as the chain mixes, however rarely it exits. A lock that clashes
+//! once in ten million steps takes dozens of sweeps, not millions.
+
+use super::block::Block;
+use super::sweep_work;
+use crate::Exhausted;
+use crate::budget::Meter;
+use crate::rounding::{Bounds, HUGE, relative_error};
+
+/// Rows between looks at the budget.
+const CHUNK: usize = 1 << 12;
+
+/// Sweeps between looks at the certificate.
+const STRIDE: usize = 4;
+
+/// From this sweep on, one in each stride is averaged with its input, which breaks any period.
+const DAMP_FROM: usize = 32;
+
+const LOWER: usize = 0;
+const UPPER: usize = 1;
+const EXIT: usize = 2;
+const STAYING: usize = 3;
+
+/// `v` for both sides, `e` and `m`, side by side so that an edge costs one cache line.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Lanes([f64; 4]);
+
+impl Lanes {
+    #[inline]
+    fn sides(self) -> Bounds {
+        Bounds { lower: self.0[LOWER], upper: self.0[UPPER] }
+    }
+}
+
+pub(super) struct Sweeps<'b> {
+    block: &'b Block,
+    lanes: Vec<Lanes>,
+    sums: Vec<Bounds>,
+    done: usize,
+    /// The most rows that a value passes through in one sweep.
+    depth: usize,
+    /// Some upper right side was infinite, and so is the solution.
+    is_unbounded: bool,
+}
+
+impl<'b> Sweeps<'b> {
+    pub fn new(block: &'b Block, sides: &[Bounds], meter: &mut Meter) -> Result<Self, Exhausted> {
+        let is_unbounded = sides.iter().any(|side| side.upper > HUGE);
+        let mut lanes: Vec<Lanes> = Vec::with_capacity(block.len());
+        let mut depths: Vec<u32> = Vec::with_capacity(block.len());
+        for (row, side) in sides.iter().enumerate() {
+            meter.tick(1)?;
+            let upper = if is_unbounded { 0.0 } else { side.upper };
+            // Capped so that no sum over the sweeps overflows.
+            let mut sum = [side.lower.min(HUGE * 1e-20), upper, block.exits[row], 1.0];
+            let mut depth = 1;
+            for (column, probability) in block.row(row).filter(|(column, _)| *column < row) {
+                (0..STAYING).for_each(|lane| sum[lane] += probability * lanes[column].0[lane]);
+                depth = depth.max(depths[column] + 1);
+            }
+            lanes.push(Lanes(sum));
+            depths.push(depth);
+        }
+        let depth = depths.into_iter().max().unwrap_or(1) as usize;
+        let sums = vec![Bounds::ZERO; block.len()];
+        Ok(Self { block, lanes, sums, done: 0, depth, is_unbounded })
+    }
+
+    /// Sweeps until the bounds are as tight as asked, or as rounding allows, but `limit` times at
+    /// most in all. Says whether they are.
+    pub fn run(
+        &mut self,
+        limit: usize,
+        tolerance: f64,
+        meter: &mut Meter,
+    ) -> Result<bool, Exhausted> {
+        while self.done < limit {
+            if self.done >= DAMP_FROM {
+                self.damped_sweep(meter)?;
+            }
+            for _ in 0..STRIDE {
+                self.sweep(1.0, meter)?;
+            }
+            if self.is_within(tolerance.max(relative_error(self.roundings()) / 4.0)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// `s += weight·v`, and then `v ← G·v` in every lane.
+    fn sweep(&mut self, weight: f64, meter: &mut Meter) -> Result<(), Exhausted> {
+        let Self { block, lanes, sums, .. } = self;
+        for start in (0..block.len()).step_by(CHUNK) {
+            let end = block.len().min(start + CHUNK);
+            meter.tick((end - start) / 8 + 1)?;
+            for row in start..end {
+                let mut sum = [0.0; 4];
+                for (column, probability) in block.row(row) {
+                    let from = &lanes[column].0;
+                    (0..4).for_each(|lane| sum[lane] += probability * from[lane]);
+                }
+                sums[row] += lanes[row].sides() * weight;
+                lanes[row] = Lanes(sum);
+            }
+        }
+        self.done += 1;
+        Ok(())
+    }
+
+    /// `N·v = v/2 + N·(v + G·v)/2`, so half a sweep keeps the invariant.
+    fn damped_sweep(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
+        let Ok(_lease) = meter.budget.reserve(size_of_val(&self.lanes[..])) else { return Ok(()) };
+        let before = self.lanes.clone();
+        self.sweep(0.5, meter)?;
+        for (now, before) in self.lanes.iter_mut().zip(before) {
+            (0..4).for_each(|lane| now.0[lane] = 0.5 * (now.0[lane] + before.0[lane]));
+        }
+        Ok(())
+    }
+
+    /// In any lane or sum: each row on the way adds its entry's, a product and a sum.
+    fn roundings(&self) -> f64 {
+        (self.done + 1) as f64
+            * (self.depth * (self.block.roundings + self.block.degree + 2) + 2) as f64
+    }
+
+    /// Whether the certificate, rounding aside, pins both sides down to this relative error.
+    fn is_within(&self, tolerance: f64) -> bool {
+        let (mut least, mut most) = ([f64::INFINITY; 2], [0.0; 2]);
+        for Lanes(lanes) in &self.lanes {
+            let scale = 1.0 / lanes[EXIT];
+            for side in [LOWER, UPPER] {
+                // 0/0 puts no limit on the ratio, and fails both tests.
+                let ratio = lanes[side] * scale;
+                least[side] = if ratio < least[side] { ratio } else { least[side] };
+                most[side] = if ratio > most[side] { ratio } else { most[side] };
+            }
+        }
+        self.lanes.iter().zip(&self.sums).all(|(Lanes(lanes), sum)| {
+            [(LOWER, sum.lower), (UPPER, sum.upper)].into_iter().all(|(side, sum)| {
+                let gap = (most[side] - least[side]) * lanes[STAYING];
+                gap <= tolerance * (sum + least[side] * lanes[STAYING]) && gap.is_finite()
+            })
+        })
+    }
+
+    /// Writes out the bounds of the certificate.
+    pub fn finish(self, sides: &mut [Bounds]) {
+        // An underflow loses at most 2⁻¹⁰⁷⁴, which sweeps never amplify.
+        let lost = self.roundings() * (self.done + 1) as f64 * f64::from_bits(2);
+        let mut ratios = Bounds { lower: HUGE, upper: 0.0 };
+        for Lanes(lanes) in &self.lanes {
+            let lower = (lanes[LOWER] - lost).max(0.0) / (lanes[EXIT] + lost);
+            let upper = (lanes[UPPER] + lost) / (lanes[EXIT] - lost).max(0.0);
+            ratios = Bounds { lower: ratios.lower.min(lower), upper: ratios.upper.max(upper) };
+        }
+        let ratios = ratios.guarded();
+        for ((side, Lanes(lanes)), sum) in sides.iter_mut().zip(&self.lanes).zip(&self.sums) {
+            let lower =
+                (sum.lower - lost).max(0.0) + ratios.lower * (lanes[STAYING] - lost).max(0.0);
+            let upper = sum.upper + lost + ratios.upper * (lanes[STAYING] + lost);
+            let upper = if self.is_unbounded { f64::INFINITY } else { upper };
+            // The rest of the series is a product of three lanes.
+            *side = Bounds { lower, upper }.widened(3.0 * self.roundings() + 8.0);
+        }
+    }
+}
+
+/// Replaces the mass that comes from outside by an estimate of all that enters each node: sweeps
+/// until the exits keep their proportions, and lets what still circles leave in the same way.
+pub(super) fn spread(
+    block: &Block,
+    mass: &mut [f64],
+    effort: usize,
+    meter: &mut Meter,
+) -> Result<(), Exhausted> {
+    let mut waiting = mass.to_vec();
+    mass.fill(0.0);
+    let mut passed = vec![0.0; block.len()];
+    let (mut left_before, mut left_in_all) = (0.0, 0.0);
+    for done in 1..=64 * effort {
+        meter.tick(sweep_work(block))?;
+        let (mut left, mut change) = (0.0, 0.0);
+        let mut circling = 0.0;
+        let growth = waiting.iter().sum::<f64>();
+        for row in (0..block.len()).rev() {
+            if row % CHUNK == CHUNK - 1 {
+                meter.budget.check()?;
+            }
+            let moving = std::mem::take(&mut waiting[row]);
+            for (column, probability) in block.row(row) {
+                waiting[column] += moving * probability;
+            }
+            mass[row] += moving;
+            let share = moving / growth;
+            left += share * block.exits[row];
+            change += (share - passed[row]).abs() * block.exits[row];
+            passed[row] = share;
+        }
+        circling += waiting.iter().sum::<f64>();
+        left_in_all += left * growth;
+        if circling <= 0.0 || circling.is_nan() {
+            break;
+        }
+        let is_steady = done >= 3 * effort && change <= 0.05 / effort as f64 * left_before;
+        let is_drained = circling < 1e-4 * left_in_all && effort == 1;
+        if left > 0.0 && (is_steady || is_drained || done == 64 * effort) {
+            let rest = circling / left;
+            mass.iter_mut().zip(&passed).for_each(|(mass, share)| *mass += share * rest);
+            break;
+        }
+        left_before = left;
+    }
+    Ok(())
+}
