@@ -11,13 +11,16 @@ mod pace;
 mod race;
 mod refine;
 mod remainder;
+mod survey;
 mod task;
 
 use ptso_program::{Condition, Program};
 
-pub(crate) use self::ends::{Aim, Ends};
+pub(crate) use self::ends::{Aim, Ends, Knowledge};
+pub(crate) use self::pace::{GROWTH, Outflow, Pace};
 pub(crate) use self::race::{Finished, Race};
 pub(crate) use self::refine::explored;
+pub(crate) use self::survey::Survey;
 use self::task::Task;
 use crate::budget::Budget;
 use crate::context::Context;

@@ -4,11 +4,11 @@ use crate::chain::{Chain, NodeId};
 
 /// A round aims to multiply the explored nodes by this, so all rounds together cost little more
 /// than the last.
-pub(super) const GROWTH: f64 = 4.0;
+pub(crate) const GROWTH: f64 = 4.0;
 
 /// Where the estimated mass of a chain ends up.
 #[derive(Clone, Copy)]
-pub(super) struct Outflow {
+pub(crate) struct Outflow {
     pub hit: f64,
     pub escape: f64,
     /// Half of the escaping mass goes to frontier nodes that get about this much or more.
@@ -40,7 +40,7 @@ impl Outflow {
     }
 }
 
-pub(super) struct Pace {
+pub(crate) struct Pace {
     /// The nodes grow about as the threshold to the power of minus this.
     exponent: f64,
     /// The last threshold, as a share of the median before it.

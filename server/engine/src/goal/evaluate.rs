@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::semantics::{LocalId, Locals};
 
 /// The process that an observation is about, if it is about one.
-pub(super) fn subject(observation: &Observation) -> Option<ProcessId> {
+pub(crate) fn subject(observation: &Observation) -> Option<ProcessId> {
     match *observation {
         Observation::At(process, _)
         | Observation::Ended(process)

@@ -7,7 +7,7 @@ use ptso_program::{Condition, Observation, Value};
 use rustc_hash::FxHashMap;
 
 use self::evaluate::Evaluator;
-pub(crate) use self::evaluate::{Watched, observe, watched_registers};
+pub(crate) use self::evaluate::{Watched, observe, subject, watched_registers};
 use self::prospects::Prospects;
 use crate::context::Context;
 use crate::packed::Machine;

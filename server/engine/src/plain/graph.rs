@@ -149,6 +149,17 @@ impl<'c> Graph<'c> {
         Ok(found)
     }
 
+    /// The nodes with a path to this one that has no stale read.
+    pub fn leading_freshly_to(
+        &self,
+        node: PlainId,
+        meter: &mut Meter,
+    ) -> Result<FixedBitSet, Exhausted> {
+        let mut goal = self.empty_set();
+        goal.insert(node.index());
+        self.leading_to(&goal, |arc| !arc.is_stale, meter)
+    }
+
     /// The nodes on some path from a start that stays out of `blocked`, believing every arc.
     pub(super) fn reached_avoiding(
         &self,

@@ -1,0 +1,162 @@
+//! Dijkstra's search for the path of greatest probability in the chain.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ptso_program::Condition;
+
+use super::TraceGoal;
+use crate::Interval;
+use crate::analysis::Knowledge;
+use crate::budget::{Budget, Meter, Stop};
+use crate::chain::{Chain, Edge, Move, NodeId, Sinks, Update};
+use crate::context::Context;
+use crate::goal::{Goal, Status};
+use crate::packed::Machine;
+use crate::rounding::{Bounds, CERTAIN};
+use crate::semantics::UpdateWords;
+
+pub(super) struct Run {
+    pub moves: Vec<Move>,
+    pub probability: Interval,
+    /// Its last configuration, with all buffers flushed.
+    pub flushed: Vec<u32>,
+}
+
+/// A hit is where the run ends, and the dead sink takes what it must not or need not pass.
+/// Hits come only when the update step ends, so that the run's last word is part of it.
+struct Ends<'c> {
+    goal: Goal<'c>,
+    kind: TraceGoal,
+    knowledge: Option<Knowledge<'c>>,
+}
+
+impl Ends<'_> {
+    fn is_dead(&mut self, machine: &Machine, key: &[u32]) -> bool {
+        let is_known_dead = |(finished, facts): &Knowledge| {
+            machine.pending(key) == 0
+                && finished.graph.find(key).is_some_and(|node| facts.dead.contains(node.index()))
+        };
+        self.goal.status(machine, key) == Status::Impossible
+            || self.knowledge.as_ref().is_some_and(is_known_dead)
+    }
+}
+
+impl Sinks for Ends<'_> {
+    fn on_entry(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
+        (self.kind == TraceGoal::Reach && self.is_dead(machine, key)).then_some(NodeId::DEAD)
+    }
+
+    fn on_stop(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
+        match (self.kind, self.goal.holds(machine, key)) {
+            (TraceGoal::Reach, holds) => holds.then_some(NodeId::HIT),
+            (TraceGoal::Miss, true) => Some(NodeId::DEAD),
+            (TraceGoal::Miss | TraceGoal::Lose, _) => {
+                self.is_dead(machine, key).then_some(NodeId::HIT)
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Label {
+    /// Minus the logarithm of the best probability so far.
+    distance: f64,
+    parent: NodeId,
+    edge: u32,
+}
+
+const UNREACHED: Label = Label { distance: f64::INFINITY, parent: NodeId::DEAD, edge: 0 };
+
+pub(super) struct Likeliest<'c> {
+    chain: Chain<'c>,
+    ends: Ends<'c>,
+    labels: Vec<Label>,
+    /// Distances are not negative, so their bits sort as they do.
+    queue: BinaryHeap<Reverse<(u64, NodeId)>>,
+    words: UpdateWords,
+}
+
+impl<'c> Likeliest<'c> {
+    pub fn new(
+        context: &'c Context<'c>,
+        condition: &'c Condition,
+        kind: TraceGoal,
+        knowledge: Option<Knowledge<'c>>,
+        budget: &'c Budget,
+    ) -> Self {
+        let known = knowledge.as_ref().map(|(finished, _)| finished.graph.machine.clone());
+        let machine = known.unwrap_or_else(|| Machine::new(context));
+        let mut ends = Ends { goal: Goal::new(context, condition), kind, knowledge };
+        // The chain's headroom holds the labels and the queue.
+        let chain = Chain::new(machine, &mut ends, budget.lease());
+        let mut labels = vec![UNREACHED; chain.len()];
+        labels[chain.root().index()].distance = 0.0;
+        let queue = BinaryHeap::from([Reverse((0, chain.root()))]);
+        Self { chain, ends, labels, queue, words: UpdateWords::default() }
+    }
+
+    /// Searches until the meter reads `until`. It can be called again.
+    pub fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<Run>, Stop> {
+        loop {
+            meter.tick_until(1, until)?;
+            let Some(Reverse((_, node))) = self.queue.pop() else { return Ok(None) };
+            if node == NodeId::HIT {
+                return Ok(Some(self.read_back()));
+            }
+            if !self.chain.is_frontier(node) {
+                continue;
+            }
+            self.chain.expand(node, &mut self.ends, meter)?;
+            self.labels.resize(self.chain.len(), UNREACHED);
+            let so_far = self.labels[node.index()].distance;
+            for (index, (next, edge)) in self.chain.edges(node).enumerate() {
+                let probability = probability(&self.chain, &mut self.words, next, edge);
+                let distance = so_far + (-probability.ln()).max(0.0);
+                if next != NodeId::DEAD && distance < self.labels[next.index()].distance {
+                    self.labels[next.index()] =
+                        Label { distance, parent: node, edge: index as u32 };
+                    self.queue.push(Reverse((distance.to_bits(), next)));
+                }
+            }
+        }
+    }
+
+    fn read_back(&mut self) -> Run {
+        let (mut moves, mut chance) = (Vec::new(), Bounds::both(CERTAIN));
+        let mut node = NodeId::HIT;
+        while node != self.chain.root() {
+            let Label { parent, edge, .. } = self.labels[node.index()];
+            if let Some((_, edge)) = self.chain.edges(parent).nth(edge as usize) {
+                moves.push(edge.action);
+                chance = chance * probability(&self.chain, &mut self.words, node, edge);
+                chance = chance.widened(2.0 * self.chain.roundings() as f64 + 8.0);
+            }
+            node = parent;
+        }
+        moves.reverse();
+        let mut flushed = self.chain.key(self.labels[NodeId::HIT.index()].parent).to_vec();
+        for process in 0..self.chain.machine.processes() {
+            while self.chain.machine.flush(&mut flushed, process).is_some() {}
+        }
+        Run { moves, probability: chance.probability(), flushed }
+    }
+}
+
+/// A skipped update step and the empty word make the same run, so the skip gets the odds of both.
+fn probability(chain: &Chain, words: &mut UpdateWords, next: NodeId, edge: &Edge) -> f64 {
+    let is_skip = matches!(
+        edge.action,
+        Move::Step { update: Update::Skipped, .. } | Move::Idle(Update::Skipped)
+    );
+    let machine = &chain.machine;
+    match machine.context().laziness {
+        Some(laziness) if is_skip && next != NodeId::DEAD => {
+            let sizes: Vec<u32> =
+                (0..machine.processes()).map(|p| machine.buffer_len(chain.key(next), p)).collect();
+            let empty_word = words.count(&sizes).map_or(0.0, |count| laziness.update / count);
+            edge.probability * (1.0 + empty_word / laziness.skip)
+        }
+        _ => edge.probability,
+    }
+}
