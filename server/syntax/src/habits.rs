@@ -157,7 +157,7 @@ fn statement_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
         return None;
     }
     match lowercase.as_str() {
-        name if bare && C_FENCES.contains(&name) => {
+        name if bare && C_FENCES.contains(&name) && clause.source(tokens) != "fence" => {
             translate(tokens, "fence", &format!("there is no `{}`", excerpt(clause.source(tokens))))
         }
         "nop" | "noop" | "pass" | "pause" if bare => {

@@ -67,6 +67,7 @@ fn syntax() {
         ">term := 1",
         ">r := cas(x, 0",
         ">fence x",
+        ">fence {}",
         ">fnece",
         ">x := @",
         ">x := \u{1}",
