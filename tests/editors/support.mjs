@@ -24,12 +24,11 @@ export function packaged(ending) {
   );
 }
 
+const temporary = mkdtempSync(path.join(tmpdir(), "ptso-"));
+process.on("exit", () => rmSync(temporary, { recursive: true, force: true }));
+
 /** A new folder that is removed when the tests end. The space in its name must trouble nothing. */
-export function scratch() {
-  const folder = mkdtempSync(path.join(tmpdir(), "ptso test-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export const scratch = () => mkdtempSync(path.join(temporary, "a folder-"));
 
 /** Fills a folder with the programs that the editors open. */
 export function copyPrograms(folder) {

@@ -13,6 +13,8 @@ after(() => workbench.stop());
 const clash = "clash = ";
 const idle = /^\s*ptso$/;
 
+const lineOf = (text) => read("examples/peterson.ptso").split(text)[0].split("\n").length;
+
 const coloursDiffer = (window, texts) =>
   eventually(async () => {
     const colours = await Promise.all(texts.map(async (text) => (await window.find(text)).colour));
@@ -31,15 +33,14 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
 
   await t.test("the cost lens", async () => {
     await window.runLens(clash, "expected cost");
-    await sees(window.lenses, /expected cost: 1/);
+    await sees(window.lenses, /expected cost: 15,878/);
   });
 
   await t.test("the trace, where a click on a step goes to its line", async () => {
     await window.runLens(clash, "trace");
     const step = window.webview.locator("[data-line]", { hasText: "turn := 1 - i" }).first();
     await step.click();
-    const line = read("examples/peterson.ptso").split("\n").indexOf("    turn := 1 - i") + 1;
-    await sees(window.cursor, new RegExp(`^Ln ${line},`));
+    await sees(window.cursor, new RegExp(`^Ln ${lineOf("turn := 1 - i")},`));
   });
 
   await t.test("the trace's page runs no script and takes no style but its own", async () => {
@@ -52,8 +53,14 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
     assert.deepEqual(effects, { styled: true, foreignScript: false, foreignStyle: false });
   });
 
+  await t.test("the trace is dark as the theme is, though the system prefers light", async () => {
+    const background = await window.webview.locator("body").evaluate((body) => getComputedStyle(body).backgroundColor);
+    assert.match(background, /^rgb\(\d\d?, \d\d?, \d\d?\)$/);
+  });
+
   await t.test("the screenshot", async () => {
-    await window.hover("cs:", /almost surely/);
+    await window.command("View: Increase Editor Width");
+    await window.hover(clash, /weak-only[^]*Expected cost/);
     await window.page.screenshot({ path: process.env.PTSO_SCREENSHOT ?? path.join(scratch(), "screenshot.png") });
   });
 
@@ -68,7 +75,7 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
     await window.command("View: Close Editors in Other Groups");
     await window.command("ptso: Open Report to the Side");
     await window.webview.locator("[data-line]", { hasText: "cost fence = 20" }).first().click();
-    await sees(window.cursor, /^Ln 16,/);
+    await sees(window.cursor, new RegExp(`^Ln ${lineOf("cost fence") + 1},`));
     assert.equal(await window.notifications(), "");
   });
 });
@@ -95,13 +102,7 @@ test("VS Code highlights a Markdown fence, opens an example and follows its sett
   await sees(window.text, /^target clash/m);
   await sees(window.lenses, /expected cost/);
 
-  await window.command("Preferences: Open Workspace Settings (JSON)");
-  await sees(window.language, /JSON/);
-  await window.click("}");
-  await window.page.keyboard.press("Control+A");
-  await window.page.keyboard.insertText('{"ptso.lenses.cost": false}');
-  await window.command("File: Save");
-  await window.command("View: Close Editor");
+  window.configure({ "ptso.lenses.cost": false });
   await sees(window.lenses, /^(?![^]*expected cost)[^]*reach probability/);
 });
 
@@ -114,6 +115,7 @@ test("VS Code shows a running analysis in the status bar, and a click cancels it
   await window.runLens("rare = ", "expected cost");
   await sees(window.status, /expected cost of rare/);
   await window.statusItem.click();
+  await sees(window.lenses, /expected cost.*\(cancelled\)/);
   await sees(window.status, idle);
 });
 

@@ -52,8 +52,22 @@ const reportClicks = `
     if (step) editor.postMessage(Number(step.dataset.line));
   });`;
 
+// The page's dark colours go by the system's preference, which need not be the editor's theme.
+const followTheme = `
+  addEventListener("DOMContentLoaded", () => {
+    const rules = [...document.styleSheets].flatMap((sheet) => [...sheet.cssRules]);
+    const darkRules = rules.filter((rule) => rule.conditionText === "(prefers-color-scheme: dark)");
+    const follow = () => {
+      const isLight = document.body.matches(".vscode-light, .vscode-high-contrast-light");
+      for (const rule of darkRules) rule.media.mediaText = isLight ? "not all" : "all";
+      document.documentElement.style.colorScheme = isLight ? "light" : "dark";
+    };
+    new MutationObserver(follow).observe(document.body, { attributeFilter: ["class"] });
+    follow();
+  });`;
+
 /**
- * Puts the page under a policy that allows its one style sheet and the click handler, and nothing else.
+ * Puts the page under a policy that allows its one style sheet and the script above, and nothing else.
  * The page's own policy has to go, as it forbids every script.
  */
 function confine(html: string): string {
@@ -62,7 +76,7 @@ function confine(html: string): string {
   const additions = `
     <meta http-equiv="Content-Security-Policy" content="${policy}">
     <style nonce="${nonce}">[data-line] { cursor: pointer; }</style>
-    <script nonce="${nonce}">${reportClicks}</script>`;
+    <script nonce="${nonce}">${reportClicks}${followTheme}</script>`;
   return html
     .replace(/<meta http-equiv="Content-Security-Policy"[^>]*>/i, "")
     .replace("<style>", `<style nonce="${nonce}">`)

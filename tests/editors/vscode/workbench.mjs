@@ -25,6 +25,9 @@ const quietSettings = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.colorTheme": "Dark Modern",
   "breadcrumbs.enabled": false,
+  "workbench.activityBar.location": "hidden",
+  "editor.hover.above": false,
+  "editor.lineHeight": 26,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
 };
@@ -69,7 +72,11 @@ export class Workbench {
   /** A new window on a new copy of the programs, which closes when the test ends. */
   async open(test, file, settings = {}) {
     const folder = copyPrograms(path.join(scratch(), "examples"));
-    const context = await this.#browser.newContext({ viewport: { width: 1280, height: 720 }, deviceScaleFactor: 1.5 });
+    const context = await this.#browser.newContext({
+      viewport: { width: 1500, height: 1040 },
+      colorScheme: "light",
+      deviceScaleFactor: 1.5,
+    });
     context.setDefaultTimeout(patienceMs);
     test.after(() => context.close());
     const window = new Window(await context.newPage(), folder);

@@ -10,16 +10,27 @@ local function refresh_lenses(bufnr)
   vim.lsp.buf_request(bufnr, "textDocument/codeLens", params, vim.lsp.codelens.on_codelens, function() end)
 end
 
+---@type integer?
+local last_trace
+
+--- A trace is read against its source, so it takes the window of the last trace, or a new one.
+---@param bufnr integer
+local function show_beside(bufnr)
+  local window = last_trace and vim.fn.bufwinid(last_trace) or -1
+  if window == -1 then
+    window = vim.api.nvim_open_win(bufnr, false, { split = "right" })
+  else
+    vim.api.nvim_win_set_buf(window, bufnr)
+  end
+  vim.wo[window][0].wrap = false
+  last_trace = bufnr
+end
+
 ---@type table<string, lsp.Handler>
 M.handlers = {
-  -- A trace is read against its source, so it must not take the source's window.
   ["window/showDocument"] = function(err, params, ctx)
     if not params.external then
-      local bufnr = vim.uri_to_bufnr(params.uri)
-      if vim.fn.bufwinid(bufnr) == -1 then
-        vim.wo[vim.api.nvim_open_win(bufnr, false, { split = "right" })][0].wrap = false
-      end
-      vim.cmd.checktime(tostring(bufnr))
+      show_beside(vim.uri_to_bufnr(params.uri))
     end
     return vim.lsp.handlers["window/showDocument"](err, params, ctx)
   end,

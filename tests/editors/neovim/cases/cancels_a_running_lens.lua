@@ -8,6 +8,4 @@ editor.run_lens("expected cost")
 editor.sees(editor.lenses, "Cancel")
 
 vim.cmd.PtsoCancel()
-editor.sees(function()
-  return editor.lenses():find("Cancel") and "running" or editor.lenses()
-end, "expected cost")
+editor.sees(editor.lenses, "expected cost.*%(cancelled%)")

@@ -9,7 +9,7 @@ editor.sees(editor.hover, "p%[1%].*almost surely")
 
 editor.go([[^target \zsclash]])
 editor.run_lens("expected cost")
-editor.sees(editor.lenses, "expected cost: 1")
+editor.sees(editor.lenses, "expected cost: 15,878")
 
 editor.quick_fix("fence")
 editor.sees(editor.text, "turn := 1 %- i\n    fence\n")

@@ -11,8 +11,8 @@ vim.o.runtimepath = vim.o.runtimepath
 vim.cmd.edit("dekker.ptso")
 vim.treesitter.start()
 local tree = vim.treesitter.get_parser():parse()[1]
-for pattern, capture in pairs({ proc = "keyword.function", ["wait:"] = "label", count = "function.builtin" }) do
-  editor.go([[\<]] .. pattern .. [[\(ess\)\@!]])
+for pattern, capture in pairs({ ["^proc"] = "keyword.function", ["wait:"] = "label", count = "function.builtin" }) do
+  editor.go(pattern)
   editor.equal(vim.treesitter.get_captures_at_cursor(), { capture })
 end
 

@@ -2,12 +2,18 @@ local editor = require("editor")
 
 editor.open("peterson.ptso")
 local window, source = vim.api.nvim_get_current_win(), vim.api.nvim_get_current_buf()
-editor.go([[^target \zsclash]])
-editor.run_lens("trace")
 
-editor.sees(function()
-  local beside = vim.fn.win_getid(2)
-  return beside == 0 and "" or editor.text(vim.api.nvim_win_get_buf(beside))
-end, "most likely run")
-editor.equal(vim.api.nvim_win_get_buf(window), source)
-editor.equal(vim.fn.winnr("$"), 2)
+local function beside()
+  local other = vim.fn.win_getid(2)
+  return other == 0 and "" or editor.text(vim.api.nvim_win_get_buf(other))
+end
+
+-- The second trace takes the place of the first.
+for place, title in pairs({ ["^target"] = "most likely run to clash", ["cs:"] = "most likely run to p%[0%]%.cs" }) do
+  vim.api.nvim_set_current_win(window)
+  editor.go(place)
+  editor.run_lens("trace")
+  editor.sees(beside, title)
+  editor.equal(vim.api.nvim_win_get_buf(window), source)
+  editor.equal(vim.fn.winnr("$"), 2)
+end
