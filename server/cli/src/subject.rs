@@ -7,7 +7,7 @@ use ptso_formats::litmus;
 use ptso_ide::findings::Finding;
 use ptso_ide::{Budget, Language, Source, targets, wording};
 use ptso_program::{CompileError, Condition, TargetId, TargetKind};
-use ptso_syntax::Error;
+use ptso_syntax::{Error, near_miss};
 
 use crate::input::Input;
 use crate::options::{Constants, Limits};
@@ -80,19 +80,13 @@ impl Subject {
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
         let owned = targets::ids(program).map(|id| targets::family_wide_name(program, id));
         let mut same_label = owned.filter(|other| other.rsplit('.').next() == Some(name));
-        let advice = match same_label.next().or_else(|| near_miss(name, names.clone())) {
-            Some(other) => format!("did you mean `{other}`?"),
-            None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
-        };
+        let advice =
+            match same_label.next().or_else(|| near_miss(name, names.clone()).map(Into::into)) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
+            };
         Err(Failure::usage(format!("{} has no target `{name}`; {advice}", self.input.label())))
     }
-}
-
-/// The candidate that `name` is most likely a slip for.
-pub fn near_miss<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let distances = candidates.map(|other| (strsim::osa_distance(name, other), other));
-    let (distance, nearest) = distances.min_by_key(|&(distance, _)| distance)?;
-    (distance <= name.chars().count().div_ceil(3)).then(|| nearest.to_owned())
 }
 
 /// The failure for a text that does not compile.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::status::{Failure, Outcome, Status};
 use crate::table::{Cell, Table};
-use crate::{json, output, subject};
+use crate::{json, output};
 
 macro_rules! examples {
     ($($name:literal),* $(,)?) => {
@@ -66,7 +66,7 @@ impl Example {
 fn find(name: &str) -> Outcome<(&'static str, &'static str)> {
     let wanted = name.trim_end_matches(".ptso").replace('-', "_");
     EXAMPLES.iter().copied().find(|(name, _)| *name == wanted).ok_or_else(|| {
-        let advice = match subject::near_miss(&wanted, EXAMPLES.iter().map(|(name, _)| *name)) {
+        let advice = match ptso_syntax::near_miss(&wanted, EXAMPLES.iter().map(|(name, _)| *name)) {
             Some(other) => format!("did you mean `{other}`?"),
             None => "`ptso example` lists them".to_owned(),
         };

@@ -10,6 +10,8 @@ mod outline;
 mod phrases;
 mod place;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 pub use examine::examine;
 pub use facts::{Facts, Settings};

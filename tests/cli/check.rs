@@ -1,0 +1,64 @@
+//! `ptso check` as a command. What it finds is tested in `diagnostics`.
+
+use serde_json::json;
+
+use crate::support::{Folder, STORE_BUFFERING, each, piped, ptso};
+
+#[test]
+fn shows_the_source_the_key_steps_and_the_repair() {
+    insta::assert_snapshot!(piped("check -", STORE_BUFFERING).exits(0).stdout, @"");
+}
+
+#[test]
+fn json_places_a_diagnostic_from_line_1_and_column_1() {
+    let json = ptso("check tests/cases/publish_loop.ptso --json").exits(0).json();
+    assert_eq!(json["files"][0]["file"], "tests/cases/publish_loop.ptso");
+    let diagnostics = &json["files"][0]["diagnostics"];
+    assert_eq!(each(diagnostics, "code"), json!(["unreachable"]));
+    let place = ["line", "column", "end_line", "end_column"].map(|key| &diagnostics[0][key]);
+    assert_eq!(place, [28, 3, 28, 7]);
+    assert_eq!(diagnostics[0]["severity"], "warning");
+}
+
+#[test]
+fn warnings_fail_only_if_denied() {
+    piped("check -", STORE_BUFFERING).exits(0);
+    piped("check - --deny-warnings", STORE_BUFFERING).exits(1);
+    piped("check - --deny-warnings", "proc p { skip }").exits(0);
+}
+
+#[test]
+fn faults_false_claims_and_compile_errors_fail() {
+    ptso("check tests/cases/faults.ptso").exits(1);
+    piped("check -", "proc p { skip }\nexpect never p.end").exits(1);
+    let json = piped("check - --json", "var flag\nproc p { flog := 1 }").exits(1).json();
+    assert_eq!(each(&json["files"][0]["diagnostics"], "code"), json!(["unknown-name"]));
+}
+
+#[test]
+fn a_folder_means_its_programs_in_order() {
+    let good = "proc p { skip }";
+    let folder = Folder::with("b.ptso", good)
+        .and("a/deep.ptso", good)
+        .and("notes.txt", "?")
+        .and(".git/x.ptso", "?");
+    let json = folder.ptso("check . --json").exits(0).json();
+    assert_eq!(each(&json["files"], "file"), json!(["./a/deep.ptso", "./b.ptso"]));
+}
+
+#[test]
+fn an_unreadable_file_does_not_stop_the_others() {
+    let run =
+        Folder::with("good.ptso", "proc p { skip }").ptso("check gone.ptso good.ptso").exits(2);
+    assert_eq!(run.stdout, "good.ptso: ok\n");
+    assert!(run.stderr.starts_with("error: cannot read gone.ptso"), "{}", run.stderr);
+}
+
+#[test]
+fn a_constant_is_set_in_the_files_that_have_it() {
+    let folder = Folder::with("a.ptso", "const OK = 0\nproc p { assert OK }")
+        .and("b.ptso", "proc p { skip }");
+    folder.ptso("check .").exits(1);
+    folder.ptso("check . --set OK=1").exits(0);
+    folder.ptso("check . --set OK=1 --set KO=1").exits(2);
+}
