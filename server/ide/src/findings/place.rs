@@ -91,7 +91,9 @@ fn locate(problem: Problem, facts: &Facts, source: &Source, budgets: &BudgetName
 fn offer_fences(finding: &mut Finding, forbidden: &Condition, facts: &Facts, source: &Source) {
     let Some(sets) = facts.repairs.get(forbidden) else { return };
     match sets.first() {
-        None => finding.notes.push("no fence can help: this happens under SC too".to_owned()),
+        // Most faults have nothing to do with memory order, and nobody expects a fence to help.
+        None if finding.code == Code::Fault => {}
+        None => finding.notes.push("no fence can help".to_owned()),
         Some(best) => {
             finding.notes.push(format!("{} would rule it out", fences::describe(source, best)));
         }

@@ -45,14 +45,6 @@ impl Layout {
             .collect()
     }
 
-    /// [`Self::text`] as a code block that nothing in the program can close.
-    pub fn markdown(&self) -> String {
-        let text = self.text();
-        let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-        let fence = "`".repeat(longest_run.max(2) + 1);
-        format!("{fence}text\n{text}{fence}\n")
-    }
-
     /// The lines of [`Self::text`], in pieces.
     pub fn lines(&self) -> Vec<Vec<Piece>> {
         let heading = |text: &str| vec![vec![piece(Tone::Heading, text)]];

@@ -1,0 +1,181 @@
+//! `ptso analyze`: the seven questions, for every target.
+
+mod results;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use ptso_engine::{
+    Analysis, Answer, Cost, Demand, Exhausted, Probability, Query, Sampling, Simulation, analyze,
+    simulate,
+};
+use ptso_ide::{Budget, wording};
+use ptso_program::TargetId;
+
+use self::results::{Results, Row};
+use crate::options::{Constants, Limits, ModelChoice, Precision};
+use crate::progress::Progress;
+use crate::status::{Outcome, Status};
+use crate::subject::Subject;
+use crate::{json, output};
+
+/// The sampling that backs up a wide interval. Time ends it sooner in a large program.
+const SAMPLING: Sampling = Sampling { runs: 100_000, steps: 10_000, seed: 0, confidence: 0.95 };
+/// The solver leaves it a tenth of the time limit, and no more than this.
+const SAMPLING_TIME: Duration = Duration::from_secs(2);
+/// That many runs cannot improve on an interval narrower than this.
+const WIDE: f64 = 1e-3;
+
+#[derive(Args)]
+pub struct Analyze {
+    /// A .ptso or .litmus file, or - for standard input
+    file: PathBuf,
+    /// A label (left.cs, p[0].cs, p.cs) or named target; may be repeated [default: all]
+    #[arg(long = "target", value_name = "T")]
+    targets: Vec<String>,
+    /// Answer one question only
+    #[arg(long, value_enum, value_name = "QUESTION")]
+    only: Option<Question>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    model: ModelChoice,
+    #[command(flatten)]
+    constants: Constants,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Question {
+    Reach,
+    Repeat,
+    Cost,
+}
+
+impl Analyze {
+    pub fn run(self) -> Outcome {
+        let (subject, budget) =
+            Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
+        let targets = subject.targets(&self.targets)?;
+        let progress = Progress::start(&budget, "exploring");
+        let analysis = self.solve(&subject, &targets, &budget, &progress);
+        let (sampled, simulation) =
+            self.sample(&subject, &targets, &analysis, &budget, &progress).unzip();
+        drop(progress);
+
+        let estimates = simulation.iter().flat_map(|simulation| &simulation.estimates);
+        let estimates: HashMap<_, _> = sampled.into_iter().flatten().zip(estimates).collect();
+        let is_listed = |&(&id, answer): &(&TargetId, &Answer)| {
+            !self.targets.is_empty() || !subject.is_fault(id) || answer.reach.is_zero != Some(true)
+        };
+        let rows = targets.iter().zip(&analysis.answers).filter(is_listed).map(|(id, answer)| {
+            Row { name: subject.name_of(*id), answer, estimate: estimates.get(id).copied() }
+        });
+        let results = Results {
+            request: &self,
+            input: &subject.input,
+            analysis: &analysis,
+            rows: rows.collect(),
+            simulation: simulation.as_ref(),
+        };
+        if self.json {
+            json::print(results.to_json())?;
+        } else {
+            output::print(&results.render())?;
+        }
+        Ok(Status::after(analysis.exhausted))
+    }
+
+    fn asks(&self, question: Question) -> bool {
+        self.only.is_none_or(|only| only == question)
+    }
+
+    fn solve(
+        &self,
+        subject: &Subject,
+        targets: &[TargetId],
+        budget: &Budget,
+        progress: &Progress,
+    ) -> Analysis {
+        let program = &subject.source.program;
+        let demand =
+            |question| self.asks(question).then(|| Demand::precise(self.precision.epsilon));
+        let query = |&id| Query {
+            condition: program.target(id).condition.clone(),
+            reach: demand(Question::Reach),
+            repeat: demand(Question::Repeat),
+            cost: demand(Question::Cost),
+        };
+        let queries: Vec<Query> = targets.iter().map(query).collect();
+        let mut options = budget.rest();
+        if self.asks(Question::Reach) {
+            options.time_limit -= SAMPLING_TIME.min(options.time_limit / 10);
+        }
+        analyze(program, &queries, &options, &mut |partial| {
+            progress.show(|| {
+                let states = wording::counted(partial.states as u64, "state");
+                let mut open =
+                    targets.iter().zip(&partial.answers).filter(|(_, answer)| !answer.converged);
+                match open.next_back() {
+                    Some((&id, answer)) => {
+                        format!("{states}, {}", self.open_interval(subject.name_of(id), answer))
+                    }
+                    None => states,
+                }
+            });
+        })
+    }
+
+    /// The first interval of an answer that is still too wide.
+    fn open_interval(&self, name: &str, answer: &Answer) -> String {
+        let cost = answer.cost.and_then(|cost| match cost {
+            Cost::Between(interval) => Some(("cost", interval)),
+            Cost::Unreachable => None,
+        });
+        let reach = ("reach", answer.reach.interval);
+        let repeat = answer.repeat.map(|repeat| ("repeat", repeat.interval));
+        let mut asked =
+            self.asks(Question::Reach).then_some(reach).into_iter().chain(repeat).chain(cost);
+        let (question, interval) = asked
+            .find(|(_, interval)| !interval.is_within(self.precision.epsilon))
+            .unwrap_or(reach);
+        format!("{question}({name}) in {}", wording::bounds(interval, 5))
+    }
+
+    /// Samples the targets whose reach probability a budget has left wide open.
+    fn sample(
+        &self,
+        subject: &Subject,
+        targets: &[TargetId],
+        analysis: &Analysis,
+        budget: &Budget,
+        progress: &Progress,
+    ) -> Option<(Vec<TargetId>, Simulation)> {
+        analysis
+            .exhausted
+            .filter(|&why| why != Exhausted::Cancelled && self.asks(Question::Reach))?;
+        let is_wide = |reach: Probability| {
+            reach.interval.hi - reach.interval.lo > WIDE
+                && !reach.interval.is_within(self.precision.epsilon)
+        };
+        let wide =
+            targets.iter().zip(&analysis.answers).filter(|(_, answer)| is_wide(answer.reach));
+        let wide: Vec<TargetId> = wide.map(|(&id, _)| id).collect();
+        if wide.is_empty() {
+            return None;
+        }
+        progress.show(|| "sampling".to_owned());
+        let program = &subject.source.program;
+        let conditions: Vec<_> =
+            wide.iter().map(|&id| program.target(id).condition.clone()).collect();
+        let simulation =
+            simulate(program, &conditions, &SAMPLING, &budget.at_most(SAMPLING_TIME), &mut |_| {});
+        (simulation.runs > 0).then_some((wide, simulation))
+    }
+}

@@ -1,0 +1,136 @@
+//! The answers of `ptso analyze`, as a table or as JSON.
+
+use ptso_engine::{Analysis, Answer, Cost, Estimate, Probability, Simulation, Verdict};
+use ptso_ide::wording;
+use serde_json::{Value, json};
+
+use super::{Analyze, Question, SAMPLING};
+use crate::input::Input;
+use crate::options::model_name;
+use crate::output::{self, ACCENT, BOLD, FAINT, GOOD, PLAIN, WARNING, paint};
+use crate::table::{Cell, Table};
+use crate::{estimates, json};
+
+pub struct Results<'a> {
+    pub request: &'a Analyze,
+    pub input: &'a Input,
+    pub analysis: &'a Analysis,
+    pub rows: Vec<Row<'a>>,
+    pub simulation: Option<&'a Simulation>,
+}
+
+pub struct Row<'a> {
+    pub name: &'a str,
+    pub answer: &'a Answer,
+    pub estimate: Option<&'a Estimate>,
+}
+
+impl Results<'_> {
+    pub fn to_json(&self) -> Value {
+        let target = |Row { name, answer, estimate }: &Row| {
+            let mut target = json!({"name": name, "converged": answer.converged});
+            if self.request.asks(Question::Reach) {
+                target["reach"] = json::probability(&answer.reach);
+            }
+            if let Some(repeat) = &answer.repeat {
+                target["repeat"] = json::probability(repeat);
+            }
+            if let Some(cost) = answer.cost {
+                target["cost"] = json::cost(cost);
+            }
+            if let Some((estimate, simulation)) = estimate.zip(self.simulation) {
+                let sampling = estimates::sampling_json(simulation, &SAMPLING);
+                target["estimate"] = json::merged(sampling, estimates::to_json(estimate));
+            }
+            target
+        };
+        json!({
+            "file": self.input.name(),
+            "model": model_name(self.request.model.get()),
+            "states": self.analysis.states,
+            "exhausted": json::exhausted(self.analysis.exhausted),
+            "targets": self.rows.iter().map(target).collect::<Vec<_>>(),
+        })
+    }
+
+    pub fn render(&self) -> String {
+        let model = model_name(self.request.model.get()).to_uppercase();
+        let states = wording::counted(self.analysis.states as u64, "state");
+        let one_line_each = self.table(false);
+        let table =
+            if one_line_each.width() <= output::width() { one_line_each } else { self.table(true) };
+        let mut text = format!(
+            "{} under {model}, {states}\n\n{}",
+            paint(BOLD, self.input.label()),
+            table.render()
+        );
+        if let Some(simulation) = self.simulation {
+            let sampled: Vec<_> =
+                self.rows.iter().filter_map(|row| Some((row.name, row.estimate?))).collect();
+            text += &format!("\n{}", estimates::render(&sampled, simulation, &SAMPLING));
+        }
+        text
+    }
+
+    /// Each question has a column of answers. Their bounds stand beside them, or else `below`.
+    fn table(&self, below: bool) -> Table {
+        let digits = (2.0 - self.request.precision.epsilon.log10()).clamp(7.0, 17.0) as usize;
+        let questions = [
+            (Question::Reach, "reach"),
+            (Question::Repeat, "repeat"),
+            (Question::Cost, "expected cost"),
+        ];
+        let asked = questions.iter().filter(|(question, _)| self.request.asks(*question));
+        let headings = asked.flat_map(|(_, name)| [Cell::heading(*name), Cell::default()]);
+        let mut table = Table::new([Cell::heading("target")].into_iter().chain(headings).collect());
+        for Row { name, answer, .. } in &self.rows {
+            let reach = self.request.asks(Question::Reach).then_some(answer.reach);
+            let probabilities = reach
+                .into_iter()
+                .chain(answer.repeat)
+                .map(|value| probability_cells(&value, digits));
+            let (mut first, mut second) = (vec![Cell::plain(*name)], vec![Cell::default()]);
+            for [value, bounds] in
+                probabilities.chain(answer.cost.map(|cost| cost_cells(cost, digits)))
+            {
+                if below {
+                    first.extend([value, Cell::default()]);
+                    second.extend([bounds, Cell::default()]);
+                } else {
+                    first.extend([value, bounds]);
+                }
+            }
+            table.push(first);
+            if !second.iter().all(Cell::is_empty) {
+                table.push(second);
+            }
+        }
+        table
+    }
+}
+
+fn probability_cells(probability: &Probability, digits: usize) -> [Cell; 2] {
+    let verdict = wording::known_verdict(probability);
+    let style = match probability.verdict() {
+        Verdict::Never => return [Cell::new(PLAIN, verdict), Cell::default()],
+        Verdict::AlmostSurely => return [Cell::new(GOOD, verdict), Cell::default()],
+        Verdict::Sometimes => ACCENT,
+        Verdict::Unknown => WARNING,
+    };
+    let value = wording::probability(probability);
+    let text = if value == "unknown" { verdict.to_owned() } else { format!("{verdict}, {value}") };
+    [Cell::new(style, text), Cell::new(FAINT, wording::bounds(probability.interval, digits))]
+}
+
+fn cost_cells(cost: Cost, digits: usize) -> [Cell; 2] {
+    match cost {
+        Cost::Unreachable => [Cell::new(FAINT, "-"), Cell::default()],
+        Cost::Between(interval) => {
+            let style = if interval.hi.is_finite() { PLAIN } else { WARNING };
+            [
+                Cell::new(style, wording::cost(cost)),
+                Cell::new(FAINT, wording::bounds(interval, digits)),
+            ]
+        }
+    }
+}
