@@ -16,8 +16,8 @@ pub const ACCENT: Style = AnsiColor::Cyan.on_default();
 pub const WARNING: Style = AnsiColor::Yellow.on_default();
 pub const ALERT: Style = AnsiColor::Red.on_default().bold();
 
-/// What is assumed of a pipe or a file.
-const DEFAULT_WIDTH: usize = 100;
+/// Of a pipe or a file: enough to keep a row of a table on one line, for `grep`.
+const DEFAULT_WIDTH: usize = 140;
 
 pub fn paint(style: Style, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
