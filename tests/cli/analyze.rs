@@ -79,7 +79,14 @@ fn the_table_gives_each_number_with_both_bounds() {
         ptso("analyze tests/cases/dekker.ptso --target clash --target p.wait --target p[0].end")
             .exits(0);
     assert_eq!(run.stderr, "");
-    insta::assert_snapshot!(run.stdout.split_once("\n\n").unwrap().1, @"");
+    insta::assert_snapshot!(run.stdout.split_once("\n\n").unwrap().1, @"
+    target     reach                                        repeat         expected cost
+    ──────────────────────────────────────────────────────────────────────────────────────────────────────────
+    clash      sometimes, 0.0225  [0.02249999, 0.02250001]  never          4              [3.999999, 4.000001]
+    p[0].wait  never                                        never          -
+    p[1].wait  sometimes, 0.3871  [0.3871457, 0.3871458]    never          7.7854         [7.78543, 7.785431]
+    p[0].end   almost surely                                almost surely  10.777         [10.77689, 10.7769]
+    ");
 }
 
 #[test]

@@ -6,7 +6,23 @@ use crate::support::{Folder, STORE_BUFFERING, each, piped, ptso};
 
 #[test]
 fn shows_the_source_the_key_steps_and_the_repair() {
-    insta::assert_snapshot!(piped("check -", STORE_BUFFERING).exits(0).stdout, @"");
+    insta::assert_snapshot!(piped("check -", STORE_BUFFERING).exits(0).stdout, @"
+    warning[weak-only]: `both_zero` is reachable under TSO but not under SC: probability 0.07, about 1 run in 14
+      --> <stdin>:16:8
+       |
+     6 |   x := 1
+       |   ------ step 1: left writes x=1, which stays in its buffer
+    ...
+    13 |   b := x
+       |   ------ step 4: right reads x=0, missing the write of left
+    ...
+    16 | target both_zero = final(left.a == 0 && right.b == 0)
+       |        ^^^^^^^^^
+       |
+       = help: fences after lines 6 and 12 would rule it out
+
+    <stdin>: 1 warning
+    ");
 }
 
 #[test]

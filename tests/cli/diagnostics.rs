@@ -35,17 +35,28 @@ fn check(program: &str) -> String {
 
 #[test]
 fn unreachable_labels_are_reported_and_an_unreachable_end_is_not() {
-    assert_snapshot!(check("var x\nproc p { while true { if x { dead: skip } } }"), @"");
+    assert_snapshot!(check("var x\nproc p { while true { if x { dead: skip } } }"), @"
+    2:30 warning[unreachable] `p.dead` is unreachable
+      fix: Add `expect never p.dead`
+    ");
 }
 
 #[test]
 fn a_label_that_only_some_members_miss_gets_a_hint() {
-    assert_snapshot!(check("proc p[i in 0..3] { if i == 1 { some: skip }; if i == 7 { none: skip } }"), @"");
+    assert_snapshot!(check("proc p[i in 0..3] { if i == 1 { some: skip }; if i == 7 { none: skip } }"), @"
+    1:33 hint[unreachable] `p[0].some` and `p[2].some` are unreachable
+      fix: Add `expect never p[0].some` and the same for the other members
+    1:59 warning[unreachable] `p.none` is unreachable
+      fix: Add `expect never p[0].none` and the same for the other members
+    ");
 }
 
 #[test]
 fn almost_never_gives_the_odds_and_follows_the_threshold() {
-    assert_snapshot!(check(RARE), @"");
+    assert_snapshot!(check(RARE), @"
+    4:15 warning[almost-never] `p.rare` is almost never reached: probability 4.9e-4, about 1 run in 2,000
+      fix: Add `expect reach(p.rare) < 1e-3`
+    ");
     assert_eq!(check_with("--threshold 1e-4", RARE), "");
 }
 
@@ -53,15 +64,27 @@ fn almost_never_gives_the_odds_and_follows_the_threshold() {
 fn almost_never_repeated_needs_a_loop_with_no_way_out() {
     let starving =
         "var lock\nproc p { while true { while lock {}; cs: skip } }\nproc q { lock := 1 }";
-    assert_snapshot!(check(starving), @"");
+    assert_snapshot!(check(starving), @"
+    2:38 warning[almost-never-repeated] `p.cs` is in a loop with no way out, yet almost surely visited only finitely often: look for starvation or deadlock
+      fix: Add `expect finitely p.cs`
+    ");
     assert_eq!(check(&starving.replace("cs: skip", "cs: if lock { break }")), "");
     assert_eq!(check(LIVELOCK), "");
 }
 
 #[test]
 fn weak_only_offers_fences() {
-    assert_snapshot!(check(DEKKER), @"");
-    assert_snapshot!(check(STORE_BUFFERING_LITMUS), @"");
+    assert_snapshot!(check(DEKKER), @"
+    9:7 hint[unreachable] `p[0].wait` is unreachable
+      fix: Add `expect never p[0].wait`
+    17:8 warning[weak-only] `clash` is reachable under TSO but not under SC: probability 0.0225, about 1 run in 44
+      fix: Insert a fence after line 5
+      fix: Add `expect reach(clash) > 0`
+    ");
+    assert_snapshot!(check(STORE_BUFFERING_LITMUS), @"
+    6:1 warning[weak-only] `condition` is reachable under TSO but not under SC: probability 0.07, about 1 run in 14
+      fix: Insert fences after the writes on line 4
+    ");
     assert_eq!(check_with("--model sc", STORE_BUFFERING), "");
 }
 
@@ -72,8 +95,12 @@ fn a_program_with_pending_writes_is_not_compared_with_sc() {
 
 #[test]
 fn a_fault_stands_at_its_statement_with_its_probability() {
-    assert_snapshot!(check(include_str!("../cases/faults.ptso")), @"");
-    assert_snapshot!(check("proc p[i in 0..2] {\n  assert true\n  assert 1 / i\n}"), @"");
+    assert_snapshot!(check(include_str!("../cases/faults.ptso")), @"
+    10:3 error[fault] this assertion can fail: probability 0.24, about 24 runs in 100
+    16:3 error[fault] an index here can be out of range: probability 0.14, about 1 run in 7
+    21:3 error[fault] this can divide by zero: probability 0.61, about 3 runs in 5
+    ");
+    assert_snapshot!(check("proc p[i in 0..2] {\n  assert true\n  assert 1 / i\n}"), @"3:3 error[fault] this can divide by zero: it happens almost surely");
 }
 
 #[test]
@@ -86,7 +113,16 @@ expect reach(p[0].spin) < 1
 expect repeat(p[0].cs) > 0
 expect cost(p[0].cs) <= 5
 expect cost(clash) <= 5";
-    assert_snapshot!(check(&format!("{LIVELOCK}{claims}")), @"");
+    assert_snapshot!(check(&format!("{LIVELOCK}{claims}")), @"
+    12:1 error[expect-failed] this claim is false: `p[0].cs` is reached with probability 0.375, about 3 runs in 8
+    13:1 error[expect-failed] this claim is false: `p[0].cs` is reached with probability 0.375, about 3 runs in 8
+    14:1 error[expect-failed] this claim is false: `p[0].spin` is visited infinitely often with probability 0.625, about 5 runs in 8
+    15:1 error[expect-failed] this claim is false: `p[0].spin` is visited infinitely often with probability 0.625, about 5 runs in 8
+    16:1 error[expect-failed] this claim is false: `p[0].spin` is reached almost surely
+    17:1 error[expect-failed] this claim is false: `p[0].cs` is almost surely visited only finitely often
+    18:1 error[expect-failed] this claim is false: `p[0].cs` has an expected cost of 5.65625
+    19:1 error[expect-failed] this claim is false: `clash` is unreachable
+    ");
 }
 
 #[test]
@@ -104,7 +140,11 @@ expect cost(p[0].cs) < 5.6562501";
 
 #[test]
 fn a_failed_never_claim_offers_fences() {
-    assert_snapshot!(check(&format!("{STORE_BUFFERING}expect never both_zero\nexpect never both_one")), @"");
+    assert_snapshot!(check(&format!("{STORE_BUFFERING}expect never both_zero\nexpect never both_one")), @"
+    18:1 error[expect-failed] this claim is false: `both_zero` is reached with probability 0.07, about 1 run in 14
+      fix: Insert fences after lines 6 and 12
+    19:1 error[expect-failed] this claim is false: `both_one` is reached with probability 0.28125, about 2 runs in 7
+    ");
 }
 
 #[test]
@@ -142,6 +182,6 @@ fn a_fence_that_no_claim_needs_gets_a_hint() {
     let peterson = include_str!("../../examples/peterson_fenced.ptso");
     assert_eq!(check(peterson), "");
     let extra = peterson.replace("    turn :=", "    fence\n    turn :=");
-    assert_snapshot!(check(&extra), @"");
+    assert_snapshot!(check(&extra), @"8:5 hint[unneeded-fence] no `expect never` claim needs this fence, as long as the others stay");
     assert_eq!(check(&extra.replace("expect never clash", "")), "");
 }

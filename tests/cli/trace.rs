@@ -18,7 +18,21 @@ fn lays_a_run_out_by_process_and_marks_the_missed_writes() {
 #[test]
 fn a_run_with_no_rival_is_shown_in_full() {
     let program = "var x\nproc p {\n  reg r\n  r := fadd(x, 2)\n  r := 4 / r\n}";
-    insta::assert_snapshot!(piped("trace - --target p.fault", program).exits(0).stdout, @"");
+    insta::assert_snapshot!(piped("trace - --target p.fault", program).exits(0).stdout, @"
+    The most likely run to p.fault
+    2 steps at a cost of 2, with probability at least 0.999999999
+
+    step  │ p                          │ memory
+    ──────┼────────────────────────────┼───────
+    start │ at line 4                  │ x=0
+    ──────┼────────────────────────────┼───────
+       1  │ 4 r := fadd(x, 2)          │ x=2
+          │   reads x=0, sets r=0      │
+       2  │ 5 r := 4 / r               │
+          │   faults: division by zero │
+    ──────┼────────────────────────────┼───────
+    then  │ at fault                   │ x=2
+    ");
 }
 
 #[test]
@@ -60,4 +74,17 @@ fn says_so_when_there_is_no_such_run() {
     assert_eq!(unreachable.stdout, "There is no run to clash: it is unreachable.\n");
     let certain = ptso("trace tests/cases/dekker.ptso --target p[0].end --miss --json").exits(0);
     assert!(certain.json()["trace"].is_null());
+}
+
+#[test]
+fn marks_a_write_that_lands_on_a_newer_one() {
+    // No read misses a write in this run, and yet it is the bug.
+    let text = ptso("trace examples/peterson.ptso --target clash").exits(0).stdout;
+    assert!(
+        text.contains("! overtakes its own turn=") && text.contains("! overwrites turn="),
+        "{text}"
+    );
+    assert!(
+        !ptso("trace examples/peterson.ptso --target p[0].cs --model sc").stdout.contains("! ")
+    );
 }

@@ -3,13 +3,13 @@
 use ptso_engine::{Trace, TraceGoal};
 use ptso_program::{Condition, Fault, Pc, ProcessId, Program};
 
-use crate::trace::{self, missed_writes};
+use crate::trace::{History, Issued, Moment, Read, Reordering};
 
 /// The run that would explain a finding.
 pub(super) type Run = (Condition, TraceGoal);
 
-/// More related locations than this would bury the diagnostic.
-const MOST_STALE_READS: usize = 4;
+/// More related locations than these give would bury the diagnostic.
+const MOST_REORDERINGS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Evidence {
@@ -20,44 +20,63 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn of(program: &Program, trace: &Trace) -> Self {
+        let history = History::of(trace);
         let name = |process| &program.process(process).name;
-        let missed = missed_writes(trace);
-        let mut steps = Vec::new();
-        for miss in &missed[missed.len().saturating_sub(MOST_STALE_READS)..] {
-            let cell = program.cell_name(miss.write.address);
-            let (reader, writer) = (name(miss.read.process), name(miss.writer));
-            if let Some(write) = miss.written {
-                let (step, value) = (write.step, miss.write.value);
-                let text = format!("step {step}: {writer} buffers {cell} = {value}");
-                steps.push((write, text));
-            }
-            let (step, value) = (miss.read.step, miss.value);
-            let text = format!(
-                "step {step}: {reader} reads {cell} = {value}, missing the write of {writer}"
-            );
-            steps.push((miss.read, text));
-        }
-        steps.sort_by_key(|(moment, _)| moment.step);
-        steps.dedup_by_key(|(moment, _)| moment.step);
-        let mut steps: Vec<_> =
-            steps.into_iter().map(|(moment, text)| (moment.process, moment.pc, text)).collect();
-
-        let last = trace::steps(trace).last().map(|(moment, _)| moment);
-        if let Some(last) = last.filter(|_| steps.is_empty() && trace.loops.is_empty()) {
-            let text = format!(
-                "step {}, by {}, is the last of the likeliest run",
-                last.step,
-                name(last.process)
-            );
-            steps.push((last.process, last.pc, text));
-        }
-        for (process, pcs) in trace.loops.iter().enumerate() {
+        let mut key_steps = key_steps(program, &history);
+        key_steps.sort_by_key(|(at, _)| at.step);
+        key_steps.dedup_by_key(|(at, _)| at.step);
+        let steps = key_steps.into_iter().map(|(at, deed)| {
+            (at.process, at.pc, format!("step {}: {} {deed}", at.step, name(at.process)))
+        });
+        let loops = trace.loops.iter().enumerate().filter_map(|(process, pcs)| {
             let process = ProcessId::from(process);
-            let text = format!("{} can end up in this loop for ever", name(process));
-            steps.extend(pcs.first().map(|&pc| (process, pc, text)));
-        }
-        let end = trace.events.last().map(|event| &event.after);
-        let fault = last.zip(end).and_then(|(last, end)| end.processes[last.process.index()].fault);
-        Self { steps, fault }
+            Some((
+                process,
+                *pcs.first()?,
+                format!("{} can end up in this loop for ever", name(process)),
+            ))
+        });
+        let fault = history
+            .last_step
+            .and_then(|last| trace.events[last.event].after.processes[last.process.index()].fault);
+        Self { steps: steps.chain(loops).collect(), fault }
     }
+}
+
+/// The last reorderings or, in a run that has none, the last read and the last step.
+fn key_steps(program: &Program, history: &History) -> Vec<(Moment, String)> {
+    let cell = |address, value| format!("{}={value}", program.cell_name(address));
+    let name = |issued: &Issued| &program.process(issued.process).name;
+    let reads = |read: &Read, remark: &str| {
+        Some((read.at, format!("reads {}{remark}", cell(read.address, read.value))))
+    };
+    let writes = |Issued { write, at, .. }: &Issued, remark: &str| {
+        at.map(|at| (at, format!("writes {}{remark}", cell(write.address, write.value))))
+    };
+    let mut steps = Vec::new();
+    for reordering in history.reorderings.iter().rev().take(MOST_REORDERINGS) {
+        match reordering {
+            Reordering::Missed { read, write } => {
+                steps.push(reads(read, &format!(", missing the write of {}", name(write))));
+                steps.push(writes(write, ", which stays in its buffer"));
+            }
+            Reordering::Late { write, newer, overtaken_by, .. } => {
+                steps.push(writes(write, ", which stays in its buffer"));
+                steps.push(overtaken_by.and_then(|read| reads(&read, " ahead of that write")));
+                steps.push(writes(
+                    newer,
+                    &format!(", but the older write of {} lands on it", name(write)),
+                ));
+            }
+        }
+    }
+    if steps.is_empty() {
+        if let Some((read, source)) = &history.last_read {
+            steps.extend([reads(read, ""), source.and_then(|write| writes(&write, ""))]);
+        }
+        steps.push(
+            history.last_step.map(|at| (at, "takes the last step of the likeliest run".to_owned())),
+        );
+    }
+    steps.into_iter().flatten().collect()
 }

@@ -46,7 +46,7 @@ fn facts_hold_for_a_text_with_other_comments_and_spacing() {
     assert_eq!(&moved.text[finding.span.range()], "clash");
     assert_eq!(finding.fixes[0].title, "Insert a fence after line 9");
     assert_eq!(finding.fixes[0].edits[0].text, "\n\t\tfence");
-    assert!(finding.related.iter().any(|(span, _)| &moved.text[span.range()] == "flag[i] := 1"));
+    assert!(finding.related.iter().any(|(span, _)| &moved.text[span.range()] == "turn := 1 - i"));
 }
 
 #[test]

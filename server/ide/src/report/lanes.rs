@@ -60,22 +60,21 @@ fn event(row: &Row, waiting: &mut [bool]) -> String {
 
 fn card(row: &Row) -> String {
     let effects = Text(&row.effects.join(", ")).to_string();
+    let alert = |text| format!("<div class=\"miss\">{}</div>", Text(text));
+    let alerts: String = row.alerts.iter().map(String::as_str).map(alert).collect();
     let Some((_, Statement { line, text, .. })) = &row.step else {
-        return format!("<div class=\"flush\">{effects}</div>");
+        return format!("<div class=\"flush\">{effects}{alerts}</div>");
     };
     let mut html = format!(
         "<div class=\"step{}\" data-line=\"{line}\"><div><span class=\"line\">{line}</span>\
          <code>{}</code></div>",
-        if row.missed.is_empty() { "" } else { " missed" },
+        if row.alerts.is_empty() { "" } else { " missed" },
         Text(text),
     );
     if !effects.is_empty() {
         html += &format!("<div class=\"effect\">{effects}</div>");
     }
-    for missed in &row.missed {
-        html += &format!("<div class=\"miss\">{}</div>", Text(missed));
-    }
-    html + &row.buffer.as_deref().map(buffer).unwrap_or_default() + "</div>"
+    html + &alerts + &row.buffer.as_deref().map(buffer).unwrap_or_default() + "</div>"
 }
 
 fn buffer(writes: &[String]) -> String {
@@ -101,11 +100,11 @@ fn state(name: &str, state: &State) -> String {
 fn legend(layout: &Layout) -> String {
     let mut keys = Vec::new();
     if layout.rows.iter().any(|row| row.buffer.is_some()) {
-        keys.push("<span class=\"write\">a write waits in the buffer</span>");
+        keys.push("<span class=\"write\">a write waits in the buffer</span>".to_owned());
     }
-    if layout.rows.iter().any(|row| !row.missed.is_empty()) {
-        keys.push("<span class=\"badge\">a read misses a waiting write</span>");
-    }
+    keys.extend(
+        layout.legend.iter().map(|meaning| format!("<span class=\"badge\">{meaning}</span>")),
+    );
     if keys.is_empty() {
         String::new()
     } else {

@@ -3,7 +3,7 @@
 mod events;
 mod text;
 
-pub(crate) use events::{missed_writes, steps};
+pub(crate) use events::{History, Issued, Moment, Read, Reordering};
 use ptso_engine::{
     Access, Action, Configuration, Event, Probability, ProcessState, Trace, TraceGoal,
 };
@@ -22,6 +22,8 @@ pub struct Layout {
     pub processes: Vec<String>,
     pub initial: State,
     pub rows: Vec<Row>,
+    /// What each kind of alert in the rows stands for.
+    pub legend: Vec<&'static str>,
     pub last: State,
     /// After a run that loses its target, what each process is left to do. Otherwise empty.
     pub fates: Vec<Fate>,
@@ -45,8 +47,8 @@ pub struct Row {
     pub step: Option<(usize, Statement)>,
     /// What happened beyond the text: `reads turn=1`, `a=0`, `flushes x=1`.
     pub effects: Vec<String>,
-    /// The pending writes of others that a read missed: `misses x=1 of left`.
-    pub missed: Vec<String>,
+    /// What could not have happened under SC: `misses x=1 of left`.
+    pub alerts: Vec<String>,
     /// The process's buffer afterwards, if it changed.
     pub buffer: Option<Vec<String>>,
     /// The cell of memory that was stored to.
@@ -83,6 +85,7 @@ impl Layout {
             rows.push(describer.row(before, event, steps));
             before = &event.after;
         }
+        let legend = describer.mark(&mut rows, &History::of(trace));
         let touched = events::touched_cells(trace);
         let fates = trace.loops.iter().enumerate().map(|(process, pcs)| {
             let process = ProcessId::from(process);
@@ -102,6 +105,7 @@ impl Layout {
                 .collect(),
             initial: describer.state(&trace.initial, &touched),
             rows,
+            legend,
             last: describer.state(before, &touched),
             fates: fates.collect(),
         }
@@ -145,7 +149,7 @@ impl Describer<'_> {
             process,
             step: None,
             effects: Vec::new(),
-            missed: Vec::new(),
+            alerts: Vec::new(),
             buffer,
             stored: None,
         };
@@ -173,16 +177,35 @@ impl Describer<'_> {
             Access::Write(_) | Access::Fence | Access::None => {}
         }
         row.effects.extend(self.outcome(process, pc, new));
-        if let Some((address, _, missed)) = events::read_of(access) {
-            row.missed.extend(missed.iter().map(|&(writer, value)| {
-                format!(
-                    "misses {} of {}",
-                    self.cell(address, value),
-                    self.program.process(writer).name
-                )
-            }));
-        }
         row
+    }
+
+    /// Puts each reordering on its rows, and returns the legend.
+    fn mark(&self, rows: &mut [Row], history: &History) -> Vec<&'static str> {
+        let cell = |issued: &Issued| self.cell(issued.write.address, issued.write.value);
+        let owned = |issued: &Issued| {
+            format!("{} of {}", cell(issued), self.program.process(issued.process).name)
+        };
+        let mut legend = Vec::new();
+        for reordering in &history.reorderings {
+            let meaning = match reordering {
+                Reordering::Missed { read, write } => {
+                    rows[read.at.event].alerts.push(format!("misses {}", owned(write)));
+                    "a read misses a write that waits in another buffer"
+                }
+                Reordering::Late { event, write, newer, overtaken_by } => {
+                    if let Some(read) = overtaken_by {
+                        rows[read.at.event]
+                            .alerts
+                            .push(format!("overtakes its own {}", cell(write)));
+                    }
+                    rows[*event].alerts.push(format!("overwrites {}", owned(newer)));
+                    "a write waits so long that it overwrites a newer one"
+                }
+            };
+            legend.extend((!legend.contains(&meaning)).then_some(meaning));
+        }
+        legend
     }
 
     /// The register that a step set, or its fault.

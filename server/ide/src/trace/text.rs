@@ -19,7 +19,7 @@ pub enum Tone {
     Faint,
     Buffer,
     Memory,
-    /// A read that missed a pending write.
+    /// What could not have happened under SC.
     Alert,
 }
 
@@ -63,10 +63,12 @@ impl Layout {
             vec![],
         ];
         lines.extend(draw(&sections));
-        if self.rows.iter().any(|row| !row.missed.is_empty()) {
-            let legend = " marks a read that missed a write still in another process's buffer.";
-            lines.extend([vec![], vec![piece(Tone::Alert, "!"), piece(Tone::Plain, legend)]]);
-        }
+        lines.extend((!self.legend.is_empty()).then(Vec::new));
+        lines.extend(
+            self.legend
+                .iter()
+                .map(|meaning| vec![piece(Tone::Alert, "! "), piece(Tone::Plain, *meaning)]),
+        );
         lines.extend((!self.fates.is_empty()).then(Vec::new));
         lines.extend(self.fate_lines());
         lines
@@ -82,8 +84,9 @@ impl Layout {
         }
         let tone = if row.step.is_some() { Tone::Faint } else { Tone::Memory };
         cell.extend(wrap("", &row.effects, ", ", STATEMENT_WIDTH).map(|text| indented(tone, text)));
-        cell.extend(row.missed.iter().map(|text| indented(Tone::Alert, format!("! {text}"))));
-        if let Some(buffer) = &row.buffer {
+        cell.extend(row.alerts.iter().map(|text| indented(Tone::Alert, format!("! {text}"))));
+        // Most flushes empty a buffer, and a line for that would double their height.
+        if let Some(buffer) = row.buffer.as_ref().filter(|buffer| !buffer.is_empty()) {
             cell.extend(buffer_lines(buffer).map(|text| indented(Tone::Buffer, text)));
         }
         let mut cells = vec![Cell::new(); self.processes.len() + 2];
@@ -113,8 +116,7 @@ impl Layout {
 
 fn state_row(name: &str, state: &State) -> Vec<Cell> {
     let processes = state.places.iter().zip(&state.buffers).map(|(place, buffer)| {
-        let pending = buffer_lines(buffer).filter(|_| !buffer.is_empty());
-        let pending = pending.map(|text| vec![piece(Tone::Buffer, text)]);
+        let pending = buffer_lines(buffer).map(|text| vec![piece(Tone::Buffer, text)]);
         [vec![piece(Tone::Plain, place)]].into_iter().chain(pending).collect()
     });
     let memory =
@@ -126,8 +128,7 @@ fn state_row(name: &str, state: &State) -> Vec<Cell> {
 fn buffer_lines(buffer: &[String]) -> impl Iterator<Item = String> + use<> {
     let half = LONGEST_BUFFER / 2;
     let shown = match buffer.len() {
-        0 => vec!["empty".to_owned()],
-        1..=LONGEST_BUFFER => buffer.to_vec(),
+        0..=LONGEST_BUFFER => buffer.to_vec(),
         length => {
             let gap = format!("({} more)", length - LONGEST_BUFFER);
             [&buffer[..half], &[gap], &buffer[length - half..]].concat()
