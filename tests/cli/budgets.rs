@@ -39,12 +39,12 @@ fn every_command_ends_with_status_3_when_time_runs_out() {
 
 #[test]
 fn check_names_what_is_undecided_and_why() {
-    let json = ptso(&format!("check {LARGE} --json --memory-limit 4")).exits(3).json();
+    let json = ptso(&format!("check {LARGE} --json --time-limit 0.3")).exits(3).json();
     let diagnostics = json["files"][0]["diagnostics"].as_array().unwrap();
     assert!(diagnostics.iter().any(|diagnostic| diagnostic["line"] == 26), "{json}");
     for diagnostic in diagnostics {
         assert_eq!([&diagnostic["code"], &diagnostic["severity"]], ["undecided", "information"]);
-        assert!(diagnostic["message"].as_str().unwrap().ends_with("raise it with --memory-limit"));
+        assert!(diagnostic["message"].as_str().unwrap().ends_with("raise it with --time-limit"));
     }
 }
 

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ptso_ide::findings::{self, Finding, Settings, Severity};
-use ptso_ide::wording::counted;
+use ptso_engine::Probability;
+use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
+use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Source};
 use ptso_program::CompileError;
 use ptso_syntax::LineIndex;
@@ -121,12 +122,8 @@ impl Check {
         subject::check_model(input, &source, self.model.get())?;
         let settings = Settings { threshold: self.threshold, epsilon: self.epsilon };
         let progress = Progress::start(budget, input.label());
-        let facts =
-            findings::examine(&source.program, &settings, &budget.share(share), &mut |partial| {
-                progress.show(|| {
-                    format!("{}: {}", input.label(), counted(partial.states as u64, "state"))
-                });
-            });
+        let mut show = |partial: &Facts| progress.show(|| state_of(input, &source, partial));
+        let facts = findings::examine(&source.program, &settings, &budget.share(share), &mut show);
         Ok(Checked {
             findings: findings::place(&facts, &source, &BUDGET_NAMES),
             claims: source.program.claims.len(),
@@ -147,6 +144,22 @@ impl Check {
 
 fn threshold(text: &str) -> Result<f64, String> {
     options::number(text, |value| (0.0..=1.0).contains(&value), "a probability from 0 to 1")
+}
+
+/// The size of the exploration, and the last interval that it is narrowing.
+fn state_of(input: &Input, source: &Source, facts: &Facts) -> String {
+    let mut answers = source.program.targets.iter().zip(&facts.tso);
+    let open =
+        answers.rfind(|(_, answer)| !answer.converged && answer.reach != Probability::UNKNOWN);
+    let interval = open.map(|(target, answer)| {
+        format!(", reach({}) in {}", target.name, bounds(answer.reach.interval, 5))
+    });
+    format!(
+        "{}: {}{}",
+        input.label(),
+        counted(facts.states as u64, "state"),
+        interval.unwrap_or_default()
+    )
 }
 
 fn render(input: &Input, checked: &Checked) -> String {

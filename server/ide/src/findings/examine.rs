@@ -17,7 +17,8 @@ use crate::{Budget, targets};
 
 /// Enough for the four digits that a message quotes.
 const MESSAGE_EPSILON: f64 = 1e-5;
-/// Digits, traces and fixes only add to a finding, so they do not keep a user waiting for long.
+/// Digits, traces and fixes only add to a finding, so they get no more than this or a quarter of
+/// the time limit, whichever is longer.
 const TIME_FOR_EXTRAS: Duration = Duration::from_secs(10);
 
 /// Establishes all that [`place`](super::place) needs, within one time limit. `progress` gets sound
@@ -42,7 +43,7 @@ pub fn examine(
     }
     examination.locate_faults(&budget.share(0.7));
 
-    let extras = Budget::new(budget.at_most(TIME_FOR_EXTRAS));
+    let extras = Budget::new(budget.at_most(TIME_FOR_EXTRAS.max(options.time_limit / 4)));
     examination.sharpen(&extras.share(0.4));
     if options.model == Model::Tso {
         examination.find_repairs(&extras);
