@@ -104,6 +104,11 @@ test("VS Code highlights a Markdown fence, opens an example and follows its sett
 
   window.configure({ "ptso.lenses.cost": false });
   await sees(window.lenses, /^(?![^]*expected cost)[^]*reach probability/);
+
+  await window.click("var flag");
+  await window.command("Toggle Line Comment");
+  await sees(window.text, /^\/\/ var flag/m);
+  await sees(() => window.underlined("error"), /flag\[i\] := 1/);
 });
 
 test("VS Code shows a running analysis in the status bar, and a click cancels it", async (t) => {
