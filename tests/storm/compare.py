@@ -16,7 +16,7 @@ import stormpy
 stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
 
 HERE = Path(__file__).resolve().parent
-FORMS = HERE.parent / "litmus" / "forms"
+FORMS = HERE.parent / "litmus"
 TOLERANCE = 1e-7
 # The one program whose runs may escape, with its bound and the most that may escape at it.
 ESCAPES = {"unbounded": ("12", 1e-8)}
@@ -25,6 +25,10 @@ ESCAPES = {"unbounded": ("12", 1e-8)}
 def run(ptso: str, *arguments: object) -> str:
     command = [ptso, *map(str, arguments)]
     return subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
+
+
+def unescape(comment: str) -> str:
+    return re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), comment)
 
 
 class Export:
@@ -40,8 +44,9 @@ class Export:
         self.ctmc = stormpy.build_model(self.program, options=options)
         # Storm answers conditional questions only in discrete time.
         self.dtmc = stormpy.transformations.transform_to_discrete_time_model(self.ctmc, [])[0]
-        # After "escape" the labels are those of the targets, in order.
-        self.labels = re.findall(r'^label "(\w+)"', text, re.MULTILINE)[1:]
+        # By target. A comment gives the target's name where the label differs from it.
+        found = re.findall(r'^label "(\w+)" = [^;]*;(?: // (.*))?$', text, re.MULTILINE)[1:]
+        self.labels = {unescape(name or label): label for label, name in found}
 
     def ask(self, question: str, conditional: bool = False) -> float:
         model = self.dtmc if conditional else self.ctmc
@@ -56,18 +61,18 @@ def disagreements(ptso: str, file: Path, model: str) -> list[str]:
     bound, most_escaping = ESCAPES.get(file.stem, (None, 0.0))
     bounded = ["--buffer-bound", bound] if bound else []
     export = Export(run(ptso, "export", file, "--prism", "--model", model, *bounded))
-    ours = json.loads(run(ptso, "analyze", file, "--json", "--model", model, "--epsilon", 1e-9))
-    ours = {target["name"]: target for target in ours["targets"]}
-    found = []
+    analyze = ["analyze", file, "--json", "--model", model, "--epsilon", 1e-9]
+    # Unless it is asked for, a fault that cannot happen is not listed.
+    asked = [f"--target={name}" for name in export.labels]
+    listed, ours = (json.loads(run(ptso, *analyze, *extra))["targets"] for extra in ([], asked))
+    found = [f"{it['name']} has no label" for it in listed if it["name"] not in export.labels]
     escaping = export.ask('P=? [F "escape"]')
     if escaping > most_escaping or (escaping > 0) != (bound is not None and model == "tso"):
         found.append(f"{escaping} of the runs escape")
-    if len(export.ctmc.labeling.get_states("deadlock")) > 0:
+    if list(export.ctmc.labeling.get_states("deadlock")):
         found.append("a state has no transition")
-    if len(export.labels) != len(ours):
-        return [f"{len(export.labels)} labels for {len(ours)} targets"]
-    for label, target in zip(export.labels, ours.values()):
-        visit = f'F "{label}"'
+    for target in ours:
+        visit = f'F "{export.labels[target["name"]]}"'
         theirs = {
             "reach": export.ask(f"P=? [{visit}]"),
             "repeat": 1 - export.ask(f"P=? [F P<=0 [{visit}]]"),

@@ -182,7 +182,7 @@ fn to_json(input: &Input, ending: &Ending) -> Value {
 fn render(input: &Input, name: &str, states: &[FinalState]) -> String {
     let frequency = Frequency::of(states);
     let mut text = format!(
-        "{}: {} is {}",
+        "{} ({}): {}",
         input.label(),
         paint(BOLD, wording::printable(name)),
         paint(BOLD, frequency)
@@ -193,7 +193,7 @@ fn render(input: &Input, name: &str, states: &[FinalState]) -> String {
         text.extend(wording::odds(&probability).map(|odds| format!(" ({odds})")));
     }
     if states.is_empty() {
-        return text + ": no run ends and passes the filter\n\n";
+        return text + ", as no run ends and passes the filter\n\n";
     }
     let heading = ["", "final state", "probability", ""].map(Cell::heading);
     let mut table = Table::new(heading.into());

@@ -24,7 +24,6 @@ pub const CONDITION: &str = "condition";
 /// test whose arithmetic might do so has it, with the claim that it is never reached.
 pub const OVERFLOW: &str = "overflow";
 
-/// For each thread.
 const MAX_INSTRUCTIONS: usize = 4096;
 const MAX_VARIABLES: usize = 4096;
 

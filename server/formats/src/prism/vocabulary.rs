@@ -125,7 +125,8 @@ fn written(process: &Process) -> Vec<Address> {
 
 /// `p[0].cs` becomes `p_0_cs`, and `é` becomes `uE9`.
 fn identifier(text: &str) -> String {
-    let mut name = String::new();
+    // Storm ends a module at any word that starts so.
+    let mut name = String::from(if text.starts_with("endmodule") { "_" } else { "" });
     for character in text.chars() {
         match character {
             ']' => {}

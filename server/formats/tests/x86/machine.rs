@@ -128,10 +128,17 @@ impl Core {
     }
 }
 
-/// The registers of both cores and then the memory, at every end. `None` if there is too much to search.
-pub fn final_values(code: &[Vec<Instruction>; 2], initial: &State) -> Option<BTreeSet<Vec<i32>>> {
+pub struct Search {
+    /// The registers of both cores and then the memory, at every end.
+    pub ends: BTreeSet<Vec<i32>>,
+    /// The greatest magnitude of any value on the way.
+    pub largest: u32,
+}
+
+/// `None` if there is too much to search.
+pub fn search(code: &[Vec<Instruction>; 2], initial: &State) -> Option<Search> {
     let (mut seen, mut stack) = (HashSet::new(), vec![initial.clone()]);
-    let mut ends = BTreeSet::new();
+    let (mut ends, mut largest) = (BTreeSet::new(), 0);
     while let Some(state) = stack.pop() {
         if !seen.insert(state.clone()) {
             continue;
@@ -155,10 +162,12 @@ pub fn final_values(code: &[Vec<Instruction>; 2], initial: &State) -> Option<BTr
                 stack.push(next);
             }
         }
+        let registers = state.cores.iter().flat_map(|core| core.registers);
+        let values: Vec<i32> = registers.chain(state.memory).collect();
+        largest = values.iter().map(|value| value.unsigned_abs()).fold(largest, u32::max);
         if stack.len() == before {
-            let registers = state.cores.iter().flat_map(|core| core.registers);
-            ends.insert(registers.chain(state.memory).collect());
+            ends.insert(values);
         }
     }
-    Some(ends)
+    Some(Search { ends, largest })
 }

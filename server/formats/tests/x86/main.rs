@@ -4,7 +4,7 @@ mod machine;
 
 use std::collections::BTreeSet;
 
-use machine::{Instruction, Operand, REGISTERS, State, VARIABLES, final_values};
+use machine::{Instruction, Operand, REGISTERS, Search, State, VARIABLES, search};
 use ptso_engine::Options;
 use ptso_formats::litmus::{self, Failure};
 use rand::{RngExt, SeedableRng};
@@ -82,8 +82,8 @@ fn spell(instruction: Instruction) -> String {
     }
 }
 
-/// A test and the states that it should end in.
-fn case(seed: u64) -> Option<(String, BTreeSet<String>)> {
+/// A test, the states that it should end in, and the greatest magnitude that it holds.
+fn case(seed: u64) -> Option<(String, BTreeSet<String>, u32)> {
     let numbers: &[i32] = match seed % 4 {
         0 => &[0, 1, -1, 5, i32::MAX, -i32::MAX, 1 << 30],
         1 => &[0, 1, 2, -1, -3, 200],
@@ -113,7 +113,7 @@ fn case(seed: u64) -> Option<(String, BTreeSet<String>)> {
     let shown: Vec<usize> =
         (0..names.len()).filter(|_| generator.pick(&[true, true, false])).collect();
     let list: String = shown.iter().map(|&at| format!("{};", names[at])).collect();
-    let ends = final_values(&code, &initial)?;
+    let Search { ends, largest } = search(&code, &initial)?;
     let state = |values: &Vec<i32>| {
         shown
             .iter()
@@ -121,20 +121,18 @@ fn case(seed: u64) -> Option<(String, BTreeSet<String>)> {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    Some((format!("{text}locations [{list}]\n"), ends.iter().map(state).collect()))
+    Some((format!("{text}locations [{list}]\n"), ends.iter().map(state).collect(), largest))
 }
 
 #[test]
 fn final_states_are_those_of_the_machine() {
     let options = Options::default();
     let (mut compared, mut refused) = (0, 0);
-    for (text, expected) in (0..1500).filter_map(case) {
+    for (text, expected, largest) in (0..1500).filter_map(case) {
         let test = litmus::compile(&text).unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
         match test.check_range(&options) {
             Ok(()) => compared += 1,
-            Err(Failure::Refused(_))
-                if text.contains("2147483647") || text.contains("1073741824") =>
-            {
+            Err(Failure::Refused(_)) if largest > 4096 => {
                 refused += 1;
                 continue;
             }
@@ -149,7 +147,7 @@ fn final_states_are_those_of_the_machine() {
 
 #[test]
 fn an_import_compiles_to_the_same_steps() {
-    for (text, _) in (0..300).filter_map(case) {
+    for (text, ..) in (0..300).filter_map(case) {
         let direct = litmus::compile(&text).unwrap().program;
         let printed = litmus::import(&text).unwrap();
         let compiled = ptso_program::compile(&printed, &[]);
@@ -170,4 +168,25 @@ fn an_import_compiles_to_the_same_steps() {
             assert!(first.lo <= second.hi && second.lo <= first.hi, "\n{printed}");
         }
     }
+}
+
+#[test]
+fn a_damaged_test_compiles_or_gets_a_located_error() {
+    let pieces = "@;@|@(@)@[@]@{@}@:@,@-@%@$@\n@é@(*@LOCK;@exists@0x7fffffffffffffff@SHL EAX,30;\
+                  @IMUL EAX,EAX;@0:EAX=x;@BYTE PTR ";
+    let pieces: Vec<&str> = pieces.split('@').collect();
+    let mut generator = Generator { random: Xoshiro256PlusPlus::seed_from_u64(0), numbers: &[] };
+    let mut compiled = 0;
+    for (text, ..) in (0..60).filter_map(case) {
+        for _ in 0..200 {
+            let start = generator.random.random_range(..text.len());
+            let end = text.len().min(start + generator.pick(&[0, 1, 2, 9, 500]));
+            let text = [&text[..start], generator.pick(&pieces), &text[end..]].concat();
+            match litmus::import(&text) {
+                Ok(_) => compiled += 1,
+                Err(errors) => assert!(text.get(errors[0].span.range()).is_some(), "{text}"),
+            }
+        }
+    }
+    assert!(compiled > 100, "{compiled}");
 }

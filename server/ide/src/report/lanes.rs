@@ -62,13 +62,13 @@ fn card(row: &Row) -> String {
     let effects = Text(&row.effects.join(", ")).to_string();
     let alert = |text| format!("<div class=\"miss\">{}</div>", Text(text));
     let alerts: String = row.alerts.iter().map(String::as_str).map(alert).collect();
+    let marked = if row.alerts.is_empty() { "" } else { " missed" };
     let Some((_, Statement { line, text, .. })) = &row.step else {
-        return format!("<div class=\"flush\">{effects}{alerts}</div>");
+        return format!("<div class=\"flush{marked}\">{effects}{alerts}</div>");
     };
     let mut html = format!(
-        "<div class=\"step{}\" data-line=\"{line}\"><div><span class=\"line\">{line}</span>\
+        "<div class=\"step{marked}\" data-line=\"{line}\"><div><span class=\"line\">{line}</span>\
          <code>{}</code></div>",
-        if row.alerts.is_empty() { "" } else { " missed" },
         Text(text),
     );
     if !effects.is_empty() {

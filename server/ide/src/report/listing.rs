@@ -21,7 +21,7 @@ const SHADES: [(&str, &str); 7] = [
 /// A stretch of text that is set off.
 struct Mark {
     span: Span,
-    /// `None` for the name of a label or target.
+    /// `None` for the name of a label.
     reach: Option<Probability>,
 }
 
@@ -71,9 +71,11 @@ fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
     let statement =
         |&(site, reach)| Mark { span: source.statement(site).header, reach: Some(reach) };
     let labels = source.map.families.iter().flat_map(|family| &family.labels);
-    let names = labels.map(|it| it.span).chain(source.map.targets.iter().map(|it| it.name_span));
     let mut marks: Vec<Mark> = survey.statements.iter().map(statement).collect();
-    marks.extend(names.map(|span| Mark { span, reach: None }));
+    marks.extend(labels.map(|label| Mark { span: label.span, reach: None }));
+    // The named targets are the first entries, in the same order.
+    let targets = source.map.targets.iter().zip(&survey.entries);
+    marks.extend(targets.map(|(item, it)| Mark { span: item.span, reach: Some(it.answer.reach) }));
     marks.sort_by_key(|mark| mark.span);
     // A litmus instruction may be lowered more than once, and is reached if any copy is.
     marks.dedup_by(|copy, kept| {
@@ -117,7 +119,7 @@ fn legend(survey: &Survey) -> String {
     let keys: Vec<String> =
         keys.map(|(class, caption)| format!("<span class=\"{class}\">{caption}</span>")).collect();
     format!(
-        "<p class=\"legend\">The chance that some process gets to a statement:<br>{}</p>\n",
+        "<p class=\"legend\">The chance that a run gets to a statement or target:<br>{}</p>\n",
         keys.join(" ")
     )
 }

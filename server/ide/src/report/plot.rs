@@ -54,7 +54,7 @@ pub fn figure(entry: &Entry, model: Model) -> String {
     }
     format!(
         "<figure class=\"plot\"><figcaption><h3>The chance of having reached it</h3>\
-         <p>In the long run: {}.</p></figcaption>\n\
+         <p>In the long run it is {}.</p></figcaption>\n\
          <svg viewBox=\"0 0 {WIDTH} {HEIGHT}\" role=\"img\" aria-label=\"The chance against the number of steps\">\
          {svg}</svg>\n<p class=\"legend\">{keys}</p></figure>\n",
         wording::probability(&entry.answer.reach),

@@ -61,8 +61,8 @@ pub fn layout(
 }
 
 /// Keeps a column built to multiply bindings from filling the memory.
-fn check_size(thread: &Thread, size: usize) -> Result<(), Error> {
-    if size <= 4 * thread.code.len() + 1024 {
+fn check_size(thread: &Thread, size: usize, exits: usize) -> Result<(), Error> {
+    if size <= 8 * thread.code.len() + 32 && exits <= 32 {
         return Ok(());
     }
     let message = "a thread whose paths leave registers and flags in so many arrangements \
@@ -81,7 +81,7 @@ fn explore(
     let mut known = HashMap::from([(queue[0].clone(), 0)]);
     let mut nodes = Vec::new();
     while let Some((index, binding)) = queue.get(nodes.len()).cloned() {
-        check_size(thread, nodes.len())?;
+        check_size(thread, nodes.len(), 0)?;
         let Some(instruction) = thread.code.get(index) else {
             nodes.push(Node { index, binding, ops: vec![Op::Term], next: None, taken: None });
             continue;
@@ -112,7 +112,7 @@ impl Layout {
         for first in order {
             let mut current = Some(first).filter(|&node| places[node].is_none());
             while let Some(id) = current {
-                check_size(thread, self.code.len() / 2)?;
+                check_size(thread, self.code.len() / 2, self.exits.len())?;
                 let node = &nodes[id];
                 let pc = Pc::from(self.code.len());
                 places[id].get_or_insert(pc);

@@ -87,8 +87,8 @@ impl Parser {
             self.test.threads[thread].labels.push((name, index));
         }
         let Some(&last) = cell.rest.last() else { return Ok(()) };
-        if index == MAX_INSTRUCTIONS {
-            let message = format!("a thread may have {MAX_INSTRUCTIONS} instructions");
+        if self.test.threads.iter().map(|it| it.code.len()).sum::<usize>() == MAX_INSTRUCTIONS {
+            let message = format!("a test may have {MAX_INSTRUCTIONS} instructions");
             return Err(Error::new(ErrorCode::Limit, last.span, message));
         }
         let instruction = self.instruction(thread.into(), cell)?;

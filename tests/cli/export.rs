@@ -1,0 +1,45 @@
+//! What the models mean is tested in Storm, by `tests/storm/run`.
+
+use crate::support::{STORE_BUFFERING_LITMUS, piped, ptso};
+
+#[test]
+fn a_model_reads_like_its_program() {
+    insta::assert_snapshot!(piped("export --prism -", STORE_BUFFERING_LITMUS).exits(0).stdout);
+}
+
+#[test]
+fn the_bound_is_one_that_no_run_passes_if_there_is_one() {
+    let check = |options: &str, program: &str, bound: u32, escapes: bool| {
+        let model = piped(&format!("export --prism {options} -"), program).exits(0).stdout;
+        assert!(model.contains(&format!("const int BOUND = {bound};")), "{model}");
+        assert_eq!(model.contains("label \"escape\" = phase=ESCAPED;"), escapes, "{model}");
+    };
+    let fenced = "const N = 2\nvar x\nproc p[i in 0..N] { while true { x := 1; x := 2; fence } }";
+    check("", fenced, 4, false);
+    check("--set N=4", fenced, 8, false);
+    check("--buffer-bound 3", fenced, 3, true);
+    check("", &fenced.replace("fence", "skip"), 6, true);
+}
+
+#[test]
+fn what_would_be_wrong_or_huge_is_refused() {
+    let refused = |options: &str, program: &str, words: &str| {
+        let run = piped(&format!("export --prism {options} -"), program).exits(2);
+        assert!(run.stdout.is_empty() && run.stderr.contains(words), "{}", run.stderr);
+    };
+    let pending = "var x\nproc p { pending x = 1, x = 2 }";
+    refused("--buffer-bound 1", pending, "from 2 to 64");
+    refused("--buffer-bound 65", pending, "from 2 to 64");
+    refused("--model sc", pending, "`pending`");
+    refused("", "var x\nproc p[i in 0..40] { while true { x := 1 } }", "choose a lower one");
+    refused("", "proc p { reg r; r := r * 4611686018427387904 }", "2^52");
+    ptso("export tests/cases/dekker.ptso").exits(2);
+}
+
+#[test]
+fn the_model_grows_in_proportion_to_an_expression() {
+    let nested = format!("{}r{}", "(1 && 7 / ".repeat(100), " % (r - 3))".repeat(100));
+    let program = format!("proc p {{ reg r; r := {nested}; r := r{} }}", " + r".repeat(50_000));
+    let model = piped("export --prism -", &program).exits(0).stdout;
+    assert!(model.len() < 3 * program.len(), "{}", model.len());
+}
