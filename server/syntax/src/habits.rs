@@ -176,7 +176,7 @@ fn statement_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
         }
         "await" => advise(first, "there is no `await`; to wait for `e`, write `while !(e) {}`"),
         "switch" => advise(first, "there is no `switch`; write `if e { … } else if e { … }`"),
-        "else" => None,
+
         "var" if second.is_name() => {
             translate(&[first], "reg", "`var` declares shared variables, outside any process")
         }

@@ -21,7 +21,8 @@ pub(super) fn entry(table: &'static [Entry], word: &str) -> Option<&'static Entr
 
 pub(super) const ITEMS: &[Entry] = entries! {
     "proc", "proc name { … }", "proc ${1:name} {\n\t$0\n}",
-    "A process, with its own registers and store buffer. `proc p[i in 0..N]` makes one for each `i` below `N`.";
+    "A process, with its own registers and store buffer. `proc p[i in 0..N]` makes one for each \
+     `i` below `N`.";
     "var", "var x, y = 2, a[N]", "",
     "Shared variables and arrays. They start at 0 unless a value is given.";
     "const", "const N = 2", "const ${1:N} = ${2:2}",
@@ -33,11 +34,13 @@ pub(super) const ITEMS: &[Entry] = entries! {
     "cost", "cost read = 5, p.cs = 7", "cost ${1|read,write,fence,atomic,forward,local|} = ${2:1}",
     "Prices a kind of step, or the statement at a label. A step costs 1 otherwise.";
     "domain", "domain N", "domain ${1:256}",
-    "Variables and registers hold 0 to N − 1, and whatever is stored is reduced modulo N. The default is 256.";
+    "Variables and registers hold 0 to N − 1, and whatever is stored is reduced modulo N. The \
+     default is 256.";
     "scheduler", "scheduler sticky 2.5", "scheduler sticky ${1:2}",
     "Multiplies the weight of the process that ran last, so that it tends to run on.";
     "update", "update lazy 0.75 below 3", "update lazy ${1:0.5} below ${2:3}",
-    "Lets writes linger: while fewer than this many are pending in all, nothing is flushed after a step, with this probability.";
+    "Lets writes linger: while fewer than this many are pending in all, nothing is flushed after \
+     a step, with this probability.";
 };
 
 pub(super) const FAMILY_SNIPPET: Entry = Entry {
@@ -49,7 +52,8 @@ pub(super) const FAMILY_SNIPPET: Entry = Entry {
 
 pub(super) const STATEMENTS: &[Entry] = entries! {
     "if", "if e { … } else { … }", "if ${1:condition} {\n\t$0\n}",
-    "Tests `e` in one step, which may read one shared variable. `if e then L` jumps to a label instead.";
+    "Tests `e` in one step, which may read one shared variable. `if e then L` jumps to a label \
+     instead.";
     "while", "while e { … }", "while ${1:true} {\n\t$0\n}",
     "Repeats the block while `e` is not 0. Each test is a step, even that of `while true`.";
     "fence", "fence", "",
@@ -75,7 +79,8 @@ pub(super) const CLAIMS: &[Entry] = entries! {
     "Claims that, with probability 1, T is visited again and again.";
     "finitely", "expect finitely T", "",
     "Claims that, with probability 1, the visits to T come to an end.";
-    "reach", "expect reach(T) < 1e-3", "reach($1) < ${2:1e-3}", "The probability of ever visiting T.";
+    "reach", "expect reach(T) < 1e-3", "reach($1) < ${2:1e-3}",
+    "The probability of ever visiting T.";
     "repeat", "expect repeat(T) >= 0.5", "repeat($1) >= ${2:0.5}",
     "The probability of visiting T infinitely often.";
     "cost", "expect cost(T) <= 20", "cost($1) <= ${2:20}",
@@ -92,14 +97,16 @@ pub(super) const PARTICLES: &[Entry] = entries! {
     "weight", "proc p weight 3", "",
     "The scheduler picks among enabled processes in proportion to their weights. The default is 1.";
     "sticky", "scheduler sticky 2.5", "", "The factor on the weight of the process that ran last.";
-    "lazy", "update lazy 0.75 below 3", "", "The probability that a step is followed by no flush at all.";
+    "lazy", "update lazy 0.75 below 3", "",
+    "The probability that a step is followed by no flush at all.";
     "below", "update lazy 0.75 below 3", "",
     "Flushes are lazy only while all buffers together hold fewer writes than this.";
 };
 
 pub(super) const ATOMICS: &[Entry] = entries! {
     "cas", "r := cas(x, old, new)", "cas(${1:x}, ${2:old}, ${3:new})",
-    "Waits for an empty buffer. If memory holds `old` at `x`, stores `new` and gives 1; otherwise gives 0.";
+    "Waits for an empty buffer. If memory holds `old` at `x`, stores `new` and gives 1; \
+     otherwise gives 0.";
     "cmpxchg", "r := cmpxchg(x, old, new)", "cmpxchg(${1:x}, ${2:old}, ${3:new})",
     "Waits for an empty buffer, stores `new` if memory holds `old` at `x`, and gives what it held.";
     "xchg", "r := xchg(x, e)", "xchg(${1:x}, ${2:value})",
@@ -111,7 +118,8 @@ pub(super) const ATOMICS: &[Entry] = entries! {
 pub(super) const OBSERVERS: &[Entry] = entries! {
     "count", "count(p.cs)", "count($0)", "How many members of the family are at this label.";
     "final", "final(e)", "final($0)",
-    "Holds once every process has ended, every buffer is empty and `e` is not 0. Here `e` may read shared variables.";
+    "Holds once every process has ended, every buffer is empty and `e` is not 0. Here `e` may \
+     read shared variables.";
 };
 
 pub(super) const STEP_KINDS: &[Entry] = entries! {

@@ -333,3 +333,17 @@ fn every_feature_answers_at_every_offset_of_every_half_typed_text() {
         }
     }
 }
+
+#[test]
+fn the_deepest_program_fits_a_small_stack() {
+    let depth = ptso_syntax::limits::NESTING;
+    let test = "r || r && r == r + r * -(".repeat(depth) + "x + x" + &")".repeat(depth);
+    let body = "if r {".repeat(depth) + "assert " + &test + &"}".repeat(depth);
+    let text = format!("var x\nproc p {{ reg r; {body} }}");
+    let work = move || {
+        let parse = parse(&text);
+        assert_eq!(references(&parse, text.find('x').unwrap()).len(), 3);
+        assert_eq!(fixes(&parse, &errors(&parse)[0]).len(), 1);
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+}

@@ -115,7 +115,8 @@ impl<'a> Checker<'a> {
             let span = targets[target].span;
             if measure.references > limits::NESTING || measure.height > TALLEST {
                 let message = format!(
-                    "with the targets that it names, this is nested deeper than the limit of {} levels",
+                    "with the targets that it names, this is nested deeper than the limit of {} \
+                     levels",
                     limits::NESTING
                 );
                 return self.report.add(Error::new(ErrorCode::Limit, span, message));

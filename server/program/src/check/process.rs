@@ -34,6 +34,11 @@ impl Layout {
         (self.first_process + member).into()
     }
 
+    /// Each member, with its index.
+    fn processes(&self) -> impl Iterator<Item = (ProcessId, Value)> {
+        self.members().map(|member| self.process(member)).zip(self.indexes.clone())
+    }
+
     pub fn target(&self, member: usize, label: usize) -> TargetId {
         (self.first_target + member * self.targets_each + label).into()
     }
@@ -47,30 +52,27 @@ impl<'a> Checker<'a> {
             let mut flow = flow::flow(self, family);
             let layout = self.layout(scope, &flow, &mut count);
             let site = Site::new(scope.section, Context::Process(family));
-            let members = layout.as_ref().map_or(0..0, Layout::members);
+            let members: Vec<(ProcessId, Value)> =
+                layout.iter().flat_map(Layout::processes).collect();
             if members.is_empty() {
                 // Without an index nothing is built, but the names are checked.
                 self.process(&site, family, &flow);
             }
             let errors = self.report.count();
-            for (layout, member) in layout.iter().cycle().zip(members.clone()) {
-                let index = scope.index.map(|_| layout.indexes.start + member as Value);
+            for &(id, index) in &members {
+                let index = scope.index.map(|_| index);
                 // Later members would repeat the errors of this one.
                 if self.report.count() == errors {
                     let process = self.process(&Site { index, ..site }, family, &flow);
                     self.program.processes.extend(process);
                 }
-                self.label_targets(
-                    &member_name(scope.name, index),
-                    layout.process(member),
-                    &mut flow,
-                );
+                self.label_targets(&member_name(scope.name, index), id, &mut flow);
             }
             self.map.families.push(FamilySource {
                 name: scope.name.to_owned(),
                 name_span: scope.span,
                 span: scope.section.item_span(),
-                members: layout.iter().cycle().zip(members).map(|(l, m)| l.process(m)).collect(),
+                members: members.iter().map(|&(id, _)| id).collect(),
                 statements: flow.steps.iter().map(|step| step.source).collect(),
                 labels: flow.labels,
             });
@@ -117,9 +119,11 @@ impl<'a> Checker<'a> {
         let members = layout.members().len();
         *count = count.saturating_add(members);
         if *count > limits::PROCESSES {
-            let message = format!("a program may have at most {} processes", limits::PROCESSES);
-            let is_first = layout.first_process <= limits::PROCESSES;
-            return is_first.then(|| self.fail(ErrorCode::Limit, span, message))?;
+            if layout.first_process <= limits::PROCESSES {
+                let message = format!("a program may have at most {} processes", limits::PROCESSES);
+                self.fail::<()>(ErrorCode::Limit, span, message);
+            }
+            return None;
         }
         self.grow(members * member_size(scope, flow), scope.span)?;
         Some(layout)

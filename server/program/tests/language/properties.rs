@@ -11,6 +11,9 @@ use ptso_syntax::{Kind, lex, parse};
 use crate::invariants::{check_edit, check_text};
 use crate::{compiled, programs};
 
+/// Where, how many bytes, and what replaces them.
+type Edit = (usize, usize, Vec<&'static str>);
+
 const FRAGMENTS: &[&str] = &[
     "",
     "\n",
@@ -64,7 +67,7 @@ fn runner(cases: u32) -> TestRunner {
 fn after_any_edits_the_tree_and_the_errors_are_those_of_a_full_parse() {
     let edit = (0..4096_usize, prop_oneof![0..3_usize, 0..80_usize], vec(select(FRAGMENTS), 0..3));
     let (broken, whole) = (Cell::new(0), Cell::new(0));
-    let test = |(text, edits): (String, Vec<(usize, usize, Vec<&str>)>)| {
+    let test = |(text, edits): (String, Vec<Edit>)| {
         let mut parsed = parse(&text);
         for (start, length, fragments) in edits {
             parsed = check_edit(&parsed, start, length, &fragments.concat());
