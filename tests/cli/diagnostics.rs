@@ -185,3 +185,14 @@ fn a_fence_that_no_claim_needs_gets_a_hint() {
     assert_snapshot!(check(&extra), @"8:5 hint[unneeded-fence] no `expect never` claim needs this fence, as long as the others stay");
     assert_eq!(check(&extra.replace("expect never clash", "")), "");
 }
+
+#[test]
+fn a_value_next_to_its_bound_gets_the_digits_that_tell_them_apart() {
+    let found = check(&format!(
+        "{DEKKER}expect reach(p[1].wait) <= 0.3871\nexpect cost(p[1].wait) <= 7.7854"
+    ));
+    assert!(
+        found.contains("probability 0.38715,") && found.contains("cost in [7.78543"),
+        "{found}"
+    );
+}

@@ -62,7 +62,7 @@ pub fn painted_trace(layout: &Layout) -> String {
         Tone::Memory => ACCENT,
         Tone::Alert => ALERT,
     };
-    let lines = layout.lines().into_iter().map(|line| {
+    let lines = layout.lines(width()).into_iter().map(|line| {
         line.into_iter().map(|piece| paint(style(piece.tone), piece.text)).collect::<String>()
             + "\n"
     });

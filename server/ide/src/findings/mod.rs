@@ -2,6 +2,7 @@
 //! outlives changes of comments and spacing. [`place`] is cheap, and puts that result on a text.
 
 mod claims;
+mod dead_code;
 mod evidence;
 mod examine;
 mod facts;

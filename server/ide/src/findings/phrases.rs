@@ -63,10 +63,16 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
             _ => format!("is visited infinitely often {}", with_probability(repeat)),
         },
         Question::Cost => {
-            format!(
-                "has an expected cost of {}",
-                wording::cost(answer.cost.unwrap_or(Cost::Unreachable))
-            )
+            let cost = answer.cost.unwrap_or(Cost::Unreachable);
+            let words = wording::cost(cost);
+            match cost {
+                Cost::Between(interval)
+                    if words.replace(',', "").trim_start_matches("about ") == bound =>
+                {
+                    format!("has an expected cost in {}", wording::bounds(interval, 12))
+                }
+                _ => format!("has an expected cost of {words}"),
+            }
         }
     };
     format!("this claim is false: `{name}` {truth}")

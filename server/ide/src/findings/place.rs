@@ -1,11 +1,11 @@
 //! Puts problems on a text, with their related places and their fixes.
 
-use ptso_engine::{Exhausted, Site};
-use ptso_program::{Condition, Pc, TargetId, TargetKind};
-use ptso_syntax::{Span, TextEdit, line_end};
+use ptso_engine::Exhausted;
+use ptso_program::Condition;
+use ptso_syntax::{TextEdit, line_end};
 
+use super::dead_code::DeadCode;
 use super::facts::Facts;
-use super::flow::Flow;
 use super::outline::Outline;
 use super::rules::{Anchor, Problem, problems};
 use super::{Code, Finding, Fix, Severity};
@@ -35,16 +35,23 @@ impl BudgetNames<'_> {
 /// The findings, in text order. `facts` must have come from a program equal to that of `source`.
 pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Finding> {
     let outline = Outline::of(&source.program);
+    let mut dead_code = DeadCode::new(facts, source);
     let mut findings: Vec<Finding> = problems(&outline, facts)
         .into_iter()
-        .map(|problem| locate(problem, facts, source, budgets))
+        .map(|problem| locate(problem, facts, source, budgets, &mut dead_code))
         .filter(|finding| !source.map.is_allowed(finding.code.as_str(), finding.span.start))
         .collect();
     findings.sort_by_key(|finding| (finding.span.start, finding.severity));
     findings
 }
 
-fn locate(problem: Problem, facts: &Facts, source: &Source, budgets: &BudgetNames) -> Finding {
+fn locate(
+    problem: Problem,
+    facts: &Facts,
+    source: &Source,
+    budgets: &BudgetNames,
+    dead_code: &mut DeadCode,
+) -> Finding {
     let (span, target) = match problem.anchor {
         Anchor::Target(id) => (source.map.target_span(&source.program, id), Some(id)),
         Anchor::Statement(site) => (source.statement(site).header, None),
@@ -65,7 +72,7 @@ fn locate(problem: Problem, facts: &Facts, source: &Source, budgets: &BudgetName
     }
     match (problem.code, problem.severity, target) {
         (Code::Unreachable, Severity::Warning, Some(label)) => {
-            finding.faded = dead_code(label, facts, source);
+            finding.faded = dead_code.after(label);
         }
         (Code::UnneededFence, ..) => finding.faded.push(span),
         _ => {}
@@ -116,25 +123,4 @@ fn add_claims(claims: &[String], text: &str) -> Fix {
     };
     let edit = TextEdit::insert(text.len(), format!("{lead}{}{newline}", claims.join(newline)));
     Fix { title, edits: vec![edit], preferred: false }
-}
-
-/// The label, and the run of statements from it that no member can get to except through a label
-/// that it never reaches. Each labelled statement after it has a finding of its own.
-fn dead_code(label: TargetId, facts: &Facts, source: &Source) -> Vec<Span> {
-    let Source { program, map, .. } = source;
-    let TargetKind::Label(process, first) = program.target(label).kind else { return Vec::new() };
-    let id = program.process(process).family;
-    let family = map.family(id);
-    let live_for = |(member, &process)| {
-        let is_dead = |target: TargetId| facts.tso[target.index()].reach.is_zero == Some(true);
-        let dead = family.labels.iter().filter(|label| is_dead(label.targets[member]));
-        Flow::of(program.process(process)).live(&dead.map(|label| label.pc).collect::<Vec<_>>())
-    };
-    let live: Vec<Vec<bool>> = family.members.iter().enumerate().map(live_for).collect();
-    let later = family.labels.iter().map(|label| label.pc).filter(|&pc| pc > first).min();
-    // The last statement is the implied `term`, which has no text to fade.
-    let stop = later.map_or(family.statements.len() - 1, Pc::index);
-    let dead = (first.index()..stop).take_while(|&pc| live.iter().all(|live| !live[pc]));
-    let statements = dead.map(|pc| source.statement(Site { family: id, pc: pc.into() }).header);
-    std::iter::once(map.target_span(program, label)).chain(statements).collect()
 }

@@ -1,15 +1,16 @@
 //! A run laid out for people: a column for each process, and a row for each step or flush.
 
 mod events;
+mod grid;
 mod text;
 
 pub(crate) use events::{History, Issued, Moment, Read, Reordering};
+pub use grid::{Piece, Tone};
 use ptso_engine::{
     Access, Action, Configuration, Event, Probability, ProcessState, Trace, TraceGoal,
 };
 use ptso_program::{Address, Op, Pc, ProcessId, Program, Value, Write};
 use ptso_syntax::{LineIndex, Span};
-pub use text::{Piece, Tone};
 
 use crate::{Source, wording};
 

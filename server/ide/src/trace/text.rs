@@ -1,52 +1,26 @@
 //! A laid-out run as a table of characters.
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-
+use super::grid::{Cell, Line, Piece, Tone, draw, piece};
 use super::{Layout, Row, State};
 
-/// Two processes and the memory then fit in 100 columns.
-const STATEMENT_WIDTH: usize = 32;
-const MEMORY_WIDTH: usize = 20;
+/// Of a table that goes to no terminal.
+const TEXT_WIDTH: usize = 120;
+/// In characters. The line number leads to the rest.
+const LONGEST_STATEMENT: usize = 80;
 /// Of a longer buffer, only the two ends are shown.
 const LONGEST_BUFFER: usize = 8;
-
-/// What a piece of text is, for a front end that has colours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Plain,
-    Heading,
-    /// Rules, line numbers and remarks.
-    Faint,
-    Buffer,
-    Memory,
-    /// What could not have happened under SC.
-    Alert,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Piece {
-    pub text: String,
-    pub tone: Tone,
-}
-
-type Line = Vec<Piece>;
-/// The lines of one row in one column.
-type Cell = Vec<Line>;
-
-fn piece(tone: Tone, text: impl Into<String>) -> Piece {
-    Piece { text: text.into(), tone }
-}
+const MEMORY_CELLS_A_LINE: usize = 2;
 
 impl Layout {
     pub fn text(&self) -> String {
-        let lines = self.lines().into_iter();
+        let lines = self.lines(TEXT_WIDTH).into_iter();
         lines
             .flat_map(|line| line.into_iter().map(|piece| piece.text).chain(["\n".to_owned()]))
             .collect()
     }
 
-    /// The lines of [`Self::text`], in pieces.
-    pub fn lines(&self) -> Vec<Vec<Piece>> {
+    /// The lines of [`Self::text`], in pieces, with the table within `width` if that can be done.
+    pub fn lines(&self, width: usize) -> Vec<Vec<Piece>> {
         let heading = |text: &str| vec![vec![piece(Tone::Heading, text)]];
         let names = self.processes.iter().map(String::as_str);
         let header = ["step"].into_iter().chain(names).chain(["memory"]).map(heading).collect();
@@ -62,7 +36,7 @@ impl Layout {
             vec![piece(Tone::Plain, &self.summary)],
             vec![],
         ];
-        lines.extend(draw(&sections));
+        lines.extend(draw(&sections, width));
         lines.extend((!self.legend.is_empty()).then(Vec::new));
         lines.extend(
             self.legend
@@ -83,12 +57,10 @@ impl Layout {
             cell.push(vec![line, piece(Tone::Plain, shortened(&statement.text))]);
         }
         let tone = if row.step.is_some() { Tone::Faint } else { Tone::Memory };
-        cell.extend(wrap("", &row.effects, ", ", STATEMENT_WIDTH).map(|text| indented(tone, text)));
+        cell.extend((!row.effects.is_empty()).then(|| indented(tone, row.effects.join(", "))));
         cell.extend(row.alerts.iter().map(|text| indented(Tone::Alert, format!("! {text}"))));
-        // Most flushes empty a buffer, and a line for that would double their height.
-        if let Some(buffer) = row.buffer.as_ref().filter(|buffer| !buffer.is_empty()) {
-            cell.extend(buffer_lines(buffer).map(|text| indented(Tone::Buffer, text)));
-        }
+        let buffer = row.buffer.as_deref().and_then(describe_buffer);
+        cell.extend(buffer.map(|text| indented(Tone::Buffer, text)));
         let mut cells = vec![Cell::new(); self.processes.len() + 2];
         cells[0].extend(
             row.step.iter().map(|(number, _)| vec![piece(Tone::Plain, format!("{number:>4}"))]),
@@ -107,7 +79,7 @@ impl Layout {
             lines.push(vec![name, piece(Tone::Plain, what)]);
             lines.extend(fate.repeats.iter().map(|statement| {
                 let line = piece(Tone::Faint, format!("{:>4} ", statement.line));
-                vec![line, piece(Tone::Plain, &statement.text)]
+                vec![line, piece(Tone::Plain, shortened(&statement.text))]
             }));
         }
         lines
@@ -116,83 +88,61 @@ impl Layout {
 
 fn state_row(name: &str, state: &State) -> Vec<Cell> {
     let processes = state.places.iter().zip(&state.buffers).map(|(place, buffer)| {
-        let pending = buffer_lines(buffer).map(|text| vec![piece(Tone::Buffer, text)]);
+        let pending = describe_buffer(buffer).map(|text| vec![piece(Tone::Buffer, text)]);
         [vec![piece(Tone::Plain, place)]].into_iter().chain(pending).collect()
     });
-    let memory =
-        wrap("", &state.memory, " ", MEMORY_WIDTH).map(|text| vec![piece(Tone::Memory, text)]);
+    let memory = state.memory.chunks(MEMORY_CELLS_A_LINE);
+    let memory = memory.map(|cells| vec![piece(Tone::Memory, cells.join(" "))]).collect();
     let name = vec![vec![piece(Tone::Faint, name)]];
-    [name].into_iter().chain(processes).chain([memory.collect()]).collect()
+    [name].into_iter().chain(processes).chain([memory]).collect()
 }
 
-fn buffer_lines(buffer: &[String]) -> impl Iterator<Item = String> + use<> {
+/// Most flushes empty a buffer, and a line for that would double their height.
+fn describe_buffer(buffer: &[String]) -> Option<String> {
     let half = LONGEST_BUFFER / 2;
-    let shown = match buffer.len() {
-        0..=LONGEST_BUFFER => buffer.to_vec(),
+    match buffer.len() {
+        0 => None,
+        1..=LONGEST_BUFFER => Some(format!("buffer: {}", buffer.join(" "))),
         length => {
-            let gap = format!("({} more)", length - LONGEST_BUFFER);
-            [&buffer[..half], &[gap], &buffer[length - half..]].concat()
-        }
-    };
-    wrap("buffer: ", &shown, " ", STATEMENT_WIDTH)
-}
-
-/// Fills lines with items, and indents the later lines to the end of `lead`.
-fn wrap(lead: &str, items: &[String], separator: &str, width: usize) -> std::vec::IntoIter<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for item in items {
-        match lines.last_mut() {
-            Some(line) if line.width() + separator.len() + item.width() <= width => {
-                line.extend([separator, item]);
-            }
-            Some(_) => lines.push(" ".repeat(lead.len()) + item),
-            None => lines.push(format!("{lead}{item}")),
+            let (oldest, newest) = (buffer[..half].join(" "), buffer[length - half..].join(" "));
+            Some(format!("buffer: {oldest} ({} more) {newest}", length - LONGEST_BUFFER))
         }
     }
-    lines.into_iter()
 }
 
 fn shortened(text: &str) -> String {
-    if text.width() <= STATEMENT_WIDTH {
-        return text.to_owned();
+    match text.char_indices().nth(LONGEST_STATEMENT) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
     }
-    let mut used = 0;
-    let fits = |c: &char| {
-        used += c.width().unwrap_or(0);
-        used < STATEMENT_WIDTH
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
 }
 
-/// Draws rows of cells, with a rule between sections.
-fn draw(sections: &[Vec<Vec<Cell>>]) -> Vec<Line> {
-    let width_of = |line: &Line| line.iter().map(|piece| piece.text.width()).sum::<usize>();
-    let mut widths = vec![0; sections[0][0].len()];
-    for row in sections.iter().flatten() {
-        for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.iter().map(width_of).fold(*width, usize::max);
-        }
+#[cfg(test)]
+mod tests {
+    use ptso_engine::{Options, TraceGoal, trace};
+
+    use super::*;
+    use crate::{Language, Source};
+
+    #[test]
+    fn a_narrow_table_wraps_and_loses_no_word() {
+        let text = include_str!("../../../../examples/peterson.ptso");
+        let source = Source::load(text, Language::Ptso, &[]).unwrap();
+        let clash = &source.program.targets.last().unwrap().condition;
+        let run = trace(&source.program, clash, TraceGoal::Reach, &Options::default());
+        let layout = Layout::new(&source, &run.unwrap().unwrap(), "clash", TraceGoal::Reach);
+        let drawn = |width| -> Vec<String> {
+            let lines = layout.lines(width).into_iter();
+            lines.map(|line| line.into_iter().map(|piece| piece.text).collect()).collect()
+        };
+        let widest = |width| drawn(width).iter().map(|line| line.chars().count()).max().unwrap();
+        assert!(widest(80) <= 80 && widest(120) > 80);
+        let words = |width| {
+            let text = drawn(width).join(" ").replace(['│', '─', '┼'], " ");
+            let mut words: Vec<String> = text.split_whitespace().map(str::to_owned).collect();
+            words.sort();
+            words
+        };
+        assert_eq!(words(80), words(120));
     }
-    let rule: Vec<String> = widths.iter().map(|&width| "─".repeat(width)).collect();
-    let mut lines = Vec::new();
-    for (index, section) in sections.iter().enumerate() {
-        lines.extend((index > 0).then(|| vec![piece(Tone::Faint, rule.join("─┼─"))]));
-        for row in section {
-            for depth in 0..row.iter().map(Vec::len).max().unwrap_or(0) {
-                let mut line = Line::new();
-                for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-                    let content = cell.get(depth).cloned().unwrap_or_default();
-                    let (padding, is_last) = (width - width_of(&content), column + 1 == row.len());
-                    line.extend(
-                        (column > 0 && !(is_last && content.is_empty()))
-                            .then(|| piece(Tone::Plain, " ")),
-                    );
-                    line.extend(content);
-                    line.extend((!is_last).then(|| piece(Tone::Faint, " ".repeat(padding) + " │")));
-                }
-                lines.push(line);
-            }
-        }
-    }
-    lines
 }
