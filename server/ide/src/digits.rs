@@ -5,9 +5,6 @@ use std::cmp::Ordering;
 
 use ptso_program::Decimal;
 
-/// No finite double has more significant decimal digits than this.
-const LONGEST_EXPANSION: usize = 767;
-
 /// The non-negative number `d₀.d₁d₂… × 10^exponent`. Neither end of `digits` is 0, so zero has none.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Digits {
@@ -33,7 +30,12 @@ impl Digits {
 
     /// The exact value of a double, clamped to the finite, non-negative ones.
     pub fn of(value: f64) -> Self {
-        let text = format!("{:.*e}", LONGEST_EXPANSION, value.clamp(0.0, f64::MAX));
+        let value = value.clamp(0.0, f64::MAX);
+        // A double is m·2ᵉ, where m has at most 16 digits and |e| ≤ |log₂ value| + 53. Its digits are
+        // those of m·2ᵉ or m·5⁻ᵉ, and each factor adds less than 0.7 of a digit.
+        let enough =
+            if value == 0.0 { 0 } else { (17.0 + 0.7 * (value.log2().abs() + 53.0)) as usize };
+        let text = format!("{value:.enough$e}");
         let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
         Self::new(digits_in(mantissa), exponent.parse().unwrap_or_default())
     }
@@ -126,5 +128,23 @@ impl Ord for Digits {
 impl PartialOrd for Digits {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_digit_of_a_double_is_dropped() {
+        // An odd mantissa has the longest expansion, which never passes 767 digits.
+        for bits in
+            (0..2047_u64).flat_map(|exponent| [1, (1 << 52) - 1].map(|odd| exponent << 52 | odd))
+        {
+            let value = f64::from_bits(bits);
+            let full = format!("{value:.767e}");
+            let digits = digits_in(full.split('e').next().unwrap().trim_end_matches('0'));
+            assert_eq!(Digits::of(value).digits, digits, "{value:e}");
+        }
     }
 }

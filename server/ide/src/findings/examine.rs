@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use ptso_engine::{
-    Analysis, Demand, Model, Options, Probability, Query, Site, analyze, minimal_fences, trace,
-    without_fence,
+    Analysis, Demand, Exhausted, Model, Options, Probability, Query, Site, analyze, minimal_fences,
+    trace, without_fence,
 };
 use ptso_program::{Op, Program, Question, TargetId, TargetKind};
 
 use super::evidence::Evidence;
 use super::facts::{Facts, Settings, both, improve};
 use super::flow::Flow;
-use super::outline::Outline;
+use super::outline::{Outline, forbidden};
 use super::{claims, rules};
 use crate::{Budget, targets};
 
@@ -169,13 +169,13 @@ impl Examination<'_> {
 
     fn find_repairs(&mut self, budget: &Budget) {
         let problems = rules::problems(&self.outline, &self.facts);
-        for forbidden in problems.into_iter().filter_map(|problem| problem.forbid) {
-            if budget.is_spent() || self.facts.repairs.contains_key(&forbidden) {
+        for condition in problems.into_iter().filter_map(|problem| problem.forbid) {
+            if budget.is_spent() || self.facts.repairs.contains_key(&condition) {
                 continue;
             }
-            let found = minimal_fences(self.program, &forbidden, &budget.share(0.6));
+            let found = minimal_fences(self.program, &condition, &budget.share(0.6));
             if found.exhausted.is_none() || !found.sets.is_empty() {
-                self.facts.repairs.insert(forbidden, found.sets);
+                self.facts.repairs.insert(condition, found.sets);
                 (self.progress)(&self.facts);
             }
         }
@@ -197,7 +197,7 @@ impl Examination<'_> {
     /// While a `never` claim fails, any fence may be part of its repair, so none is judged.
     fn find_unneeded_fences(&mut self, budget: &Budget) {
         let is_unreachable = |id: &TargetId| self.facts.tso[id.index()].reach.is_zero == Some(true);
-        let mut guarded: Vec<TargetId> = self.outline.forbidden().collect();
+        let mut guarded: Vec<TargetId> = forbidden(self.program).collect();
         if guarded.is_empty() || !guarded.iter().all(is_unreachable) {
             return;
         }
@@ -228,11 +228,7 @@ impl Examination<'_> {
     }
 
     /// `queries` has one entry for each target; those that ask nothing are left out.
-    fn ask_about_targets(
-        &mut self,
-        queries: Vec<Query>,
-        options: &Options,
-    ) -> Option<ptso_engine::Exhausted> {
+    fn ask_about_targets(&mut self, queries: Vec<Query>, options: &Options) -> Option<Exhausted> {
         let (asked, queries): (Vec<usize>, Vec<Query>) = (queries.into_iter().enumerate())
             .filter(|(_, q)| q.reach.is_some() || q.repeat.is_some() || q.cost.is_some())
             .unzip();
@@ -250,7 +246,7 @@ impl Examination<'_> {
         queries: &[Query],
         options: &Options,
         record: impl Fn(&mut Facts, &Analysis),
-    ) -> Option<ptso_engine::Exhausted> {
+    ) -> Option<Exhausted> {
         if queries.is_empty() {
             return None;
         }

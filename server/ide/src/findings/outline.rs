@@ -17,6 +17,8 @@ pub(super) struct Outline<'a> {
     /// The statements whose text allows a fault, in text order.
     pub fault_sites: Vec<Site>,
     claimed: FxHashSet<TargetId>,
+    /// Of the named targets that have an `expect never`.
+    forbidden_conditions: Vec<&'a Condition>,
     /// For each statement in a loop with no way out, that loop's first statement.
     closed_loops: FxHashMap<(ProcessId, Pc), Pc>,
 }
@@ -46,7 +48,11 @@ impl<'a> Outline<'a> {
         fault_sites.sort_unstable();
         fault_sites.dedup();
         let claimed = program.claims.iter().map(|claim| claim.target).collect();
-        Self { program, groups, fault_sites, claimed, closed_loops }
+        let named = forbidden(program)
+            .map(|id| program.target(id))
+            .filter(|target| target.kind == TargetKind::Named);
+        let forbidden_conditions = named.map(|target| &target.condition).collect();
+        Self { program, groups, fault_sites, claimed, forbidden_conditions, closed_loops }
     }
 
     /// A claim about a target says that its author knows, and so silences the warnings.
@@ -60,9 +66,7 @@ impl<'a> Outline<'a> {
         let TargetKind::Label(process, pc) = self.program.target(label).kind else {
             return false;
         };
-        let mut forbidden = self.forbidden();
-        forbidden.any(|target| {
-            let condition = &self.program.target(target).condition;
+        self.forbidden_conditions.iter().any(|condition| {
             let value_if = |here: Value| {
                 condition.evaluate(&mut |observation| match *observation {
                     Observation::At(p, at) if (p, at) == (process, pc) => Ok(here),
@@ -73,12 +77,6 @@ impl<'a> Outline<'a> {
             };
             value_if(0) == Ok(0) && value_if(1).is_ok_and(|value| value != 0)
         })
-    }
-
-    /// The targets of the `expect never` claims.
-    pub fn forbidden(&self) -> impl Iterator<Item = TargetId> {
-        let claims = self.program.claims.iter();
-        claims.filter(|claim| claim.kind == ClaimKind::Never).map(|claim| claim.target)
     }
 
     /// Names the loop with no way out that the statement lies in.
@@ -100,4 +98,10 @@ impl<'a> Outline<'a> {
     pub fn faulted_at(&self, site: Site) -> Condition {
         targets::any(self.members(site.family).map(|id| Observation::FaultedAt(id, site.pc)))
     }
+}
+
+/// The targets of the `expect never` claims.
+pub(super) fn forbidden(program: &Program) -> impl Iterator<Item = TargetId> {
+    let claims = program.claims.iter();
+    claims.filter(|claim| claim.kind == ClaimKind::Never).map(|claim| claim.target)
 }
