@@ -52,7 +52,8 @@ pub async fn run(session: &Session, job: &Job, analysed: &Analysed, has_full_bud
         // What a stopped examination has proved still holds, but it has not had its say.
         facts.complete &= !job.is_cancelled();
         if facts.complete {
-            record.update(|state| (state.examined, state.had_full_budget) = (None, has_full_budget));
+            record
+                .update(|state| (state.examined, state.had_full_budget) = (None, has_full_budget));
         }
         session.learn(record, |results| results.add_facts(facts));
     };

@@ -37,8 +37,11 @@ fn text(view: &View, anchor: &Anchor) -> Option<String> {
 }
 
 fn summary(members: &[Probability]) -> Option<String> {
-    if members.iter().all(|reach| reach.verdict() == Verdict::Never) {
+    let all = |verdict| members.iter().all(|reach| reach.verdict() == verdict);
+    if all(Verdict::Never) {
         return Some("unreachable".to_owned());
+    } else if all(Verdict::AlmostSurely) {
+        return Some("reached almost surely".to_owned());
     }
     let mut values: Vec<String> = members.iter().map(wording::probability).collect();
     if values.iter().all(|value| *value == values[0]) {

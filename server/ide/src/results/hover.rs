@@ -42,8 +42,8 @@ impl Page<'_> {
     fn one_target(&self, id: TargetId) -> String {
         let reach = self.reach(id);
         let name = self.markup.name(&self.view.source.program.target(id).name);
-        let value = self.markup.strong(&self.value(&reach));
-        let words = plain_words(&reach).map(|words| format!(", {words}")).unwrap_or_default();
+        let value = self.markup.strong(&value(&reach));
+        let words = plain_words(&reach);
         let mut lines = vec![format!("Reach probability of {name}: {value}{words}\n")];
         let details = [
             ("Under SC", self.under_sc(id)),
@@ -58,10 +58,9 @@ impl Page<'_> {
 
     fn family(&self) -> String {
         type Cell<'a> = &'a dyn Fn(TargetId) -> Option<String>;
-        let columns: [(&str, Cell); 6] = [
-            ("process", &|id| Some(self.member(id))),
-            ("TSO", &|id| Some(self.value(&self.reach(id)))),
-            ("in words", &|id| plain_words(&self.reach(id))),
+        let columns: [(&str, Cell); 5] = [
+            ("", &|id| Some(self.member(id).to_owned())),
+            ("TSO", &|id| Some(value(&self.reach(id)) + &plain_words(&self.reach(id)))),
             ("SC", &|id| self.under_sc(id)),
             ("infinitely often", &|id| self.repeat(id)),
             ("expected cost", &|id| self.cost(id)),
@@ -125,30 +124,23 @@ impl Page<'_> {
     fn each(&self, text: impl Fn(TargetId) -> Option<String>) -> Option<Vec<String>> {
         let item = |&id| match self.targets {
             [_] => text(id),
-            _ => Some(format!("{} {}", self.member(id), text(id)?)),
+            _ => Some(format!("{} {}", self.markup.name(self.member(id)), text(id)?)),
         };
         Some(self.targets.iter().filter_map(item).collect::<Vec<_>>()).filter(|it| !it.is_empty())
     }
 
-    fn member(&self, id: TargetId) -> String {
+    fn member(&self, id: TargetId) -> &str {
         let program = &self.view.source.program;
-        self.markup.name(match program.target(id).kind {
+        match program.target(id).kind {
             TargetKind::Label(process, _)
             | TargetKind::End(process)
             | TargetKind::Fault(process) => &program.process(process).name,
             TargetKind::Named => &program.target(id).name,
-        })
+        }
     }
 
     fn reach(&self, id: TargetId) -> Probability {
         self.view.results.answer(id).reach
-    }
-
-    fn value(&self, probability: &Probability) -> String {
-        match wording::probability(probability) {
-            unknown if unknown == "unknown" => "between 0 and 1".to_owned(),
-            value => value,
-        }
     }
 
     fn under_sc(&self, id: TargetId) -> Option<String> {
@@ -170,14 +162,23 @@ impl Page<'_> {
     }
 }
 
-pub(super) fn plain_words(reach: &Probability) -> Option<String> {
-    match reach.verdict() {
-        Verdict::Never => Some("unreachable".to_owned()),
-        Verdict::AlmostSurely => Some(wording::verdict(Verdict::AlmostSurely).to_owned()),
-        _ => {
-            wording::odds(reach).or((reach.is_zero == Some(false)).then(|| "reachable".to_owned()))
-        }
+fn value(probability: &Probability) -> String {
+    match wording::probability(probability) {
+        unknown if unknown == "unknown" => "between 0 and 1".to_owned(),
+        value => value,
     }
+}
+
+/// What follows the number: `, about 1 run in 44`, or nothing.
+pub(super) fn plain_words(reach: &Probability) -> String {
+    let words = match (reach.verdict(), wording::odds(reach)) {
+        (Verdict::Never, _) => "unreachable".to_owned(),
+        (Verdict::AlmostSurely, _) => wording::verdict(Verdict::AlmostSurely).to_owned(),
+        (_, Some(odds)) => odds,
+        _ if reach.is_zero == Some(false) => "reachable".to_owned(),
+        _ => return String::new(),
+    };
+    format!(", {words}")
 }
 
 fn estimate(estimate: &Estimate) -> String {

@@ -145,9 +145,11 @@ pub fn lens_value(
     let first = numbers.first()?;
     if numbers.iter().all(|number| number == first) {
         let each = if targets.len() > 1 { " each" } else { "" };
-        let words = plain_words(&results.answer(targets[0]).reach);
-        let words = words.filter(|_| measure == Measure::Reach).map(|words| format!(", {words}"));
-        return (first != "unknown").then(|| format!("{first}{each}{}", words.unwrap_or_default()));
+        let words = match measure {
+            Measure::Reach => plain_words(&results.answer(targets[0]).reach),
+            Measure::Cost => String::new(),
+        };
+        return (first != "unknown").then(|| format!("{first}{each}{words}"));
     }
     let member = |(&id, number)| {
         let name = &program.target(id).name;

@@ -18,11 +18,9 @@ impl Markup {
         lines.join("\n").replace('`', "").replace("**", "")
     }
 
-    /// The only way for the user's text into a hover. Markdown reads nothing inside a code span;
-    /// no name holds the two characters that could end the span or its table cell.
     pub(super) fn name(self, name: &str) -> String {
         match self {
-            Self::Markdown => format!("`{}`", name.replace(['`', '|'], "\u{FFFD}")),
+            Self::Markdown => format!("`{}`", inside_code(name)),
             Self::Plain => name.to_owned(),
         }
     }
@@ -34,24 +32,25 @@ impl Markup {
         }
     }
 
-    /// The first row is the heading. Columns line up, since many editors show Markdown as it is.
+    /// Lined up in a code block: few editors draw Markdown's tables, and those without padding.
     pub(super) fn table(self, rows: &[Vec<String>]) -> String {
         let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..rows[0].len()).map(widest).collect();
-        let line = |row: &Vec<String>| {
-            let padded = |(cell, width): (&String, &usize)| {
-                format!("{cell}{}", " ".repeat(width - cell.width()))
-            };
-            let cells: Vec<String> = row.iter().zip(&widths).map(padded).collect();
-            match self {
-                Self::Markdown => format!("| {} |", cells.join(" | ")),
-                Self::Plain => cells.join("  ").trim_end().to_owned(),
-            }
+        let padded = |(cell, width): (&String, &usize)| {
+            format!("{cell}{}", " ".repeat(width + 3 - cell.width()))
         };
-        let mut lines: Vec<String> = rows.iter().map(line).collect();
-        if self == Self::Markdown {
-            lines.insert(1, line(&widths.iter().map(|&width| "-".repeat(width)).collect()));
+        let line = |row: &Vec<String>| {
+            row.iter().zip(&widths).map(padded).collect::<String>().trim_end().to_owned()
+        };
+        let table = rows.iter().map(line).collect::<Vec<_>>().join("\n");
+        match self {
+            Self::Markdown => format!("```text\n{}\n```", inside_code(&table)),
+            Self::Plain => table,
         }
-        lines.join("\n")
     }
+}
+
+/// The user's text enters a hover only as code, where Markdown reads nothing but a backtick.
+fn inside_code(text: &str) -> String {
+    text.replace('`', "\u{FFFD}")
 }

@@ -111,12 +111,26 @@ fn hint_lines(view: &View) -> String {
 
 #[test]
 fn hover_on_a_target() {
-    assert_snapshot!(check(RACE, "target $0both"), @"");
+    assert_snapshot!(check(RACE, "target $0both"), @r"
+    Reach probability of `both`: **0.0225**, about 1 run in 44
+
+    - Under SC: 0, unreachable
+    - Visited infinitely often: never
+    ");
 }
 
 #[test]
 fn hover_on_a_family_has_a_row_for_each_member() {
-    assert_snapshot!(check(FAMILY, "$0first"), @"");
+    assert_snapshot!(check(FAMILY, "$0first"), @r"
+    Reach probability of `p.first`
+
+    ```text
+           TSO                        SC       infinitely often
+    p[0]   0.1667, about 1 run in 6   0.1667   never
+    p[1]   0.3333, about 1 run in 3   0.3333   never
+    p[2]   0.5, about 1 run in 2      0.5      never
+    ```
+    ");
 }
 
 #[test]
@@ -130,13 +144,24 @@ fn jumps_mentions_and_claims_show_what_the_declaration_shows() {
 #[test]
 fn a_program_with_pending_writes_has_no_sc_reading() {
     let text = "var x\nproc p { pending x = 1\n spin: goto spin }";
-    assert_snapshot!(check(text, "$0spin:"), @"");
+    assert_snapshot!(check(text, "$0spin:"), @r"
+    Reach probability of `p.spin`: **1**, almost surely
+
+    - Visited infinitely often: almost surely
+    ");
 }
 
 #[test]
 fn plain_text_has_no_markup() {
     let case = Case::new(FAMILY, "$0dead");
-    assert_snapshot!(hover(&case.view(Standing::Idle), case.cursor, Markup::Plain).unwrap().1, @"");
+    assert_snapshot!(hover(&case.view(Standing::Idle), case.cursor, Markup::Plain).unwrap().1, @r"
+    Reach probability of p.dead
+
+           TSO              SC               infinitely often
+    p[0]   0, unreachable   0, unreachable   never
+    p[1]   0, unreachable   0, unreachable   never
+    p[2]   0, unreachable   0, unreachable   never
+    ");
 }
 
 #[test]
@@ -154,8 +179,20 @@ fn an_early_hover_has_the_bounds_so_far_and_the_earlier_value() {
     case.bound("both", 0.01, 0.4, None);
     let earlier = Some((&before.source, &before.results));
     let view = View { earlier, ..case.view(Standing::Computing) };
-    assert_snapshot!(case.hover(&view), @"");
-    assert_snapshot!(hint_lines(&view), @"");
+    assert_snapshot!(case.hover(&view), @r"
+    **Computing…** These are the bounds proved so far.
+
+    Reach probability of `both`: **0.01 to 0.41**, reachable
+
+    Before the last edit (out of date): 0.0225
+    ");
+    assert_snapshot!(hint_lines(&view), @r"
+    won: reach 0.3819 (out of date)
+    out: reached almost surely (out of date)
+    won: reach 0.3819 (out of date)
+    out: reached almost surely (out of date)
+    both: reach 0.01 to 0.41
+    ");
 }
 
 #[test]
@@ -167,7 +204,17 @@ fn an_estimate_stands_apart_and_goes_once_the_bounds_are_tight() {
         vec![Estimate { hits: 40, misses: 950, undecided: 10, interval, mean_cost: None }];
     let simulation = Simulation { estimates, runs: 1000, steps: 0, exhausted: None };
     case.results.add_estimates(&targets::select(&case.source.program, "both"), &simulation);
-    assert_snapshot!(case.hover(&case.view(Standing::Idle)), @"");
+    assert_snapshot!(case.hover(&case.view(Standing::Idle)), @r"
+    Reach probability of `both`: **0.001 to 0.91**, reachable
+
+    These bounds are proved, but the analysis ran out of time.
+
+    ---
+
+    **Estimate from sampled runs, not a proof**
+
+    - reached in 40 of 1,000 runs; [0.031, 0.069] with 95% confidence; 10 undecided after 10,000 steps
+    ");
     case.ask(Measure::Reach, "both");
     assert!(!case.hover(&case.view(Standing::Idle)).contains("Estimate"));
 }
@@ -175,10 +222,18 @@ fn an_estimate_stands_apart_and_goes_once_the_bounds_are_tight() {
 #[test]
 fn lenses_before_and_after_a_click() {
     let mut case = Case::new(FAMILY, "$0first");
-    assert_snapshot!(case.lenses(&[]), @"");
+    assert_snapshot!(case.lenses(&[]), @r"
+    p.first: reach probability
+    p.first: expected cost
+    p[2].first: trace
+    ");
     case.ask(Measure::Reach, "p.first");
     case.ask(Measure::Cost, "p.first");
-    assert_snapshot!(case.lenses(&[]), @"");
+    assert_snapshot!(case.lenses(&[]), @r"
+    p.first: reach probability: p[0] 0.1667; p[1] 0.3333; p[2] 0.5
+    p.first: expected cost: p[0] 5.6557; p[1] 3.7994; p[2] 2.9816
+    p[2].first: trace
+    ");
 }
 
 #[test]
@@ -187,11 +242,24 @@ fn a_lens_while_it_runs_and_after_its_budget() {
     case.bound("both", 0.01, 0.4, Some(Exhausted::Memory));
     let running =
         Running { job: 1, action: LensAction::Ask(Measure::Reach), target: "both".into() };
-    assert_snapshot!(case.lenses(&[running]), @"");
-    assert_snapshot!(case.lenses(&[]), @"");
+    assert_snapshot!(case.lenses(&[running]), @r"
+    both: reach probability: computing… 0.01 to 0.41, reachable so far
+    both: Cancel
+    both: expected cost
+    both: trace
+    ");
+    assert_snapshot!(case.lenses(&[]), @r"
+    both: reach probability: 0.01 to 0.41, reachable (out of memory)
+    both: expected cost
+    both: trace
+    ");
 }
 
 #[test]
 fn hints_sum_up_a_family() {
-    assert_snapshot!(hint_lines(&Case::new(FAMILY, "$0var").view(Standing::Idle)), @"");
+    assert_snapshot!(hint_lines(&Case::new(FAMILY, "$0var").view(Standing::Idle)), @r"
+    first: reach 0.1667 | 0.3333 | 0.5
+    dead: unreachable
+    last: reached almost surely
+    ");
 }
