@@ -10,4 +10,4 @@ editor.open("dekker.ptso")
 vim.cmd.PtsoReport()
 editor.sees(function()
   return page
-end, "^<!DOCTYPE html>.*dekker%.ptso.*0%.3871")
+end, "^<!doctype html>.*dekker%.ptso.*0%.3871")
