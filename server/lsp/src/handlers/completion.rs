@@ -24,7 +24,11 @@ pub fn handle(snapshot: &Snapshot, offset: usize) -> Option<CompletionResponse> 
         }
     };
     let mut completions = editing::completions(document.parse.as_ref()?, offset);
-    completions.retain(|it| supports.snippets || it.kind != CompletionKind::Snippet);
+    if !supports.snippets {
+        // A template still offers its keyword, if its label is no more than that.
+        let is_word = |label: &str| label.chars().all(char::is_alphabetic);
+        completions.retain(|it| it.kind != CompletionKind::Snippet || is_word(&it.label));
+    }
     Some(CompletionResponse::Array(completions.into_iter().enumerate().map(item).collect()))
 }
 

@@ -1,0 +1,99 @@
+//! Quick fixes, applied as an editor applies them.
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, capabilities, patient};
+use crate::file::{File, assert_has, command, string};
+use crate::{DEKKER, PUBLISH_LOOP, STORE_BUFFERING};
+
+fn action(client: &mut Client, file: &File, pattern: &str, title: &str) -> Value {
+    let actions = client.actions(file, pattern);
+    let found = actions.iter().find(|action| string(&action["title"]).contains(title));
+    found.unwrap_or_else(|| panic!("no `{title}` in {actions:#?}")).clone()
+}
+
+/// The text after the fix, which must leave nothing to report.
+fn fixed(text: &str, pattern: &str, title: &str) -> String {
+    let mut client = Client::new();
+    let mut file = client.open_settled(text);
+    let fixed = file.changed(&action(&mut client, &file, pattern, title)["edit"]);
+    client.rewrite(&mut file, fixed);
+    assert_eq!(client.marks(&file), [""; 0], "{}", file.text);
+    file.text
+}
+
+fn fenced_dekker() -> String {
+    DEKKER.replacen("want[i] := 1\n", "want[i] := 1\n  fence\n", 1)
+}
+
+#[test]
+fn a_near_miss_is_corrected() {
+    let text = "var turn\nproc p {\n  tunr := 1\n}\n";
+    assert_eq!(fixed(text, "tunr", "`turn`"), text.replace("tunr", "turn"));
+}
+
+#[test]
+fn a_missing_name_is_declared() {
+    assert_has(&fixed("proc p {\n  owner := 1\n}\n", "owner", "variable"), "var owner");
+}
+
+#[test]
+fn a_statement_with_two_accesses_is_split() {
+    assert_has(&fixed("var x, y\nproc p {\n  x := y\n}\n", "x :=", "register"), "reg ");
+}
+
+#[test]
+fn a_warning_becomes_a_claim() {
+    assert!(fixed(PUBLISH_LOOP, "torn", "expect").ends_with("expect never reader.torn\n"));
+}
+
+#[test]
+fn fences_repair_a_weak_only_target_and_a_failed_claim() {
+    assert_eq!(fixed(DEKKER, "target clash", "Insert a fence after line 5"), fenced_dekker());
+    let claim = "expect never clash\n";
+    assert_eq!(fixed(&format!("{DEKKER}{claim}"), claim, "Insert"), fenced_dekker() + claim);
+}
+
+#[test]
+fn fences_keep_the_line_ends() {
+    let crlf = |text: &str| text.replace('\n', "\r\n");
+    assert_eq!(fixed(&crlf(DEKKER), "clash", "Insert"), crlf(&fenced_dekker()));
+}
+
+#[test]
+fn only_the_kinds_that_were_asked_for_are_offered() {
+    let mut client = Client::new();
+    let file = client.open_settled(DEKKER);
+    let mut params = file.id();
+    params["range"] = file.range(file.find("clash"));
+    params["context"] = json!({"diagnostics": [], "only": ["source.fixAll"]});
+    assert_eq!(client.request("textDocument/codeAction", params.clone()), json!([]));
+    params["context"]["only"] = json!(["quickfix"]);
+    assert_eq!(client.request("textDocument/codeAction", params)[0]["isPreferred"], true);
+}
+
+#[test]
+fn the_fence_command_edits_through_the_client() {
+    let mut client = Client::new();
+    let file = client.open_settled(DEKKER);
+    let id = client.execute(&command("ptso.fence", &file, "clash"));
+    let request = client.answer("workspace/applyEdit", json!({"applied": true}));
+    client.result(&id);
+    assert_eq!(file.changed(&request["edit"]), fenced_dekker());
+
+    let file = client.open_settled(STORE_BUFFERING);
+    client.run(&command("ptso.fence", &file, "both_one"));
+    assert_eq!(client.message(), "No fence can help: both_one is reachable under SC too.");
+}
+
+#[test]
+fn an_undecided_label_offers_the_full_budget() {
+    let mut options = patient();
+    options["background"]["timeLimit"] = json!(1e-9);
+    let mut client = Client::with(capabilities(), options);
+    let file = client.open(include_str!("../cases/ring.ptso"));
+    assert!(client.marks(&file).contains(&"undecided: corrupt".to_owned()));
+    let check = action(&mut client, &file, "corrupt:", "full budget");
+    client.run(&check["command"]);
+    assert!(client.diagnostics(&file).iter().all(|it| it["code"] != "undecided"));
+}

@@ -1,0 +1,24 @@
+//! Drives the built `ptso lsp` as an editor does.
+
+mod client;
+mod commands;
+mod connection;
+mod diagnostics;
+mod editing;
+mod file;
+mod fixes;
+mod jobs;
+mod lifecycle;
+mod results;
+mod settings;
+mod text;
+
+const DEKKER: &str = include_str!("../cases/dekker.ptso");
+const FLAGS_LOOP: &str = include_str!("../cases/flags_loop.ptso");
+const PUBLISH_LOOP: &str = include_str!("../cases/publish_loop.ptso");
+const STORE_BUFFERING: &str = include_str!("../cases/store_buffering.ptso");
+
+/// The filter lock for six, which no budget solves.
+fn endless() -> String {
+    include_str!("../../benches/programs/filter.ptso").replace("N = 3", "N = 6")
+}
