@@ -187,7 +187,8 @@ fn a_value_never_wraps() {
     assert_refused("", "L: incl %eax;\njne L;", 4, "4097");
     let overflowing = "X86 T\n{ x=0x7fffffff }\nP0;\nINC [x];\nexists x=0";
     for command in ["check", "analyze", "simulate", "import", "export --prism", "report -o -"] {
-        piped(&format!("{command} -"), overflowing).exits(1);
+        let run = piped(&format!("{command} -"), overflowing).exits(1);
+        assert!((run.stdout + &run.stderr).contains("<stdin>:4:1"), "{command}");
     }
 }
 

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use ptso_engine::Options;
 use ptso_engine::Probability;
+use ptso_formats::litmus;
 use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
-use ptso_ide::{Budget, Source};
+use ptso_ide::{Budget, Language, Source};
 use ptso_program::CompileError;
-use ptso_syntax::LineIndex;
+use ptso_syntax::{Error, LineIndex};
 use serde_json::{Value, json};
 
 use crate::input::{self, Input};
@@ -120,13 +122,17 @@ impl Check {
             }
         };
         subject::check_model(input, &source, self.model.get())?;
+        if let Some(error) = out_of_range(&source, &budget.share(share)) {
+            return Ok(Checked { findings: vec![Finding::from(&error)], ..Checked::default() });
+        }
         let settings = Settings { threshold: self.threshold, epsilon: self.epsilon };
         let progress = Progress::start(budget, input.label());
         let mut show = |partial: &Facts| progress.show(|| state_of(input, &source, partial));
         let facts = findings::examine(&source.program, &settings, &budget.share(share), &mut show);
         Ok(Checked {
             findings: findings::place(&facts, &source, &BUDGET_NAMES),
-            claims: source.program.claims.len(),
+            // The claim of a litmus test's program is not the author's.
+            claims: if input.language == Language::Ptso { source.program.claims.len() } else { 0 },
             proved_claims: facts.proved_claims(&source.program),
         })
     }
@@ -139,6 +145,16 @@ impl Check {
             _ => Status::Success,
         });
         statuses.max().unwrap_or(Status::Success)
+    }
+}
+
+/// The instruction of a litmus test that computes a value which cannot be modelled.
+fn out_of_range(source: &Source, options: &Options) -> Option<Error> {
+    let test = (source.language == Language::Litmus).then(|| litmus::compile(&source.text))?;
+    match test.ok()?.check_range(options) {
+        Err(litmus::Failure::Refused(error)) => Some(error),
+        // If a budget ran out, the program's own claim is reported as undecided.
+        _ => None,
     }
 }
 

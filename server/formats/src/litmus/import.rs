@@ -37,7 +37,11 @@ pub fn import(text: &str) -> Result<String, Vec<Error>> {
         named.map(|it| format!("target {} = {}", it.name, condition(program, &it.condition)));
     let claims =
         program.claims.iter().map(|it| format!("expect never {}", program.target(it.target).name));
-    blocks.push(targets.chain(claims).collect());
+    let mut tail: Vec<String> = targets.chain(claims).collect();
+    if !program.claims.is_empty() {
+        tail.insert(1, "// The program is exact as long as its values stay in range.".to_owned());
+    }
+    blocks.push(tail);
     Ok(blocks.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n"))
 }
 

@@ -241,6 +241,11 @@ impl Class {
         }
         self.guarded = true;
         self.limits = self.limits.within(far);
+        // A test that only counts up is spared the formulas for signs.
+        let upper = Bounds { lo: 0, ..self.limits };
+        if self.hull.lo == 0 && self.after_one_step(upper).lo == 0 {
+            self.limits = upper;
+        }
         self.hull = self.after_one_step(self.limits);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use ptso_engine::Exhausted;
 use ptso_program::Condition;
-use ptso_syntax::{TextEdit, line_end};
+use ptso_syntax::{Error, ErrorCode, TextEdit, line_end};
 
 use super::dead_code::DeadCode;
 use super::facts::Facts;
@@ -69,6 +69,12 @@ fn locate(
         finding.related.extend(evidence.steps.iter().map(|(process, pc, text)| {
             (source.statement(source.site(*process, *pc)).header, text.clone())
         }));
+    }
+    // A litmus test states no claim. Its program has one, that every value stays in range.
+    if source.language == Language::Litmus && problem.code == Code::ExpectFailed {
+        let message = "a run of this test computes a value outside the supported range";
+        let error = Error::new(ErrorCode::Unsupported, span, message);
+        return Finding { related: finding.related, ..Finding::from(&error) };
     }
     match (problem.code, problem.severity, target) {
         (Code::Unreachable, Severity::Warning, Some(label)) => {

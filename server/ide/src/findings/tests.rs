@@ -60,3 +60,13 @@ fn a_warning_comes_before_its_fix_and_nothing_is_undecided_on_the_way() {
     seen.dedup();
     assert_eq!(seen, [(Code::WeakOnly, Some("clash".to_owned())), (Code::WeakOnly, None)]);
 }
+
+#[test]
+fn a_litmus_value_out_of_range_is_not_called_a_false_claim() {
+    let text = "X86 wraps\n{ x=0x7fffffff }\nP0;\nINC [x];\nexists x=0";
+    let source = Source::load(text, Language::Litmus, &[]).unwrap();
+    let found = findings(&facts(&source, &mut |_| {}), &source);
+    let placed: Vec<_> =
+        found.iter().map(|it| (it.code.as_str(), &text[it.span.range()])).collect();
+    assert_eq!(placed, [("unsupported", "wraps")]);
+}

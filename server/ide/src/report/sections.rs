@@ -58,6 +58,10 @@ fn reach(reach: &Probability) -> String {
     match reach.verdict() {
         Verdict::Never => "is <b>never</b> reached".to_owned(),
         Verdict::AlmostSurely => "is reached <b>almost surely</b>".to_owned(),
+        _ if reach.is_zero.is_none() => {
+            format!("is <b>not settled</b>: its probability is {}", wording::probability(reach))
+        }
+        _ if wording::probability(reach) == "unknown" => "can be reached".to_owned(),
         Verdict::Sometimes | Verdict::Unknown => {
             let odds = wording::odds(reach).map(|odds| format!(" ({odds})")).unwrap_or_default();
             format!("is reached with probability <b>{}</b>{odds}", wording::probability(reach))

@@ -64,8 +64,10 @@ impl Survey {
             entries: Vec::new(),
             statements: Vec::new(),
         };
-        let everything = |id| Query::everything(program.target(id).condition.clone(), epsilon);
-        let mut queries: Vec<Query> = targets::ids(program).map(everything).collect();
+        let mut ids: Vec<TargetId> = targets::ids(program).collect();
+        ids.sort_by_key(|&id| program.target(id).kind != TargetKind::Named);
+        let everything = |&id| Query::everything(program.target(id).condition.clone(), epsilon);
+        let mut queries: Vec<Query> = ids.iter().map(everything).collect();
         let main = survey.ask(source, &queries, &budget.share(0.5));
         survey.states = main.states;
         let mut sc = Vec::new();
@@ -74,8 +76,8 @@ impl Survey {
             sc = survey.ask(source, &queries, &under_sc(budget.share(0.3))).answers;
         }
         survey.shade(source, &budget.share(0.3));
-        for (target, answer) in targets::ids(program).zip(main.answers) {
-            let sc = sc.get(target.index()).cloned();
+        for (index, (target, answer)) in ids.into_iter().zip(main.answers).enumerate() {
+            let sc = sc.get(index).cloned();
             let entry =
                 Entry { target, answer, sc, run: None, curve: Vec::new(), sc_curve: Vec::new() };
             if !(entry.is_unreachable()
@@ -84,7 +86,6 @@ impl Survey {
                 survey.entries.push(entry);
             }
         }
-        survey.entries.sort_by_key(|entry| program.target(entry.target).kind != TargetKind::Named);
         survey.illustrate(source, &budget);
         survey
     }

@@ -250,7 +250,13 @@ impl Lowering<'_> {
                     None => Expr::Constant(0),
                 }
             }
-            Proposition::Not(inner) => Expr::Unary(UnaryOp::Not, Box::new(self.proposition(inner))),
+            Proposition::Not(inner) => match self.proposition(inner) {
+                Expr::Chain(left, mut rest) if matches!(rest[..], [(BinaryOp::Equal, _)]) => {
+                    rest[0].0 = BinaryOp::NotEqual;
+                    Expr::Chain(left, rest)
+                }
+                other => Expr::Unary(UnaryOp::Not, Box::new(other)),
+            },
             Proposition::All(parts) => chain(each(parts), BinaryOp::And, 1),
             Proposition::Any(parts) => chain(each(parts), BinaryOp::Or, 0),
         }
