@@ -64,6 +64,13 @@ fn each_reachable_target_has_a_run_and_a_plot() {
 }
 
 #[test]
+fn the_middle_of_a_long_run_is_left_out() {
+    let page = page("proc p { reg i; while i < 200 { i := i + 1 } }");
+    assert_eq!(page.matches("class=\"step\"").count(), 150);
+    assert!(page.contains(">251 more rows<"));
+}
+
+#[test]
 fn a_litmus_test_is_shaded_cell_by_cell() {
     let page = page(STORE_BUFFERING_LITMUS);
     let cells = texts(&page, "<span class=\"certain\">MOV", "</span>");

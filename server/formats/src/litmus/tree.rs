@@ -77,6 +77,8 @@ pub struct Instruction {
     pub kind: Kind,
     /// From a suffix, a `PTR` or a register, if any of them gives it.
     pub width: Option<Width>,
+    /// It may run more than once.
+    pub in_loop: bool,
     pub span: Span,
 }
 
@@ -237,6 +239,15 @@ impl Kind {
 }
 
 impl Thread {
+    /// Every instruction on a cycle lies between some backward jump and its target.
+    pub fn mark_loops(&mut self) {
+        let mut lowest_target = usize::MAX;
+        for index in (0..self.code.len()).rev() {
+            lowest_target = lowest_target.min(self.successors(index).1.unwrap_or(usize::MAX));
+            self.code[index].in_loop = lowest_target <= index;
+        }
+    }
+
     /// The instruction that runs next if nothing jumps, and the one that a jump goes to.
     /// `code.len()` is the end.
     pub fn successors(&self, index: usize) -> (Option<usize>, Option<usize>) {

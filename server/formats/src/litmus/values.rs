@@ -12,7 +12,7 @@ use ptso_syntax::Span;
 
 use super::bounds::Bounds;
 use super::registers::Width;
-use super::tree::{Instruction, Kind, Location, Number, Operator, Source, Test, Thread};
+use super::tree::{Instruction, Kind, Location, Number, Operator, Source, Test};
 use super::{Error, unsupported};
 
 const LARGEST_DOMAIN: i128 = 1 << 62;
@@ -65,10 +65,8 @@ impl Values {
         for (&location, declaration) in &test.declarations {
             declaration.value.map_or(Ok(()), |number| values.admit(location, number))?;
         }
-        for thread in &test.threads {
-            for (instruction, in_loop) in thread.code.iter().zip(loop_members(thread)) {
-                values.collect_values(instruction, in_loop)?;
-            }
+        for instruction in test.threads.iter().flat_map(|thread| &thread.code) {
+            values.collect_values(instruction)?;
         }
         for class in &mut values.classes {
             class.close()?;
@@ -150,8 +148,8 @@ impl Values {
         }
     }
 
-    fn collect_values(&mut self, instruction: &Instruction, in_loop: bool) -> Result<(), Error> {
-        let span = instruction.span;
+    fn collect_values(&mut self, instruction: &Instruction) -> Result<(), Error> {
+        let Instruction { span, in_loop, .. } = *instruction;
         let (operator, to, from) = match instruction.kind {
             Kind::Compute { operator, to, from, .. } => (operator, to, from),
             Kind::ExchangeAdd { place, register, .. } => {
@@ -291,15 +289,4 @@ fn out_of_range(number: Number, Bounds { lo, hi }: Bounds) -> Error {
         number.value
     );
     unsupported(number.span, message)
-}
-
-/// Every instruction on a cycle lies between some backward jump and its target.
-fn loop_members(thread: &Thread) -> Vec<bool> {
-    let mut members = vec![false; thread.code.len()];
-    let mut lowest_target = usize::MAX;
-    for (index, member) in members.iter_mut().enumerate().rev() {
-        lowest_target = lowest_target.min(thread.successors(index).1.unwrap_or(usize::MAX));
-        *member = lowest_target <= index;
-    }
-    members
 }

@@ -2,11 +2,13 @@
 
 use super::html::{Text, spans};
 use crate::trace::{Fate, Layout, Row, State, Statement};
+use crate::wording;
 
 /// Of a longer buffer, only the newest writes are shown.
 const LONGEST_BUFFER: usize = 6;
 
-pub fn figure(layout: &Layout) -> String {
+/// Only the first and the last `ends` rows are shown, and the marked ones between them.
+pub fn figure(layout: &Layout, ends: usize) -> String {
     let names: String = layout
         .processes
         .iter()
@@ -14,8 +16,21 @@ pub fn figure(layout: &Layout) -> String {
         .collect();
     let mut waiting: Vec<bool> = layout.initial.buffers.iter().map(|it| !it.is_empty()).collect();
     let mut rows = state("start", &layout.initial);
-    for row in &layout.rows {
-        rows += &event(row, &mut waiting);
+    let mut hidden = 0;
+    for (index, row) in layout.rows.iter().enumerate() {
+        let html = event(row, &mut waiting);
+        if index >= ends && layout.rows.len() - index > ends && row.alerts.is_empty() {
+            hidden += 1;
+            continue;
+        }
+        if hidden > 0 {
+            let (lanes, count) =
+                (waiting.len() + 1, wording::counted(std::mem::take(&mut hidden), "more row"));
+            rows += &format!(
+                "<tr class=\"state\"><th>⋮</th><td colspan=\"{lanes}\">{count}</td></tr>\n"
+            );
+        }
+        rows += &html;
     }
     if !layout.rows.is_empty() {
         rows += &state("then", &layout.last);

@@ -58,7 +58,7 @@ pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options
 /// One run as swimlanes. `title` names the program.
 pub fn trace_page(title: &str, layout: &Layout) -> String {
     let heading = format!("<header><h1>{}</h1></header>\n", Text(title));
-    document(&format!("{title}: {}", layout.title), &(heading + &lanes::figure(layout)))
+    document(&format!("{title}: {}", layout.title), &(heading + &lanes::figure(layout, usize::MAX)))
 }
 
 fn notice(exhausted: Exhausted) -> String {
@@ -70,4 +70,32 @@ fn notice(exhausted: Exhausted) -> String {
     format!(
         "<p class=\"notice\">{cause}. What is shown is proved, but some of it is incomplete.</p>\n"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use ptso_engine::TraceGoal;
+
+    use super::*;
+    use crate::Language;
+
+    #[test]
+    fn a_trace_page_leads_to_the_lines_of_its_steps_and_loops() {
+        let text = "var x\nproc p { x := 1 }\nproc q {\n  if x < 1 {\n    while 0 < 1 {}\n  }\n}";
+        let source = Source::load(text, Language::Ptso, &[]).unwrap();
+        let target = source.program.target(source.program.target_named("q.end").unwrap());
+        let options = Options::default();
+        let trace =
+            ptso_engine::trace(&source.program, &target.condition, TraceGoal::Miss, &options);
+        let layout = Layout::new(&source, &trace.unwrap().unwrap(), "q.end", TraceGoal::Miss);
+        let page = trace_page("<a>.ptso", &layout);
+        for part in [
+            "<h1>&lt;a&gt;.ptso</h1>",
+            "data-line=\"4\"><div><span class=\"line\">4</span><code>if x &lt; 1</code>",
+            "<li data-line=\"5\"><span class=\"line\">5</span><code>while 0 &lt; 1</code>",
+            "<code>p</code> stops.",
+        ] {
+            assert!(page.contains(part), "{part}\n{page}");
+        }
+    }
 }

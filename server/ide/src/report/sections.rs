@@ -10,10 +10,13 @@ use super::survey::{Entry, Survey};
 use super::{lanes, plot};
 use crate::{Source, wording};
 
-/// Labels start folded if the author has named what matters.
+/// A report holds many runs, so it shows this many rows from each end of a long one.
+const RUN_ENDS: usize = 75;
+
+/// Labels start folded if a named target has a run to show.
 pub fn sections(source: &Source, survey: &Survey) -> String {
     let is_named = |entry: &Entry| source.program.target(entry.target).kind == TargetKind::Named;
-    let has_named = survey.entries.iter().any(is_named);
+    let has_named = survey.entries.iter().any(|entry| is_named(entry) && !entry.is_unreachable());
     let lines = LineIndex::new(&source.text);
     let mut html = String::new();
     for entry in survey.entries.iter().filter(|entry| is_named(entry) || !entry.is_unreachable()) {
@@ -35,7 +38,8 @@ pub fn sections(source: &Source, survey: &Survey) -> String {
         }
         if !entry.is_unreachable() {
             let missing = "<p class=\"faint\">No run was found within the budget.</p>\n";
-            let run = entry.run.as_ref().map_or(missing.to_owned(), lanes::figure);
+            let run =
+                entry.run.as_ref().map_or(missing.to_owned(), |run| lanes::figure(run, RUN_ENDS));
             let plot = plot::figure(entry, survey.model);
             html += &format!("<div class=\"figures\">\n{run}{plot}</div>\n");
         }

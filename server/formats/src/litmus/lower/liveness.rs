@@ -1,7 +1,9 @@
 //! Which registers and flags something may still read.
 
 use crate::litmus::registers::Register;
-use crate::litmus::tree::{Kind, Location, Operator, Predicate, Relation, Source, Thread};
+use crate::litmus::tree::{
+    Instruction, Kind, Location, Operator, Predicate, Relation, Source, Thread,
+};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Live(u32);
@@ -26,6 +28,14 @@ impl Live {
 
     pub fn has(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+
+    /// Whether the instruction is a loop's arithmetic on registers, whose results nothing reads
+    /// after it. Leaving that out keeps a spin loop finite when it counts its rounds for nobody.
+    pub fn makes_idle(self, instruction: &Instruction) -> bool {
+        let Kind::Compute { to, from, .. } = instruction.kind else { return false };
+        let is_local = !to.is_memory() && !from.location().is_some_and(Location::is_memory);
+        instruction.in_loop && is_local && !self.has(Self::written_by(&instruction.kind))
     }
 
     fn location(location: Location) -> Self {
@@ -86,12 +96,16 @@ pub fn liveness(thread: &Thread, at_end: Live) -> Vec<Live> {
         let (next, taken) = thread.successors(index);
         next.into_iter().chain(taken).for_each(|after| predecessors[after].push(index));
     }
-    let mut live: Vec<Live> = thread.code.iter().map(|step| Live::read_by(&step.kind)).collect();
+    let mut live = vec![Live::default(); length];
     live.push(at_end);
     let mut changed: Vec<usize> = (0..=length).collect();
     while let Some(after) = changed.pop() {
         for &index in &predecessors[after] {
-            let through = live[after].without(Live::written_by(&thread.code[index].kind));
+            let instruction = &thread.code[index];
+            let mut through = live[after].without(Live::written_by(&instruction.kind));
+            if !live[after].makes_idle(instruction) {
+                through = through.with(Live::read_by(&instruction.kind));
+            }
             if live[index].with(through) != live[index] {
                 live[index] = live[index].with(through);
                 changed.push(index);

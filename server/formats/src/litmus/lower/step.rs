@@ -36,7 +36,9 @@ pub fn translate(
     let residues = Residues::from(values);
     let mut step =
         Step { instruction, values, residues, slots, before, live, after, ops: Vec::new() };
-    step.run()?;
+    if !live.makes_idle(instruction) {
+        step.run()?;
+    }
     if step.ops.is_empty() {
         step.ops.push(Op::Skip);
     }

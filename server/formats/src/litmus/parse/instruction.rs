@@ -59,7 +59,7 @@ impl Parser {
         let width = written.width(mnemonic, suffix)?;
         let kind = self.kind(mnemonic, &written, width)?;
         written.check_lock(&kind)?;
-        Ok(Instruction { kind, width, span })
+        Ok(Instruction { kind, width, in_loop: false, span })
     }
 
     fn kind(

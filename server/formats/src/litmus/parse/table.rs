@@ -119,6 +119,7 @@ impl Parser {
                 *label = index;
             }
         }
+        self.test.threads.iter_mut().for_each(Thread::mark_loops);
         Ok(())
     }
 }
