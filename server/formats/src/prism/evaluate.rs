@@ -66,7 +66,7 @@ impl Writer<'_> {
             }
         };
         let Evaluation { value, faults, .. } = index;
-        let index = self.share(value.to_integer());
+        let index = self.share(value.into_integer());
         let below = index.clone().compare("<", Term::number(0));
         let faults = faults.or(below).or(index.clone().compare(">=", Term::number(length)));
         match index.constant().and_then(|offset| u32::try_from(offset).ok()) {
@@ -176,7 +176,7 @@ impl Writer<'_> {
         if !right.faults.is_false() || !right.reads.is_false() {
             let mut gets_there = Term::truth(true);
             if matches!(op, BinaryOp::And | BinaryOp::Or) {
-                value = self.share(value.to_boolean());
+                value = self.share(value.into_boolean());
                 gets_there = if op == BinaryOp::And { value.clone() } else { value.clone().not() };
             }
             faults = self.share(faults);
@@ -223,7 +223,7 @@ impl Writer<'_> {
 
     /// Euclidean division is division by the magnitude, rounded down and given the divisor's sign.
     fn divide(&mut self, left: Term, op: BinaryOp, right: Term) -> (Term, Term) {
-        let right = self.share(right.to_integer());
+        let right = self.share(right.into_integer());
         let most = right.hi.max(right.lo.saturating_neg()).max(1);
         let magnitude = match right.lo {
             _ if right.constant().is_some() => Term::number(most),

@@ -69,16 +69,16 @@ impl Term {
         Self { text: name, binding: Binding::Atom, ..*self }
     }
 
-    pub fn to_boolean(self) -> Self {
+    pub fn into_boolean(self) -> Self {
         if self.is_boolean { self } else { self.compare("!=", Self::number(0)) }
     }
 
-    pub fn to_integer(self) -> Self {
+    pub fn into_integer(self) -> Self {
         if self.is_boolean { self.choose(Self::number(1), Self::number(0)) } else { self }
     }
 
     pub fn not(self) -> Self {
-        match self.to_boolean() {
+        match self.into_boolean() {
             Self { lo: 1, .. } => Self::truth(false),
             Self { hi: 0, .. } => Self::truth(true),
             // Storm and PRISM rank `!` differently, so a comparison is bracketed under it.
@@ -106,7 +106,7 @@ impl Term {
     }
 
     fn connect(self, sign: &str, binding: Binding, decisive: bool, other: Self) -> Self {
-        let (left, right) = (self.to_boolean(), other.to_boolean());
+        let (left, right) = (self.into_boolean(), other.into_boolean());
         match (left.constant(), right.constant()) {
             (Some(value), _) | (_, Some(value)) if value == decisive.into() => {
                 Self::truth(decisive)
@@ -126,7 +126,7 @@ impl Term {
 
     /// `sign` is one of `=`, `!=`, `<`, `<=`, `>` and `>=`.
     pub fn compare(self, sign: &str, other: Self) -> Self {
-        let (left, right) = (self.to_integer(), other.to_integer());
+        let (left, right) = (self.into_integer(), other.into_integer());
         let possible =
             [left.lo < right.hi, left.lo <= right.hi && right.lo <= left.hi, left.hi > right.lo];
         let accepted = match sign {
@@ -142,7 +142,7 @@ impl Term {
     }
 
     pub fn plus(self, other: Self) -> Self {
-        let (left, right) = (self.to_integer(), other.to_integer());
+        let (left, right) = (self.into_integer(), other.into_integer());
         match (left.constant(), right.constant()) {
             (_, Some(0)) => left,
             (Some(0), _) if left.text == "0" => right,
@@ -154,20 +154,20 @@ impl Term {
     }
 
     pub fn minus(self, other: Self) -> Self {
-        let (left, right) = (self.to_integer(), other.to_integer());
+        let (left, right) = (self.into_integer(), other.into_integer());
         let range = [left.lo.saturating_sub(right.hi), left.hi.saturating_sub(right.lo)];
         left.arithmetic(" - ", Binding::Sum, right, &range)
     }
 
     pub fn times(self, other: Self) -> Self {
-        let (left, right) = (self.to_integer(), other.to_integer());
+        let (left, right) = (self.into_integer(), other.into_integer());
         let corners = [left.lo, left.hi].map(|a| [right.lo, right.hi].map(|b| a.saturating_mul(b)));
         left.arithmetic("*", Binding::Product, right, corners.as_flattened())
     }
 
     /// Rounds down. `divisor` is positive.
     pub fn floor_divided(self, divisor: Self) -> Self {
-        let left = self.to_integer();
+        let left = self.into_integer();
         let corners = [left.lo, left.hi].map(|a| [divisor.lo, divisor.hi].map(|b| a.div_euclid(b)));
         let quotient = left.arithmetic("/", Binding::Product, divisor, corners.as_flattened());
         match quotient.constant() {
@@ -178,7 +178,7 @@ impl Term {
 
     /// Never negative. `modulus` is positive, and is written up to three times.
     pub fn modulo(self, modulus: &Self) -> Self {
-        let left = self.to_integer();
+        let left = self.into_integer();
         if left.lo >= 0 && left.hi < modulus.lo {
             return left;
         }
@@ -207,7 +207,7 @@ impl Term {
 
     /// `self ? then : otherwise`, of two integers.
     pub fn choose(self, then: Self, otherwise: Self) -> Self {
-        match self.to_boolean() {
+        match self.into_boolean() {
             Self { lo: 1, .. } => then,
             Self { hi: 0, .. } => otherwise,
             test => {
