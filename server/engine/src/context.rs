@@ -6,6 +6,9 @@ use crate::goal::watched_registers;
 use crate::semantics::{Flow, Laziness, Liveness, Weights};
 use crate::{Model, Reductions};
 
+/// The register bounds that the range analysis may update, in all processes together.
+const RANGE_WORK: usize = 1 << 19;
+
 pub(crate) struct Context<'p> {
     pub program: &'p Program,
     pub model: Model,
@@ -27,7 +30,10 @@ impl<'p> Context<'p> {
         reductions: Reductions,
     ) -> Self {
         let processes = &program.processes;
-        let flows: Vec<Flow> = processes.iter().map(|it| Flow::new(it, program.domain)).collect();
+        let range_work =
+            if reductions.control_flow { RANGE_WORK / processes.len().max(1) } else { 0 };
+        let flows: Vec<Flow> =
+            processes.iter().map(|it| Flow::new(it, program.domain, range_work)).collect();
         let watched = watched_registers(program, conditions);
         let liveness = (0..processes.len())
             .map(|p| match reductions.dead_registers {

@@ -48,13 +48,21 @@ pub struct Reductions {
     /// Stop exploring at the dead configurations of the graph of plain configurations, and take
     /// verdicts from that graph. Without it, only a finite chain gives every verdict.
     pub plain_graph: bool,
-    /// Race the exact graph against the cheap superset.
-    pub superset: bool,
+    /// Keep that graph to reachable nodes by proving stale reads. Without it, it is a superset.
+    pub proved_reads: bool,
+    /// Eliminate the components for which that is cheap. Without it, all are swept.
+    pub elimination: bool,
 }
 
 impl Default for Reductions {
     fn default() -> Self {
-        Self { dead_registers: true, control_flow: true, plain_graph: true, superset: true }
+        Self {
+            dead_registers: true,
+            control_flow: true,
+            plain_graph: true,
+            proved_reads: true,
+            elimination: true,
+        }
     }
 }
 

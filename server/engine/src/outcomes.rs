@@ -40,7 +40,7 @@ pub fn outcomes(
     let watched = [at_the_end(leaves.iter().cloned()), passes.clone()];
     let context = Context::new(program, &watched, options.model, options.reductions);
     let mut reader = Reader::new(&context, observed, &leaves, &passes);
-    let distribution = match has_loop(program) {
+    let distribution = match has_loop(program) || context.laziness.is_some() {
         false => in_one_pass(&context, &mut reader, &budget)?,
         true => {
             let candidates = candidates(&context, &mut reader, &budget)?;
@@ -119,7 +119,7 @@ impl<'c> Reader<'c> {
     }
 }
 
-/// Without loops the chain is finite and has no cycle but self-loops, so one forward pass gives
+/// Without loops or lazy updates the chain is finite and has no cycle but self-loops, so one forward pass gives
 /// every outcome at once.
 fn in_one_pass<'c>(
     context: &'c Context<'c>,

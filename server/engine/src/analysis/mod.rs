@@ -32,6 +32,9 @@ use crate::{Analysis, Exhausted, Options, Query};
 /// The first allowance, in units of work: a few milliseconds.
 pub(crate) const FIRST_EFFORT: u64 = 1 << 16;
 
+/// What random runs have not met by this allowance is too rare for them.
+const LAST_PROBE: u64 = 1 << 26;
+
 /// Answers all queries. `progress` gets sound partial results as they improve.
 pub fn analyze(
     program: &Program,
@@ -87,7 +90,7 @@ impl Schedule<'_> {
             } else {
                 self.race.stop();
             }
-            if self.race.best().is_none() {
+            if self.race.best().is_none() && effort <= LAST_PROBE {
                 self.probe(effort / 16)?;
             }
             if !self.take_turns(effort) {
@@ -117,7 +120,7 @@ impl Schedule<'_> {
         let has_company = is_racing || busy.len() > 1;
         // Without a graph, most verdicts cannot be had and the work may be in vain.
         let share = match is_racing && graph.is_none() {
-            true => effort / 2 / busy.len().max(1) as u64,
+            true => effort / 4 / busy.len().max(1) as u64,
             false => effort,
         };
         self.workers.for_each(&mut busy, |task| task.take_turn(graph, share, has_company));
@@ -150,8 +153,10 @@ impl Schedule<'_> {
 
     fn analysis(&self, stopped: Option<Exhausted>) -> Analysis {
         let unsettled = || self.tasks.iter().filter(|task| !task.is_settled());
+        // More time would not help a task whose graph or chain did not fit.
         let exhausted = unsettled().find_map(|task| {
-            stopped.or(task.exhausted()).or(self.race.exhausted().filter(|_| task.wants_facts()))
+            let own = self.race.exhausted().filter(|_| task.wants_facts()).or(task.exhausted());
+            stopped.filter(|&reason| reason == Exhausted::Cancelled).or(own).or(stopped)
         });
         let chains = self.tasks.iter().map(|task| task.states).max().unwrap_or(0);
         let plain = self.race.best().map_or(0, |finished| finished.graph.len());

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::FIRST_EFFORT;
 use crate::Exhausted;
 use crate::budget::{Budget, Lease, Stop};
 use crate::context::Context;
@@ -15,8 +16,6 @@ pub(crate) struct Finished<'c> {
 
 struct Runner<'c> {
     builder: Builder<'c>,
-    /// It gets the allowance divided by this.
-    handicap: u64,
     work: u64,
     result: Result<(), Stop>,
 }
@@ -39,7 +38,7 @@ impl<'c> Race<'c> {
             budget,
             runners: Vec::new(),
             has_started: !context.reductions.plain_graph,
-            has_forked: !context.reductions.superset,
+            has_forked: !context.reductions.proved_reads,
             best: None,
             exhausted: None,
         }
@@ -67,17 +66,27 @@ impl<'c> Race<'c> {
     pub fn advance(&mut self, effort: u64, workers: &Workers) -> Result<(), Exhausted> {
         let budget = self.budget;
         if !std::mem::replace(&mut self.has_started, true) {
-            self.enter(Builder::new(self.context, budget), 1);
+            self.enter(Builder::new(self.context, budget), 0);
         }
-        if let Some(exact) = self.runners.first().filter(|it| it.builder.has_doubts())
-            && !std::mem::replace(&mut self.has_forked, true)
-            && let Ok(superset) = exact.builder.believing(budget)
+        // The two graphs start alike, so the superset sets out from the exact one. Small programs
+        // never need it.
+        if let [exact] = &mut self.runners[..]
+            && !self.has_forked
+            && effort > FIRST_EFFORT
         {
-            self.enter(superset, 2);
+            let mut meter = budget.meter();
+            let is_saturated =
+                exact.builder.saturate(&mut meter, effort.saturating_sub(exact.work)).is_ok();
+            exact.work += meter.work();
+            self.has_forked = is_saturated;
+            if is_saturated && let Ok(superset) = exact.builder.believing(budget) {
+                let work = exact.work;
+                self.enter(superset, work);
+            }
         }
         workers.for_each(&mut self.runners, |runner| {
             let mut meter = budget.meter();
-            let until = (effort / runner.handicap).saturating_sub(runner.work);
+            let until = effort.saturating_sub(runner.work);
             runner.result = runner.builder.run(&mut meter, until);
             runner.work += meter.work();
         });
@@ -100,7 +109,7 @@ impl<'c> Race<'c> {
         Ok(())
     }
 
-    fn enter(&mut self, builder: Builder<'c>, handicap: u64) {
-        self.runners.push(Runner { builder, handicap, work: 0, result: Err(Stop::Paused) });
+    fn enter(&mut self, builder: Builder<'c>, work: u64) {
+        self.runners.push(Runner { builder, work, result: Err(Stop::Paused) });
     }
 }

@@ -20,6 +20,9 @@ const FIRST_NODES: usize = 1500;
 /// The search for a run that settles the one open verdict ends at this many nodes.
 const OPEN_VERDICT_NODES: usize = 1 << 18;
 
+/// The most sweeps for an interval that only shows progress.
+const GLANCE: usize = 32;
+
 /// The answers that one chain works on.
 pub(super) struct Wanted<'a> {
     pub probability: &'a mut Probability,
@@ -60,6 +63,11 @@ impl Wanted<'_> {
         let probability = self.probability_aim(interval).map(|_| interval);
         let open = probability.into_iter().chain(self.open_cost().map(|(interval, _)| interval));
         open.map(Interval::relative_width).fold(0.0, f64::max)
+    }
+
+    /// A conditional cost is a quotient of two solutions.
+    fn is_quotient(&self) -> bool {
+        self.cost_aim().is_some() && self.probability.is_one != Some(true)
     }
 
     fn has_verdict(&self) -> bool {
@@ -168,12 +176,18 @@ impl<'c> Refiner<'c> {
         let mut reduction = 0.0;
         if let Some(aim) = wanted.aim() {
             let expected = self.expected_width(wanted, &outflow);
-            let is_due =
-                is_closed || expected <= 0.7 * aim || self.clears_thresholds(wanted, &outflow);
+            let can_bound = wanted.cost_aim().is_none() || self.remainder.bound().is_some();
+            let is_due = is_closed
+                || can_bound && expected <= 0.7 * aim
+                || self.clears_thresholds(wanted, &outflow);
             let is_overdue =
                 self.chain.expanded() >= 8 * self.certified_nodes || room < GROWTH * GROWTH;
             if is_due || is_overdue || is_full {
-                let tolerance = (aim.max(expected) / 16.0).min(0.01);
+                let tolerance =
+                    (aim.max(expected) / if wanted.is_quotient() { 8.0 } else { 4.0 }).min(0.05);
+                if !(is_due || is_full || room < GROWTH) {
+                    solver.patience = GLANCE;
+                }
                 let before = wanted.width();
                 let is_negligible = self.certify(&mut solver, wanted, tolerance, meter)?;
                 if self.is_stuck(
@@ -207,8 +221,7 @@ impl<'c> Refiner<'c> {
 
     /// Carries out the plan, and says whether memory ran out.
     fn expand(&mut self, wanted: &Wanted, meter: &mut Meter) -> Result<bool, Exhausted> {
-        let is_weighted = wanted.cost_aim().is_some() && wanted.probability.is_one != Some(true);
-        self.chain.headroom.arrays = if is_weighted { 2 } else { 1 };
+        self.chain.headroom.arrays = 1 + usize::from(wanted.is_quotient());
         let before = self.chain.expanded();
         let mass = std::mem::take(&mut self.mass);
         match grow(&mut self.chain, &mut self.ends, mass, self.threshold, self.most, meter) {
@@ -255,9 +268,9 @@ impl<'c> Refiner<'c> {
         // An escaping run is charged the remainder, and also counts in the divisor.
         let weight = match (wanted.open_cost(), self.remainder.bound()) {
             (None, _) => 1.0,
-            (Some(_), None) if outflow.escape > 0.0 => return f64::INFINITY,
             (Some((cost, _)), bound) => {
-                let ratio = if cost.lo > 0.0 { bound.unwrap_or(0.0) / cost.lo } else { 2.0 };
+                let ratio =
+                    if cost.lo > 0.0 { bound.map_or(2.0, |bound| bound / cost.lo) } else { 2.0 };
                 ratio + if wanted.probability.is_one == Some(true) { 0.0 } else { 3.0 }
             }
         };

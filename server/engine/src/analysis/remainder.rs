@@ -79,7 +79,7 @@ impl Remainder {
                 chain,
                 &mut values,
                 |_| Some(Bounds { lower: 0.0, upper: 1.0 }),
-                0.1,
+                0.5,
                 meter,
             )?;
             let quotient = |seed: &NodeId| {

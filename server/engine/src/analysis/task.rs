@@ -200,11 +200,7 @@ impl<'c> Task<'c> {
         }
         if self.knowledge.is_none() || facts.stopped.is_none() {
             // A chain that knows the dead set stops sooner, so it pays to start again.
-            for stage in &mut self.stages {
-                if !matches!(stage, Stage::Over(Some(Exhausted::Time))) {
-                    *stage = Stage::Waiting;
-                }
-            }
+            self.stages = [Stage::Waiting, Stage::Waiting];
         }
         self.knowledge = Some((Arc::clone(finished), Arc::new(facts)));
         self.draw_conclusions();

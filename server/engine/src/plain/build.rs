@@ -82,7 +82,10 @@ impl<'c> Builder<'c> {
     pub fn new(context: &'c Context<'c>, budget: &'c Budget) -> Self {
         let mut builder = Self {
             graph: Graph::new(Machine::new(context)),
-            staleness: Staleness::Prove,
+            staleness: match context.reductions.proved_reads {
+                true => Staleness::Prove,
+                false => Staleness::Believe,
+            },
             worklist: Worklist::default(),
             noted: FxHashSet::default(),
             doubts: Vec::new(),
@@ -120,11 +123,6 @@ impl<'c> Builder<'c> {
         }
     }
 
-    /// Whether it has come to stale reads that need a proof.
-    pub fn has_doubts(&self) -> bool {
-        self.search.has_begun()
-    }
-
     /// A copy that believes every stale read from here on, and so builds a superset.
     pub fn believing(&self, budget: &'c Budget) -> Result<Self, Exhausted> {
         let lease = budget.reserve(self.graph.bytes())?;
@@ -152,14 +150,7 @@ impl<'c> Builder<'c> {
     /// Works until the graph is finished or the meter reads `until`. It can be called again.
     pub fn run(&mut self, meter: &mut Meter, until: u64) -> Result<(), Stop> {
         loop {
-            while !self.worklist.heap.is_empty() {
-                let work = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
-                meter.tick_until(work, until)?;
-                self.account()?;
-                if let Some(node) = self.worklist.pop() {
-                    meter.tick(self.visit(node))?;
-                }
-            }
+            self.saturate(meter, until)?;
             if let Some(&read) = self.doubts.get(self.tried) {
                 self.try_doubt(read, meter, until)?;
                 continue;
@@ -172,6 +163,19 @@ impl<'c> Builder<'c> {
             (self.tried, self.failed, self.round_added) = (0, 0, false);
             self.search.forget();
         }
+    }
+
+    /// Follows every step that needs no proof.
+    pub fn saturate(&mut self, meter: &mut Meter, until: u64) -> Result<(), Stop> {
+        while !self.worklist.heap.is_empty() {
+            let work = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
+            meter.tick_until(work, until)?;
+            self.account()?;
+            if let Some(node) = self.worklist.pop() {
+                meter.tick(self.visit(node))?;
+            }
+        }
+        Ok(())
     }
 
     fn account(&mut self) -> Result<(), Exhausted> {

@@ -81,10 +81,6 @@ impl<'b> Search<'b> {
         }
     }
 
-    pub fn has_begun(&self) -> bool {
-        !self.latest.is_empty()
-    }
-
     /// Forgets the failed searches, which a larger graph may turn into successes.
     pub fn forget(&mut self) {
         self.roll_back(0);

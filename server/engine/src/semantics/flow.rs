@@ -1,9 +1,9 @@
 //! The control-flow graph of one process, without the branches that can never be taken.
 
 use fixedbitset::FixedBitSet;
-use ptso_program::{Atomic, Expr, Instruction, Op, Operand, Pc, Place, Process, Value};
+use ptso_program::{Atomic, Expr, Op, Operand, Pc, Process, Value};
 
-use super::Range;
+use super::registers::{Registers, analyse};
 
 pub(crate) struct Flow {
     predecessors: Vec<Vec<Pc>>,
@@ -13,16 +13,17 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn new(process: &Process, domain: Value) -> Self {
-        let ranges = Ranges { domain };
+    pub fn new(process: &Process, domain: Value, most_work: usize) -> Self {
         let predecessors = vec![Vec::new(); process.code.len()];
         let mut flow = Self { predecessors, risky: Vec::new(), terms: Vec::new() };
-        for (pc, instruction) in process.code.iter().enumerate() {
-            let pc = Pc::from(pc);
-            for next in ranges.successors(instruction).into_iter().flatten() {
+        for (pc, (instruction, registers)) in
+            process.code.iter().zip(analyse(process, domain, most_work)).enumerate()
+        {
+            let (pc, Some(registers)) = (Pc::from(pc), registers) else { continue };
+            for (next, _) in registers.successors(instruction) {
                 flow.predecessors[next.index()].push(pc);
             }
-            if ranges.can_fault(&instruction.op) {
+            if can_fault(&registers, &instruction.op) {
                 flow.risky.push(pc);
             }
             if instruction.op == Op::Term {
@@ -52,53 +53,20 @@ impl Flow {
     }
 }
 
-struct Ranges {
-    domain: Value,
-}
-
-impl Ranges {
-    fn of(&self, expr: &Expr<Operand>) -> Range {
-        Range::of(expr, &mut |operand| Range {
-            can_fault: matches!(operand, Operand::Read(place) if self.can_miss(place)),
-            ..Range::new(0, self.domain - 1)
-        })
-    }
-
-    fn can_miss(&self, place: &Place) -> bool {
-        let Place::Element { length, index, .. } = place else { return false };
-        let index = self.of(index);
-        index.can_fault || index.min < 0 || index.max >= Value::from(*length)
-    }
-
-    fn successors(&self, instruction: &Instruction) -> [Option<Pc>; 2] {
-        match &instruction.op {
-            Op::Term => [None, None],
-            Op::Branch { test, taken } => {
-                let test = self.of(test);
-                [
-                    test.can_be_false().then_some(instruction.next),
-                    test.can_be_true().then_some(*taken),
-                ]
-            }
-            _ => [Some(instruction.next), None],
+fn can_fault(registers: &Registers, op: &Op) -> bool {
+    let faults = |expr: &Expr<Operand>| registers.range(expr).can_fault;
+    match op {
+        Op::Write { place, value }
+        | Op::Atomic { place, atomic: Atomic::Exchange(value) | Atomic::FetchAdd(value), .. } => {
+            registers.can_miss(place) || faults(value)
         }
-    }
-
-    fn can_fault(&self, op: &Op) -> bool {
-        let faults = |expr: &Expr<Operand>| self.of(expr).can_fault;
-        match op {
-            Op::Write { place, value }
-            | Op::Atomic {
-                place, atomic: Atomic::Exchange(value) | Atomic::FetchAdd(value), ..
-            } => self.can_miss(place) || faults(value),
-            Op::Atomic {
-                place,
-                atomic: Atomic::Cas { old, new } | Atomic::CompareExchange { old, new },
-                ..
-            } => self.can_miss(place) || faults(old) || faults(new),
-            Op::Assign { value, .. } | Op::Branch { test: value, .. } => faults(value),
-            Op::Assert(test) => faults(test) || self.of(test).can_be_false(),
-            Op::Fence | Op::Skip | Op::Term => false,
-        }
+        Op::Atomic {
+            place,
+            atomic: Atomic::Cas { old, new } | Atomic::CompareExchange { old, new },
+            ..
+        } => registers.can_miss(place) || faults(old) || faults(new),
+        Op::Assign { value, .. } | Op::Branch { test: value, .. } => faults(value),
+        Op::Assert(test) => faults(test) || registers.range(test).can_be_false(),
+        Op::Fence | Op::Skip | Op::Term => false,
     }
 }

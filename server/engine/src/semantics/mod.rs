@@ -7,6 +7,7 @@ mod liveness;
 mod locals;
 mod odds;
 mod range;
+mod registers;
 mod step;
 
 pub(crate) use configuration::Unpacked;

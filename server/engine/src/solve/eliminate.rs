@@ -88,7 +88,9 @@ impl Factors {
             operations += spent;
             entries += added;
             meter.tick(1 + spent / OPERATIONS_PER_WORK)?;
-            if operations / OPERATIONS_PER_WORK > allowance || !fits(entries) {
+            // The cheapest state goes first, so the others will hardly cost less, until few are left.
+            let expected = operations + fill.saturating_mul(self.queue.len()) / 2;
+            if expected / OPERATIONS_PER_WORK > allowance || !fits(entries) {
                 return Ok(false);
             }
         }

@@ -9,6 +9,7 @@ mod sweep;
 
 use self::block::Block;
 use self::eliminate::Factors;
+use self::sweep::Swept;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::chain::{Chain, Component, Components, NodeId};
@@ -90,6 +91,7 @@ impl Solver {
             }
             (sum.guarded() / leaving).widened((2 * chain.roundings() + terms + 4) as f64)
         };
+        let mut factors = chain.machine.context().reductions.elimination.then_some(factors);
         let mut sides = Vec::new();
         for component in components.iter() {
             meter.tick(1)?;
@@ -107,8 +109,14 @@ impl Solver {
                 meter.tick(1)?;
                 sides.push(outside(values, node, &is_inside));
             }
-            self.was_rough |=
-                !bound_block(block, factors, &mut sides, tolerance, self.patience, meter)?;
+            self.was_rough |= !bound_block(
+                block,
+                factors.as_deref_mut(),
+                &mut sides,
+                tolerance,
+                self.patience,
+                meter,
+            )?;
             for (node, &value) in nodes.iter().zip(&sides) {
                 values[node.index()] = value;
             }
@@ -169,27 +177,34 @@ impl Solver {
 /// as asked. Sweeps and elimination take turns, with equal and growing allowances.
 fn bound_block(
     block: &Block,
-    factors: &mut Factors,
+    mut factors: Option<&mut Factors>,
     sides: &mut [Bounds],
     tolerance: f64,
     patience: usize,
     meter: &mut Meter,
 ) -> Result<bool, Exhausted> {
-    if block.len() < LARGE && factors.factor(block, usize::MAX, meter)? {
+    if block.len() < LARGE
+        && let Some(factors) = &mut factors
+        && factors.factor(block, usize::MAX, meter)?
+    {
         factors.bound(sides);
         return Ok(true);
     }
     let mut sweeps = sweep::Sweeps::new(block, sides, meter)?;
-    let mut limit = FIRST_SWEEPS;
+    let mut limit = FIRST_SWEEPS.min(patience);
     loop {
-        let is_tight = sweeps.run(limit, tolerance, meter)?;
-        if !is_tight && factors.factor(block, limit * sweep_work(block), meter)? {
+        let outcome = sweeps.run(limit, tolerance, meter)?;
+        if outcome == Swept::Slow
+            && limit >= FIRST_SWEEPS
+            && let Some(factors) = &mut factors
+            && factors.factor(block, limit * sweep_work(block), meter)?
+        {
             factors.bound(sides);
             return Ok(true);
         }
-        if is_tight || limit >= patience {
+        if outcome != Swept::Slow || limit >= patience {
             sweeps.finish(sides);
-            return Ok(is_tight);
+            return Ok(outcome == Swept::Tight);
         }
         limit *= 4;
     }

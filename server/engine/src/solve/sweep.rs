@@ -8,6 +8,8 @@
 //! `v` and `e` line up as fast as the chain mixes, however rarely it exits. A lock that clashes
 //! once in ten million steps takes dozens of sweeps, not millions.
 
+use std::time::Instant;
+
 use super::block::Block;
 use super::sweep_work;
 use crate::Exhausted;
@@ -38,6 +40,14 @@ impl Lanes {
     fn sides(self) -> Bounds {
         Bounds { lower: self.0[LOWER], upper: self.0[UPPER] }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Swept {
+    Tight,
+    Slow,
+    /// There is just enough time left to use the bounds as they are.
+    OutOfTime,
 }
 
 pub(super) struct Sweeps<'b> {
@@ -75,14 +85,15 @@ impl<'b> Sweeps<'b> {
     }
 
     /// Sweeps until the bounds are as tight as asked, or as rounding allows, but `limit` times at
-    /// most in all. Says whether they are.
+    /// most in all.
     pub fn run(
         &mut self,
         limit: usize,
         tolerance: f64,
         meter: &mut Meter,
-    ) -> Result<bool, Exhausted> {
+    ) -> Result<Swept, Exhausted> {
         while self.done < limit {
+            let started = Instant::now();
             if self.done >= DAMP_FROM {
                 self.damped_sweep(meter)?;
             }
@@ -90,10 +101,13 @@ impl<'b> Sweeps<'b> {
                 self.sweep(1.0, meter)?;
             }
             if self.is_within(tolerance.max(relative_error(self.roundings()) / 4.0)) {
-                return Ok(true);
+                return Ok(Swept::Tight);
+            }
+            if meter.budget.time_left() < 8 * started.elapsed() {
+                return Ok(Swept::OutOfTime);
             }
         }
-        Ok(false)
+        Ok(Swept::Slow)
     }
 
     /// `s += weight·v`, and then `v ← G·v` in every lane.

@@ -1,0 +1,51 @@
+//! Holds the engine against deliberately naive references, on seeded random programs.
+
+mod budgets;
+mod fences;
+mod generate;
+mod hard_cases;
+mod naive;
+mod numbers;
+mod rational;
+mod reductions;
+mod sampling;
+mod search;
+mod traces;
+mod verdicts;
+
+use ptso_engine::{Analysis, Answer, Cost, Interval, Options, Query, analyze};
+use ptso_program::{Condition, Program};
+
+/// The seeds of a test. `PTSO_SEEDS=100` runs a hundred times as many.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("PTSO_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn compile(text: &str) -> Program {
+    match ptso_program::compile(text, &[]) {
+        Ok(compiled) => compiled.program,
+        Err(error) => panic!("{text}\n{error:?}"),
+    }
+}
+
+fn condition(program: &Program, name: &str) -> Condition {
+    program.target(program.target_named(name).unwrap()).condition.clone()
+}
+
+/// All seven questions about every target.
+fn analyze_all(program: &Program, epsilon: f64, options: &Options) -> Analysis {
+    let queries: Vec<Query> =
+        program.targets.iter().map(|it| Query::everything(it.condition.clone(), epsilon)).collect();
+    analyze(program, &queries, options, &mut |_| {})
+}
+
+fn cost(answer: &Answer) -> Option<Interval> {
+    match answer.cost.unwrap() {
+        Cost::Unreachable => None,
+        Cost::Between(interval) => Some(interval),
+    }
+}
+
+fn overlap(a: Interval, b: Interval) -> bool {
+    a.lo <= b.hi && b.lo <= a.hi
+}
