@@ -149,6 +149,17 @@ fn texts_past_a_limit_are_refused() {
 }
 
 #[test]
+fn a_flood_of_findings_is_cut_short_and_keeps_its_errors() {
+    let mut client = Client::new();
+    let labels: String = (0..450).map(|label| format!("  l{label}: skip\n")).collect();
+    let file = client.open(&format!("proc p {{\n  term\n{labels}}}\nexpect never p.end\n"));
+    let diagnostics = client.diagnostics(&file);
+    assert_eq!(diagnostics[0]["code"], "expect-failed");
+    assert_eq!(diagnostics.iter().filter(|it| it["code"].is_string()).count(), 400);
+    assert_has(string(&diagnostics.last().unwrap()["message"]), "the other 51");
+}
+
+#[test]
 fn a_litmus_test_has_errors_hover_lenses_and_fences() {
     let mut client = Client::new();
     let mut file = client.open_as("file:///SB.litmus", "", LITMUS);

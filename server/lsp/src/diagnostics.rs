@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use ptso_ide::findings::{Finding, Severity};
 use ptso_ide::results::out_of_date;
+use ptso_ide::wording;
 use ptso_syntax::Span;
 use tower_lsp_server::ls_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
@@ -13,6 +14,9 @@ use tower_lsp_server::ls_types::{
 use crate::capabilities::Capabilities;
 use crate::document::Document;
 use crate::drift::Drift;
+
+/// All of them are sent again after each keystroke, and editors slow down with many more.
+const MOST_FINDINGS: usize = 400;
 
 /// Errors, then what is known of this text. Until that is complete, the findings of an earlier
 /// text fill the gaps, marked as such.
@@ -31,7 +35,21 @@ pub fn all(document: &Document, supports: &Capabilities) -> Vec<Diagnostic> {
     let both = |finding| {
         [Some(diagnostic(finding, document, supports)), dead_code(finding, document, supports)]
     };
-    known.iter().chain(&stale).flat_map(both).flatten().collect()
+    let mut findings: Vec<&Finding> = known.iter().chain(&stale).collect();
+    let mut notice = None;
+    if findings.len() > MOST_FINDINGS {
+        findings.sort_by_key(|finding| finding.severity);
+        let rest = findings.split_off(MOST_FINDINGS);
+        let count = wording::count(rest.len() as u64);
+        notice = Some(Diagnostic {
+            range: document.range(rest[0].span),
+            severity: Some(DiagnosticSeverity::INFORMATION),
+            source: Some("ptso".to_owned()),
+            message: format!("too many findings; `ptso check` lists the other {count}"),
+            ..Diagnostic::default()
+        });
+    }
+    findings.into_iter().flat_map(both).flatten().chain(notice).collect()
 }
 
 /// Notes and fixes are left behind, since they name lines of the earlier text.

@@ -4,24 +4,22 @@
 //! and lets a few slow requests hold up all others.
 
 mod framing;
+mod inbox;
 mod message;
 mod outbox;
 
-use std::io;
 use std::panic::AssertUnwindSafe;
 use std::process::ExitCode;
-use std::thread;
 use std::time::Duration;
 
 use futures_util::{FutureExt, SinkExt, StreamExt, poll};
-use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 use tower_lsp_server::jsonrpc::{Error, Request, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
-use framing::Frame;
+use inbox::Inbox;
 use message::Message;
 pub use outbox::Outbox;
 
@@ -41,11 +39,11 @@ pub async fn serve<S: LanguageServer>(
         std::future::ready(())
     }));
 
-    let mut inbox = read_input();
+    let mut inbox = Inbox::of_standard_input();
     let mut unanswered = JoinSet::new();
     let mut was_shut_down = false;
     let mut status = ExitCode::SUCCESS;
-    while let Some(message) = inbox.recv().await {
+    while let Some(message) = inbox.next().await {
         match message {
             Message::Call(request) if request.method() == "exit" => {
                 status = if was_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE };
@@ -90,22 +88,4 @@ fn answer<S: LanguageServer>(
             outbox.send(&Response::from_error(id, error));
         }
     }
-}
-
-/// Reads on a thread of its own that nobody joins, since a read of standard input cannot be stopped.
-fn read_input() -> mpsc::Receiver<Message> {
-    let (sender, receiver) = mpsc::channel(64);
-    thread::spawn(move || {
-        let mut input = io::stdin().lock();
-        while let Ok(Some(frame)) = framing::read(&mut input) {
-            let message = match frame {
-                Frame::Body(body) => Message::decode(&body),
-                Frame::Garbage => Message::unreadable(),
-            };
-            if sender.blocking_send(message).is_err() {
-                break;
-            }
-        }
-    });
-    receiver
 }
