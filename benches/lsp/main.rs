@@ -24,6 +24,10 @@ const TYPED: &str = "; seen := (seen + 12) % 7";
 const TYPING_PAUSE: Duration = Duration::from_millis(20);
 
 fn main() {
+    // `cargo test --all-targets` runs this too, without the flag and without optimisation.
+    if !env::args().any(|word| word == "--bench") {
+        return;
+    }
     let wanted: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let rows: [(&str, fn()); 6] = [
         ("keystroke", keystroke),

@@ -17,7 +17,8 @@ fn cancel_all(client: &mut Client) {
 
 /// The endless program with its background analysis stopped, and one lens running on it.
 fn running_lens(client: &mut Client, name: &str, target: &str) -> (File, Value) {
-    let file = client.open(&endless());
+    // Short runs bound `seen` at once, and the precise value depends on all the rest.
+    let file = client.open(&(endless() + "proc probe { if level[0] == 1 { seen: skip } }\n"));
     cancel_all(client);
     let lens = client.execute(&command(name, &file, target));
     client.wait_until(|client| !client.running.is_empty());
@@ -44,10 +45,10 @@ fn queries_are_answered_while_an_analysis_runs() {
 #[test]
 fn a_running_lens_shows_its_interval_and_offers_cancel() {
     let mut client = Client::new();
-    let (file, lens) = running_lens(&mut client, "ptso.reach", "p.scan");
+    let (file, lens) = running_lens(&mut client, "ptso.reach", "probe.seen");
     client.wait_until(|client| client.running[0]["detail"].is_string());
-    assert_eq!(client.running[0]["title"], "reach probability of p.scan");
-    let lenses = client.lenses(&file, "scan");
+    assert_eq!(client.running[0]["title"], "reach probability of probe.seen");
+    let lenses = client.lenses(&file, "seen");
     let title = string(&lenses[0]["title"]);
     assert!(
         title.starts_with("reach probability: computing… ") && title.ends_with(" so far"),
@@ -58,7 +59,7 @@ fn a_running_lens_shows_its_interval_and_offers_cancel() {
     client.run(&lenses[1]);
     let title = client.result(&lens);
     assert!(string(&title).ends_with(" (cancelled)"), "{title}");
-    assert_eq!(client.titles(&file, "scan")[..2], [string(&title), "expected cost"]);
+    assert_eq!(client.titles(&file, "seen")[..2], [string(&title), "expected cost"]);
     client.close(&file);
 }
 
