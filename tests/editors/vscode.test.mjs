@@ -59,7 +59,9 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
   });
 
   await t.test("the screenshot", async () => {
-    await window.command("View: Increase Editor Width");
+    // Room for the hover, which would otherwise cover the trace.
+    await window.command("Increase Editor Width");
+    await window.command("Increase Editor Width");
     await window.hover(clash, /weak-only[^]*Expected cost/);
     await window.page.screenshot({ path: process.env.PTSO_SCREENSHOT ?? path.join(scratch(), "screenshot.png") });
   });

@@ -27,7 +27,7 @@ const quietSettings = {
   "breadcrumbs.enabled": false,
   "workbench.activityBar.location": "hidden",
   "editor.hover.above": false,
-  "editor.lineHeight": 26,
+  "editor.fontSize": 13,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
 };
@@ -73,7 +73,7 @@ export class Workbench {
   async open(test, file, settings = {}) {
     const folder = copyPrograms(path.join(scratch(), "examples"));
     const context = await this.#browser.newContext({
-      viewport: { width: 1500, height: 1040 },
+      viewport: { width: 1600, height: 970 },
       colorScheme: "light",
       deviceScaleFactor: 1.5,
     });
