@@ -63,8 +63,13 @@ impl Text {
     }
 
     pub fn position(&self, offset: usize) -> Position {
-        let rope = &self.rope;
-        let end = rope.byte_to_char(offset.min(self.len()));
+        let (rope, offset) = (&self.rope, offset.min(self.len()));
+        // In ASCII every encoding counts bytes, which saves three of five searches of the rope.
+        if rope.len_chars() == rope.len_bytes() {
+            let line = rope.byte_to_line(offset);
+            return Position::new(line as u32, (offset - rope.line_to_byte(line)) as u32);
+        }
+        let end = rope.byte_to_char(offset);
         let line = rope.char_to_line(end);
         let start = rope.line_to_char(line);
         let column = match self.encoding {
