@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 
 use crate::{Cancel, Exhausted, Options};
 
+/// Held back for what the allocator keeps of freed tables, which no lease sees.
+const ALLOCATOR_SLACK: usize = 96 << 20;
+
 /// The time and memory of one call into the engine, shared by its threads.
 pub(crate) struct Budget {
     deadline: Option<Instant>,
@@ -18,7 +21,7 @@ impl Budget {
         Self {
             deadline: Instant::now().checked_add(options.time_limit),
             cancel: options.cancel.clone(),
-            memory_limit: options.memory_limit,
+            memory_limit: options.memory_limit - ALLOCATOR_SLACK.min(options.memory_limit / 3),
             memory_used: AtomicUsize::new(0),
         }
     }

@@ -37,7 +37,7 @@ impl<'p> Context<'p> {
         let watched = watched_registers(program, conditions);
         let liveness = (0..processes.len())
             .map(|p| match reductions.dead_registers {
-                true => Liveness::new(&processes[p], &flows[p], &watched[p]),
+                true => Liveness::new(&processes[p], &flows[p], &watched[p], processes.len()),
                 false => Liveness::default(),
             })
             .collect();

@@ -334,7 +334,7 @@ impl<'c> Refiner<'c> {
         if !is_closed {
             self.surprise *= (width / expected).clamp(1.0, 100.0);
         }
-        self.stalls = if width > 0.9 * before { self.stalls + 1 } else { 0 };
+        self.stalls = if width >= 0.9 * before { self.stalls + 1 } else { 0 };
         self.stalls >= 2 && (is_closed || width < 1e-6 && wanted.has_verdict())
     }
 

@@ -32,6 +32,8 @@ pub(super) struct Task<'c> {
     pub answer: Answer,
     /// The nodes in its largest chain.
     pub states: usize,
+    /// Every process starts at `end`, so only flushes happen, at no cost.
+    takes_no_step: bool,
     knowledge: Option<Knowledge<'c>>,
     facts_lease: Lease<'c>,
     /// For reach, and for repeat.
@@ -50,7 +52,17 @@ impl<'c> Task<'c> {
             converged: false,
         };
         let (stages, facts_lease) = ([Stage::Waiting, Stage::Waiting], budget.lease());
-        Self { context, budget, query, answer, states: 0, knowledge: None, facts_lease, stages }
+        Self {
+            context,
+            budget,
+            query,
+            answer,
+            states: 0,
+            takes_no_step: false,
+            knowledge: None,
+            facts_lease,
+            stages,
+        }
     }
 
     pub fn report(&self) -> Answer {
@@ -90,6 +102,7 @@ impl<'c> Task<'c> {
 
     /// Settles what the initial configuration and the control flow decide.
     pub fn look_at_start(&mut self, machine: &Machine, initial: &[u32]) {
+        self.takes_no_step = machine.all_ended(initial);
         match Goal::new(self.context, &self.query.condition).status(machine, initial) {
             Status::Holds => {
                 self.answer.reach.learn(Verdicts { is_zero: None, is_one: Some(true) });
@@ -243,6 +256,9 @@ impl<'c> Task<'c> {
         let Answer { reach, repeat, cost, .. } = &mut self.answer;
         if reach.is_zero == Some(true) {
             *cost = cost.map(|_| Cost::Unreachable);
+        }
+        if reach.is_zero == Some(false) && self.takes_no_step {
+            *cost = cost.map(|_| Cost::Between(Interval::exactly(0.0)));
         }
         let Some(repeat) = repeat else { return };
         if is_lasting {

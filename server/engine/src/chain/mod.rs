@@ -188,7 +188,8 @@ impl<'c> Chain<'c> {
     pub fn edges(&self, node: NodeId) -> impl Iterator<Item = (NodeId, &Edge)> + Clone {
         let row = self.rows[node.index()];
         let edges = self.shapes.edges(row.shape);
-        self.targets[row.start as usize..][..edges.len()].iter().copied().zip(edges)
+        let targets = &self.targets[row.start as usize..][..edges.len()];
+        (0..edges.len()).map(move |index| (targets[index], &edges[index]))
     }
 
     /// The probability of leaving an expanded node, formed without subtracting its self-loops.

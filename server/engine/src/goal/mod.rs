@@ -35,6 +35,8 @@ pub(crate) struct Goal<'c> {
     evaluator: Evaluator<'c>,
     prospects: Prospects<'c>,
     viewpoints: Vec<Viewpoint<'c>>,
+    /// By process.
+    viewpoint_indexes: Vec<Option<usize>>,
     /// A trie over the viewpoints' classes. 0 is the root, and marks a missing child.
     children: Vec<Vec<u32>>,
     statuses: Vec<Option<Status>>,
@@ -49,7 +51,7 @@ impl<'c> Goal<'c> {
         let evaluator = Evaluator::new(context.program, condition);
         let atoms = evaluator.atoms();
         let prospects = Prospects::new(context, &atoms, evaluator.mentions_final());
-        let viewpoints = atoms
+        let viewpoints: Vec<Viewpoint> = atoms
             .into_iter()
             .enumerate()
             .filter(|(_, atoms)| !atoms.is_empty() || evaluator.mentions_final())
@@ -60,8 +62,12 @@ impl<'c> Goal<'c> {
                 class_ids: FxHashMap::default(),
             })
             .collect();
+        let mut viewpoint_indexes = vec![None; context.processes()];
+        for (index, viewpoint) in viewpoints.iter().enumerate() {
+            viewpoint_indexes[viewpoint.process] = Some(index);
+        }
         let (children, statuses) = (vec![Vec::new()], vec![None]);
-        Self { evaluator, prospects, viewpoints, children, statuses, cached: 0 }
+        Self { evaluator, prospects, viewpoints, viewpoint_indexes, children, statuses, cached: 0 }
     }
 
     #[inline]
@@ -95,6 +101,16 @@ impl<'c> Goal<'c> {
     #[inline]
     pub fn awaits_flush(&self, machine: &Machine, key: &[u32]) -> bool {
         self.evaluator.mentions_final() && machine.all_ended(key) && machine.pending(key) > 0
+    }
+
+    /// Whether a step of `process` between these local states can change the status.
+    #[inline]
+    pub fn notices(&mut self, locals: &Locals, process: usize, from: LocalId, to: LocalId) -> bool {
+        let Some(index) = self.viewpoint_indexes[process] else { return false };
+        let viewpoint = &mut self.viewpoints[index];
+        viewpoint.class(locals, &self.prospects, from)
+            != viewpoint.class(locals, &self.prospects, to)
+            || self.evaluator.mentions_final() && locals.has_ended(to)
     }
 
     /// The process whose local state alone decides the status, if there is one.

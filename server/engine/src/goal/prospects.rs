@@ -11,7 +11,8 @@ use super::evaluate::{Evaluator, observe, subject};
 use crate::context::Context;
 use crate::semantics::{LocalId, Locals, Range};
 
-/// The analysis is quadratic; past this many atom-statement pairs, every atom stays possible.
+/// The analysis is quadratic. Past a process's share of this many atom-statement pairs, its atoms
+/// stay possible.
 const LARGEST_ANALYSIS: usize = 1 << 22;
 
 pub(super) struct Prospects<'c> {
@@ -30,7 +31,8 @@ impl<'c> Prospects<'c> {
             if mentions_final {
                 prospects.ending.push(flow.leading_to(&flow.terms, |_| true));
             }
-            if atoms.len() * flow.len() > LARGEST_ANALYSIS {
+            if atoms.len() > 1 && atoms.len() * flow.len() > LARGEST_ANALYSIS / context.processes()
+            {
                 continue;
             }
             for &atom in atoms {

@@ -105,13 +105,17 @@ impl<'c> Builder<'c> {
     /// buffers, in every way that it can be.
     fn add_starts(&mut self) {
         let initial = self.graph.initial.clone();
-        let machine = &mut self.graph.machine;
+        let Graph { machine, pasts, .. } = &mut self.graph;
         let mut starts = Vec::new();
-        if machine.pending(&initial) > 0 {
-            for process in 0..machine.processes() {
-                let mut key = initial.clone();
-                starts.extend(machine.step(&mut key, process).map(|_| key));
+        let first_steppers = if machine.pending(&initial) > 0 { machine.processes() } else { 0 };
+        for process in 0..first_steppers {
+            let mut key = initial.clone();
+            let Some((_, effect)) = machine.step(&mut key, process) else { continue };
+            // Debts range over every value that an address holds, and no arc may store this one.
+            if let Effect::Atomic { address, old, new } = effect {
+                pasts.record(address, old, new);
             }
+            starts.push(key);
         }
         if starts.is_empty() {
             starts.push(initial);

@@ -149,8 +149,11 @@ impl<'a, 'c> Inquiry<'a, 'c> {
             return Ok(());
         }
         facts.reach.is_zero = Some(false);
+        if !needs.dead && !needs.repeat {
+            return Ok(());
+        }
+        let (enough, forced) = self.forced()?;
         if needs.dead {
-            let forced = self.forced()?;
             facts.reach.is_one = self.is_certain(&facts.dead, &forced)?;
             if needs.cost {
                 facts.undecided = graph.reached_avoiding(&forced, self.meter)?;
@@ -162,6 +165,7 @@ impl<'a, 'c> Inquiry<'a, 'c> {
             let live =
                 if self.unflushed.is_empty() { live } else { self.reaching(&goals, false, None)? };
             self.repeat(facts, &live)?;
+            facts.is_lasting = self.is_lasting(&enough, &forced)?;
         }
         Ok(())
     }
@@ -175,9 +179,9 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         Ok(())
     }
 
-    /// The nodes at which one process's local state is enough for the condition, wherever the
-    /// others are. Reordering a run keeps each process's own path, so it keeps visits to these.
-    fn forced(&mut self) -> Result<FixedBitSet, Exhausted> {
+    /// The local states that are enough for the condition wherever the other processes are, and
+    /// the nodes with one. Reordering a run keeps each process's own path, so it keeps these visits.
+    fn forced(&mut self) -> Result<(FixedBitSet, FixedBitSet), Exhausted> {
         let (graph, machine) = (self.graph, &self.graph.machine);
         let locals =
             |node| (0..machine.processes()).map(move |p| machine.local(graph.key(node), p).index());
@@ -192,7 +196,7 @@ impl<'a, 'c> Inquiry<'a, 'c> {
             self.meter.tick(1)?;
             forced.set(node.index(), locals(node).any(|local| is_enough.contains(local)));
         }
-        Ok(forced)
+        Ok((is_enough, forced))
     }
 
     /// Whether no run reaches a dead node before the condition. `None` is the one open case:
@@ -217,9 +221,39 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         {
             return Ok(Some(true));
         }
-        // A goal where everybody has ended is the last node of its run, so not on this one.
-        let is_last = |node: usize| graph.machine.all_ended(graph.key(PlainId(node as u32)));
-        Ok(self.goals.difference(forced).all(is_last).then_some(false))
+        Ok(self.needs_no_meeting(forced).then_some(false))
+    }
+
+    /// Whether every goal is forced by one process, or is the last node of its run.
+    fn needs_no_meeting(&self, forced: &FixedBitSet) -> bool {
+        let is_last =
+            |node: usize| self.graph.machine.all_ended(self.graph.key(PlainId(node as u32)));
+        self.goals.difference(forced).all(is_last)
+    }
+
+    /// That no arc leaves the goals would not do: a real run can meet the condition with a write
+    /// pending, and leave it by a read that the graph places earlier.
+    fn is_lasting(
+        &mut self,
+        enough: &FixedBitSet,
+        forced: &FixedBitSet,
+    ) -> Result<bool, Exhausted> {
+        let graph = self.graph;
+        let mut is_lasting =
+            self.unflushed.is_empty() && !self.holds_initially && self.needs_no_meeting(forced);
+        for node in graph.nodes() {
+            self.meter.tick(1)?;
+            is_lasting = is_lasting
+                && graph.arcs_into(node).all(|arc| {
+                    let is_enough = |at| {
+                        enough.contains(
+                            graph.machine.local(graph.key(at), arc.process.into()).index(),
+                        )
+                    };
+                    !forced.contains(arc.from.index()) || !is_enough(arc.from) || is_enough(node)
+                });
+        }
+        Ok(is_lasting)
     }
 
     fn repeat(&mut self, facts: &mut Facts, live: &FixedBitSet) -> Result<(), Stop> {
@@ -233,12 +267,6 @@ impl<'a, 'c> Inquiry<'a, 'c> {
             false => graph.has_start_in(&self.reaching(&safe, false, None)?),
         };
         facts.repeat.is_zero = Some(!is_safety_reachable);
-        let mut is_lasting = self.unflushed.is_empty() && !self.holds_initially;
-        for node in graph.nodes().filter(|node| !self.holding.contains(node.index())) {
-            self.meter.tick(1)?;
-            is_lasting &= graph.arcs_into(node).all(|arc| !self.holding.contains(arc.from.index()));
-        }
-        facts.is_lasting = is_lasting;
         facts.fates = Some((safe, dead));
         Ok(())
     }

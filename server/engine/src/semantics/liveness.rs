@@ -6,7 +6,8 @@ use ptso_program::{Op, Operand, Pc, Process, RegisterId};
 use super::Flow;
 use crate::goal::Watched;
 
-/// The analysis is quadratic; past this many register-statement pairs, every register stays live.
+/// The analysis is quadratic. Past its share of this many register-statement pairs, a process
+/// keeps every register live.
 const LARGEST_ANALYSIS: usize = 1 << 22;
 
 /// For one process.
@@ -17,8 +18,8 @@ pub(crate) struct Liveness {
 }
 
 impl Liveness {
-    pub fn new(process: &Process, flow: &Flow, watched: &[Watched]) -> Self {
-        if process.registers.len() * process.code.len() > LARGEST_ANALYSIS {
+    pub fn new(process: &Process, flow: &Flow, watched: &[Watched], processes: usize) -> Self {
+        if process.registers.len() * process.code.len() > LARGEST_ANALYSIS / processes {
             return Self::default();
         }
         let mut readers = vec![Vec::new(); process.registers.len()];

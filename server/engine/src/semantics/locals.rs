@@ -41,9 +41,12 @@ struct State {
     ended: bool,
     /// The action and its cost, once asked for.
     action: Option<(Action, u64)>,
-    /// The successors after reading 0 and 1, which are most reads.
-    after_flag: [Option<LocalId>; 2],
+    /// The successors after reading a small value, as most reads do.
+    after_small: [u32; SMALL],
 }
+
+const SMALL: usize = 8;
+const UNKNOWN: u32 = u32::MAX;
 
 /// The words before the registers in an interned state: process, place and fault.
 const HEADER: usize = 3;
@@ -122,15 +125,15 @@ impl<'c> Locals<'c> {
     /// The state after a read that returned `value`.
     #[inline]
     pub fn after_read(&mut self, local: LocalId, value: Value) -> LocalId {
-        if !matches!(value, 0 | 1) {
-            return self.after_atomic(local, value).0;
+        match self.states[local.index()].after_small.get(usize::try_from(value).unwrap_or(SMALL)) {
+            None => self.after_atomic(local, value).0,
+            Some(&UNKNOWN) => {
+                let next = self.finish(local, self.execute(local, Some(value)));
+                self.states[local.index()].after_small[value as usize] = next.0;
+                next
+            }
+            Some(&next) => LocalId(next),
         }
-        if let Some(next) = self.states[local.index()].after_flag[value as usize] {
-            return next;
-        }
-        let next = self.finish(local, self.execute(local, Some(value)));
-        self.states[local.index()].after_flag[value as usize] = Some(next);
-        next
     }
 
     /// The state after an atomic that found `value`, and what it leaves in memory.
@@ -233,8 +236,8 @@ impl<'c> Locals<'c> {
         let (id, is_new) = self.table.intern(&words);
         if is_new {
             let ended = self.context.program.process(process).code[pc.index()].op == Op::Term;
-            let after_flag = [None; 2];
-            self.states.push(State { process, pc, fault, ended, action: None, after_flag });
+            let after_small = [UNKNOWN; SMALL];
+            self.states.push(State { process, pc, fault, ended, action: None, after_small });
         }
         LocalId(id)
     }

@@ -79,8 +79,16 @@ impl UpdateWords {
     pub fn count(&mut self, sizes: &[u32]) -> Option<f64> {
         let mut sizes: Vec<u32> = sizes.iter().copied().filter(|&size| size > 0).collect();
         sizes.sort_unstable();
+        // The counts only spare work, so they need not outgrow a few megabytes.
+        if self.known.len() >= 1 << 16 {
+            self.known.clear();
+        }
         let count = *self.known.entry(sizes).or_insert_with_key(|sizes| Self::convolve(sizes));
         (count <= Self::MOST).then_some(count)
+    }
+
+    pub fn bytes(&self) -> usize {
+        96 * self.known.len()
     }
 
     /// The roundings in a count of at most `count` words over `pending` writes.

@@ -118,7 +118,7 @@ impl<'c> Sampler<'c> {
             if undecided == 0 {
                 break;
             }
-            let Some(transition) = self.walker.advance(&mut configuration, &mut rng)? else {
+            let Some(transition) = self.walker.advance(&mut configuration, &mut rng, meter)? else {
                 self.open.iter().flatten().for_each(|&goal| tally.counts[goal].misses += 1);
                 break;
             };
@@ -129,17 +129,25 @@ impl<'c> Sampler<'c> {
             meter.tick(1)?;
             tally.steps += 1;
             cost += u128::from(transition.cost);
-            if let Some(process) = transition.process {
-                let local = configuration.locals[process].index();
-                if local >= self.visited.len() {
-                    self.visited.resize(self.walker.locals.len(), u64::MAX);
-                    self.lease.cover(self.walker.bytes() + 8 * self.visited.len())?;
-                }
-                if std::mem::replace(&mut self.visited[local], run) != run {
-                    undecided -= self.test(process, &configuration, cost, tally);
-                }
+            let Some((process, from)) = transition.stepper else {
+                undecided -= self.test(joint, &configuration, cost, tally);
+                continue;
+            };
+            let to = configuration.locals[process];
+            if to.index() >= self.visited.len() {
+                self.visited.resize(self.walker.locals.len(), u64::MAX);
+                self.lease.cover(self.walker.bytes() + 8 * self.visited.len())?;
             }
-            undecided -= self.test(joint, &configuration, cost, tally);
+            if std::mem::replace(&mut self.visited[to.index()], run) != run {
+                undecided -= self.test(process, &configuration, cost, tally);
+            }
+            let Self { open, goals, walker, .. } = self;
+            if open[joint]
+                .iter()
+                .any(|&goal| goals[goal].notices(&walker.locals, process, from, to))
+            {
+                undecided -= self.test(joint, &configuration, cost, tally);
+            }
         }
         Ok(())
     }

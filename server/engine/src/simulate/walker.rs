@@ -5,13 +5,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
 use crate::Exhausted;
-use crate::budget::map_bytes;
+use crate::budget::{Meter, map_bytes};
 use crate::context::Context;
-use crate::semantics::{Locals, Unpacked, UpdateWords};
+use crate::semantics::{LocalId, Locals, Unpacked, UpdateWords};
 
 /// One whole transition.
 pub(super) struct Transition {
-    pub process: Option<usize>,
+    /// Who ran, and from which local state.
+    pub stepper: Option<(usize, LocalId)>,
     pub cost: u64,
 }
 
@@ -38,7 +39,7 @@ impl<'c> Walker<'c> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.locals.bytes() + map_bytes(&self.packed_words)
+        self.locals.bytes() + self.words.bytes() + map_bytes(&self.packed_words)
     }
 
     /// `None` once nothing can change any more.
@@ -47,6 +48,7 @@ impl<'c> Walker<'c> {
         &mut self,
         configuration: &mut Unpacked,
         rng: &mut Xoshiro256PlusPlus,
+        meter: &mut Meter,
     ) -> Result<Option<Transition>, Exhausted> {
         let context = self.locals.context;
         let mut total = 0.0;
@@ -56,21 +58,22 @@ impl<'c> Walker<'c> {
             }
             *sum = total;
         }
-        let mut transition = Transition { process: None, cost: 0 };
+        let mut transition = Transition { stepper: None, cost: 0 };
         if total > 0.0 {
             let draw = rng.random::<f64>() * total;
             let process = self.sums.iter().filter(|&&sum| sum <= draw).count();
+            let stepper = Some((process, configuration.locals[process]));
             if let Some(step) = configuration.step(&mut self.locals, process) {
-                transition = Transition { process: Some(process), cost: step.cost };
+                transition = Transition { stepper, cost: step.cost };
             }
         }
         let pending: usize = configuration.buffers.iter().map(|buffer| buffer.len()).sum();
         if pending == 0 {
-            return Ok(transition.process.is_some().then_some(transition));
+            return Ok(transition.stepper.is_some().then_some(transition));
         }
         let laziness = context.laziness.filter(|it| it.applies(pending as u32));
         if laziness.is_none_or(|it| rng.random::<f64>() >= it.skip) {
-            self.update(configuration, pending, rng)?;
+            self.update(configuration, pending, rng, meter)?;
         }
         Ok(Some(transition))
     }
@@ -82,6 +85,7 @@ impl<'c> Walker<'c> {
         configuration: &mut Unpacked,
         mut pending: usize,
         rng: &mut Xoshiro256PlusPlus,
+        meter: &mut Meter,
     ) -> Result<(), Exhausted> {
         loop {
             let buffers = &configuration.buffers;
@@ -91,6 +95,7 @@ impl<'c> Walker<'c> {
                 }
                 return Ok(());
             }
+            meter.tick(pending)?;
             let mut draw = rng.random::<f64>() * self.count(configuration, None)? - 1.0;
             if draw < 0.0 {
                 return Ok(());

@@ -26,8 +26,8 @@ impl Block {
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let range = self.starts[row] as usize..self.starts[row + 1] as usize;
-        let columns = self.columns[range.clone()].iter().map(|&column| column as usize);
-        columns.zip(self.probabilities[range].iter().copied())
+        let (columns, probabilities) = (&self.columns[range.clone()], &self.probabilities[range]);
+        (0..columns.len()).map(move |entry| (columns[entry] as usize, probabilities[entry]))
     }
 
     pub fn load(

@@ -13,6 +13,7 @@ use self::sweep::Swept;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::chain::{Chain, Component, Components, NodeId};
+use crate::packed::Machine;
 use crate::rounding::Bounds;
 
 /// Components of this many nodes are swept first.
@@ -37,19 +38,26 @@ fn sweep_work(block: &Block) -> usize {
     block.len() / 8 + 1
 }
 
+/// Where a node goes in a sweep, which carries values across every edge to an earlier node.
+///
+/// Steps mostly go on to local states that were found later, and flushes shorten a buffer. Ties go
+/// by the local states, so that neighbouring rows read neighbouring values.
+fn sweep_rank(machine: &Machine, key: &[u32]) -> u64 {
+    let locals = (0..machine.processes()).map(|p| u64::from(machine.local(key, p).0));
+    let bits = machine.locals.len().ilog2() + 1;
+    let mut rank: u64 = locals.clone().sum();
+    for local in locals.skip(1).take((48 / bits - 1) as usize) {
+        rank = rank << bits | local;
+    }
+    !rank << 8 | u64::from(machine.pending(key).min(0xff))
+}
+
 impl Solver {
     pub const PATIENCE: usize = 4 * FIRST_SWEEPS;
 
     /// `components` must have had its closed components settled.
     pub fn new(chain: &Chain, mut components: Components, patience: usize) -> Self {
-        // A sweep carries values across every edge that points to an earlier node. Steps mostly
-        // go on to local states that were found later, and flushes shorten a buffer.
-        components.sort_large(LARGE, |node| {
-            let (machine, key) = (&chain.machine, chain.key(node));
-            let progress: u64 =
-                (0..machine.processes()).map(|p| u64::from(machine.local(key, p).0)).sum();
-            !(progress << 16) - 0xffff + u64::from(machine.pending(key).min(0xffff))
-        });
+        components.sort_large(LARGE, |node| sweep_rank(&chain.machine, chain.key(node)));
         let (block, factors) = (Block::default(), Factors::default());
         Self { components, patience, was_rough: false, block, factors }
     }
@@ -202,7 +210,7 @@ fn bound_block(
             factors.bound(sides);
             return Ok(true);
         }
-        if outcome != Swept::Slow || limit >= patience {
+        if matches!(outcome, Swept::Tight | Swept::OutOfTime) || limit >= patience {
             sweeps.finish(sides);
             return Ok(outcome == Swept::Tight);
         }

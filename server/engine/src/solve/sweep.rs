@@ -19,11 +19,8 @@ use crate::rounding::{Bounds, HUGE, relative_error};
 /// Rows between looks at the budget.
 const CHUNK: usize = 1 << 12;
 
-/// Sweeps between looks at the certificate.
+/// The fewest sweeps between looks at the certificate.
 const STRIDE: usize = 4;
-
-/// From this sweep on, one in each stride is averaged with its input, which breaks any period.
-const DAMP_FROM: usize = 32;
 
 const LOWER: usize = 0;
 const UPPER: usize = 1;
@@ -45,6 +42,8 @@ impl Lanes {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Swept {
     Tight,
+    /// At this rate, a few times as many sweeps will do.
+    Converging,
     Slow,
     /// There is just enough time left to use the bounds as they are.
     OutOfTime,
@@ -84,30 +83,44 @@ impl<'b> Sweeps<'b> {
         Ok(Self { block, lanes, sums, done: 0, depth, is_unbounded })
     }
 
-    /// Sweeps until the bounds are as tight as asked, or as rounding allows, but `limit` times at
-    /// most in all.
+    /// Sweeps until the bounds are as tight as asked, or as rounding allows, or about `limit` times
+    /// in all.
     pub fn run(
         &mut self,
         limit: usize,
         tolerance: f64,
         meter: &mut Meter,
     ) -> Result<Swept, Exhausted> {
-        while self.done < limit {
+        let mut halfway = (self.done, f64::INFINITY);
+        let (mut last_gap, mut is_stalled) = (f64::INFINITY, false);
+        loop {
             let started = Instant::now();
-            if self.done >= DAMP_FROM {
+            // Averaging a sweep with its input breaks any period.
+            if is_stalled {
                 self.damped_sweep(meter)?;
             }
-            for _ in 0..STRIDE {
+            for _ in 0..STRIDE.max(self.done / 16) {
                 self.sweep(1.0, meter)?;
             }
-            if self.is_within(tolerance.max(relative_error(self.roundings()) / 4.0)) {
+            let (gap, tolerance) =
+                (self.gap(), tolerance.max(relative_error(self.roundings()) / 4.0));
+            if gap <= tolerance {
                 return Ok(Swept::Tight);
             }
-            if meter.budget.time_left() < 8 * started.elapsed() {
+            if meter.budget.time_left() < 4 * started.elapsed() {
                 return Ok(Swept::OutOfTime);
             }
+            if self.done >= limit {
+                let rate = (halfway.1 / gap).ln() / (self.done - halfway.0) as f64;
+                let is_near =
+                    rate.is_finite() && (gap / tolerance).ln() < 3.0 * limit as f64 * rate;
+                return Ok(if is_near { Swept::Converging } else { Swept::Slow });
+            }
+            (last_gap, is_stalled) = (gap, self.done >= 4 * STRIDE && gap >= 0.8 * last_gap);
+            if self.done <= limit / 2 {
+                halfway = (self.done, gap);
+            }
         }
-        Ok(Swept::Slow)
     }
 
     /// `s += weight·v`, and then `v ← G·v` in every lane.
@@ -147,8 +160,8 @@ impl<'b> Sweeps<'b> {
             * (self.depth * (self.block.roundings + self.block.degree + 2) + 2) as f64
     }
 
-    /// Whether the certificate, rounding aside, pins both sides down to this relative error.
-    fn is_within(&self, tolerance: f64) -> bool {
+    /// The greatest relative width that the certificate leaves on either side, rounding aside.
+    fn gap(&self) -> f64 {
         let (mut least, mut most) = ([f64::INFINITY; 2], [0.0; 2]);
         for Lanes(lanes) in &self.lanes {
             let scale = 1.0 / lanes[EXIT];
@@ -159,12 +172,20 @@ impl<'b> Sweeps<'b> {
                 most[side] = if ratio > most[side] { ratio } else { most[side] };
             }
         }
-        self.lanes.iter().zip(&self.sums).all(|(Lanes(lanes), sum)| {
-            [(LOWER, sum.lower), (UPPER, sum.upper)].into_iter().all(|(side, sum)| {
+        if most.iter().any(|ratio| ratio.is_infinite()) {
+            return f64::INFINITY;
+        }
+        let mut widest = 0.0;
+        for (Lanes(lanes), sum) in self.lanes.iter().zip(&self.sums) {
+            for (side, sum) in [(LOWER, sum.lower), (UPPER, sum.upper)] {
                 let gap = (most[side] - least[side]) * lanes[STAYING];
-                gap <= tolerance * (sum + least[side] * lanes[STAYING]) && gap.is_finite()
-            })
-        })
+                let value = sum + least[side] * lanes[STAYING];
+                if gap > widest * value {
+                    widest = gap / value;
+                }
+            }
+        }
+        widest
     }
 
     /// Writes out the bounds of the certificate.

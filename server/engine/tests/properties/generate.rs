@@ -67,6 +67,7 @@ impl Generator {
             "p0.end && p1.end && !final(1)",
             "final(y != 1) || p0.won",
             "!p0.won && !p0.test && p1.won",
+            "p1.end && (p0.look || p0.a > 0)",
             "all || 2 / p0.a == 1",
         ]);
         text + &format!("target all = {}\ntarget other = {other}\n", all.join(" && "))
@@ -93,6 +94,11 @@ impl Generator {
             format!("won: {}", self.pick(&["skip", "skip", "term"])),
             format!("lost: {}", self.last_statement(mine)),
         ];
+        if self.shape.pending && self.chance(0.3) {
+            // A first step whose value no later step may store.
+            body.insert(0, format!("b := cas(z, 0, {})", 1 + index % 2));
+            body.insert(2, "b := z".to_owned());
+        }
         for _ in 0..self.rng.random_range(0..=self.shape.extra) {
             let position = self.rng.random_range(0..=body.len());
             body.insert(position, self.statement(mine, yours));

@@ -107,3 +107,38 @@ fn a_slow_curve_is_extrapolated_within_tight_bounds() {
         );
     }
 }
+
+#[test]
+fn a_value_stored_only_by_the_first_step_can_be_read() {
+    let text = "var x, a, b, z\nproc w { pending z = 1 }\n\
+        proc p { reg s, u = 1; s := cas(x, 0, 1); if s { a := 1; if x == 1 { u := b } } }\n\
+        proc q { reg s, u = 1; s := cas(x, 0, 2); if s { x := 3 } else { b := 1; if x == 1 { u := a } } }\n\
+        target t = final(p.u == 0 && q.u == 0)";
+    assert_eq!(answer(text, "t").reach.verdict(), Verdict::Sometimes);
+}
+
+#[test]
+fn a_stale_read_can_leave_a_condition_that_no_arc_leaves() {
+    let text = "var y\nproc p { reg r; a: r := y }\nproc q { y := 1 }\ntarget t = q.end && (p.a || p.r == 1)";
+    let Answer { reach, repeat, .. } = answer(text, "t");
+    assert_near(reach.interval, 0.5);
+    assert_near(repeat.unwrap().interval, 0.25);
+}
+
+#[test]
+fn flushes_alone_cost_nothing() {
+    let found = answer("var x\nproc p { pending x = 1 }\ntarget t = final(x == 1)", "t");
+    assert_eq!((cost(&found), found.converged), (Some(Interval::exactly(0.0)), true));
+}
+
+#[test]
+fn register_ranges_prove_indexes_safe_with_no_exploration() {
+    let program = compile(include_str!("../../../../benches/programs/filter.ptso"));
+    let queries = [Query::reachable(condition(&program, "p[1].fault"))];
+    let analysis = analyze(&program, &queries, &Options::default(), &mut |_| {});
+    assert_eq!((analysis.answers[0].reach.verdict(), analysis.states), (Verdict::Never, 0));
+    let off_by_one = "var a[3]\nproc p { reg k; while k <= 3 { a[k] := 1; k := k + 1 } }";
+    assert_eq!(answer(off_by_one, "p.fault").reach.verdict(), Verdict::AlmostSurely);
+    let wrapping = "domain 4\nvar a[3]\nproc p { reg k = 2; while k != 3 { a[k] := 1; k := k - 1 }; out: a[k] := 1 }";
+    assert_eq!(answer(wrapping, "p.out").reach.verdict(), Verdict::AlmostSurely);
+}

@@ -1,0 +1,195 @@
+//! How quickly the built binary answers, and in how much memory: `cargo bench --bench solver [TABLE…]`.
+//!
+//! The tables are `questions`, `scale`, `growth`, `simulate` and `limits`; all run by default.
+//! `litmus=FOLDER` also times a collection of litmus tests. Memory is read from `/proc`.
+
+use std::io::{Read, Seek};
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use serde_json::Value;
+
+const QUESTIONS: [(&str, &str); 5] = [
+    ("Peterson, cost", "tests/cases/peterson.ptso --target clash --only cost"),
+    ("Lamport's fast mutex, cost", "benches/programs/fast_mutex.ptso --target clash --only cost"),
+    ("Burns for 2, cost", "benches/programs/burns.ptso --target clash --only cost --set N=2"),
+    ("ring of 16, cost", "tests/cases/ring.ptso --target consumer.lap --only cost --set SIZE=16"),
+    (
+        "bakery for 2, 3 rounds, reach",
+        "benches/programs/bakery.ptso --target clash --only reach --set N=2 --set ROUNDS=3",
+    ),
+];
+
+const SCALE: [(&str, &str); 3] = [
+    ("bakery for 3, reach to 4 digits", "benches/programs/bakery.ptso --only reach --epsilon 1e-4"),
+    ("Burns for 3, cost to 1%", "benches/programs/burns.ptso --only cost --epsilon 1e-2"),
+    ("filter for 3, cost to 1%", "benches/programs/filter.ptso --only cost --epsilon 1e-2"),
+];
+
+/// Pairs of runs, the second on about ten times the nodes of the first.
+const GROWTH: [(&str, &str); 4] = [
+    (
+        "ring of 16, no large cycle",
+        "tests/cases/ring.ptso --target consumer.lap --epsilon 1e-6 --set SIZE=16",
+    ),
+    (
+        "ring of 40, no large cycle",
+        "tests/cases/ring.ptso --target consumer.lap --epsilon 1e-6 --set SIZE=40",
+    ),
+    ("Burns for 3 to 1e-2, one cycle", "benches/programs/burns.ptso --target clash --epsilon 1e-2"),
+    (
+        "fast mutex for 3 to 1e-6, one cycle",
+        "benches/programs/fast_mutex.ptso --target clash --epsilon 1e-6 --set N=3",
+    ),
+];
+
+fn main() {
+    let wanted: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let tables: [(&str, fn()); 5] = [
+        ("questions", questions),
+        ("scale", scale),
+        ("growth", growth),
+        ("simulate", simulate),
+        ("limits", limits),
+    ];
+    for (name, table) in tables {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            table();
+        }
+    }
+    wanted.iter().filter_map(|word| word.strip_prefix("litmus=")).for_each(litmus);
+}
+
+struct Run {
+    seconds: f64,
+    mebibytes: f64,
+    status: Option<i32>,
+    output: String,
+}
+
+impl Run {
+    fn new<'a>(arguments: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut file = tempfile::tempfile().unwrap();
+        let started = Instant::now();
+        let mut child = Command::new(env!("CARGO_BIN_EXE_ptso"))
+            .current_dir(env!("CARGO_MANIFEST_DIR"))
+            .args(arguments)
+            .arg("--json")
+            .stdout(file.try_clone().unwrap())
+            .spawn()
+            .unwrap();
+        let mut mebibytes = f64::NAN;
+        while child.try_wait().unwrap().is_none() {
+            mebibytes = peak_mebibytes(child.id()).unwrap_or(mebibytes);
+            thread::sleep(
+                (started.elapsed() / 200)
+                    .clamp(Duration::from_micros(200), Duration::from_millis(5)),
+            );
+        }
+        let seconds = started.elapsed().as_secs_f64();
+        let mut output = String::new();
+        file.rewind().and_then(|()| file.read_to_string(&mut output)).unwrap();
+        Self { seconds, mebibytes, status: child.wait().unwrap().code(), output }
+    }
+
+    /// The quickest of several runs, each of which must get its answer.
+    fn best_of(times: usize, command: &str) -> Self {
+        let runs = (0..times).map(|_| Self::new(command.split(' ')));
+        let runs = runs.inspect(|run| assert_eq!(run.status, Some(0), "ptso {command}"));
+        runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
+    }
+
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.output).unwrap()
+    }
+
+    fn number(&self, field: &str) -> f64 {
+        self.json()[field].as_f64().unwrap()
+    }
+
+    fn print_answer(&self, name: &str) {
+        let target = &self.json()["targets"][0];
+        let interval = target.get("cost").unwrap_or(&target["reach"]);
+        let [lo, hi] = ["lo", "hi"].map(|side| interval[side].as_f64().unwrap());
+        let Self { seconds, mebibytes, .. } = self;
+        let nodes = self.number("states");
+        println!(
+            "| {name} | {seconds:.3} s | {mebibytes:.0} MiB | {nodes} | [{lo:.7e}, {hi:.7e}] |"
+        );
+    }
+}
+
+fn peak_mebibytes(process: u32) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? / 1024.0)
+}
+
+fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+fn questions() {
+    heading(&["To six digits", "Time", "Memory", "Nodes", "Answer"]);
+    for (name, arguments) in QUESTIONS {
+        Run::best_of(3, &format!("analyze {arguments} --epsilon 1e-6")).print_answer(name);
+    }
+}
+
+fn scale() {
+    heading(&["Three processes", "Time", "Memory", "Nodes", "Answer"]);
+    for (name, arguments) in SCALE {
+        Run::best_of(1, &format!("analyze {arguments} --target clash")).print_answer(name);
+    }
+}
+
+fn growth() {
+    heading(&["Cost", "Nodes", "Time a node", "Peak memory a node"]);
+    for (name, arguments) in GROWTH {
+        let run = Run::best_of(1, &format!("analyze {arguments} --only cost --time-limit 300"));
+        let nodes = run.number("states");
+        let (micros, bytes) = (run.seconds * 1e6 / nodes, run.mebibytes * 1024.0 * 1024.0 / nodes);
+        println!("| {name} | {nodes} | {micros:.1} µs | {bytes:.0} bytes |");
+    }
+}
+
+fn simulate() {
+    heading(&["Simulation", "Threads", "Million steps a second"]);
+    for (name, program) in [
+        ("Peterson", "tests/cases/peterson.ptso"),
+        ("filter for 5", "benches/programs/filter.ptso --set N=5"),
+    ] {
+        for threads in [1, 2] {
+            let run = Run::best_of(
+                3,
+                &format!("simulate {program} --runs 3000 --steps 10000 --threads {threads}"),
+            );
+            println!(
+                "| {name} | {threads} | {:.1} |",
+                run.number("total_steps") / run.seconds / 1e6
+            );
+        }
+    }
+}
+
+fn limits() {
+    heading(&["filter for 6", "Time", "Memory", "Exit status"]);
+    for limits in [
+        "--time-limit 1",
+        "--time-limit 10",
+        "--time-limit 20 --memory-limit 64",
+        "--time-limit 20 --memory-limit 512",
+        "--time-limit 60 --memory-limit 2048",
+    ] {
+        let command = format!("analyze benches/programs/filter.ptso --set N=6 {limits}");
+        let Run { seconds, mebibytes, status, .. } = Run::new(command.split(' '));
+        println!("| `{limits}` | {seconds:.1} s | {mebibytes:.0} MiB | {} |", status.unwrap());
+    }
+}
+
+fn litmus(folder: &str) {
+    heading(&["Litmus tests", "Time on one thread"]);
+    let run = Run::new(["litmus", folder, "--threads", "1"]);
+    println!("| {} | {:.2} s |", run.output.lines().count(), run.seconds);
+}
