@@ -90,7 +90,8 @@ impl Schedule<'_> {
             } else {
                 self.race.stop();
             }
-            if self.race.best().is_none() && effort <= LAST_PROBE {
+            let is_waiting = self.race.is_running() || effort == FIRST_EFFORT;
+            if self.race.best().is_none() && is_waiting && effort <= LAST_PROBE {
                 self.probe(effort / 16)?;
             }
             if !self.take_turns(effort) {

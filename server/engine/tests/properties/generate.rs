@@ -103,6 +103,10 @@ impl Generator {
             let position = self.rng.random_range(0..=body.len());
             body.insert(position, self.statement(mine, yours));
         }
+        if self.shape.loops == Loops::Spinning && self.chance(0.7) {
+            let wait = format!("while {yours} == {} {{ skip }}", self.pick(&["0", "1"]));
+            body.insert(self.rng.random_range(0..2), wait);
+        }
         if self.shape.loops == Loops::Any {
             body.push(
                 self.pick(&[

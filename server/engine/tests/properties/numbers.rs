@@ -15,7 +15,8 @@ use crate::{analyze_all, compile, condition, cost, seeds};
 const EPSILON: f64 = 1e-9;
 
 fn shape(seed: u64, loops: Loops) -> Shape {
-    Shape { loops, pending: seed % 4 == 1, policies: seed % 3 > 0, extra: 2, most_processes: 2 }
+    let extra = if loops == Loops::None { 2 } else { 1 };
+    Shape { loops, pending: seed % 4 == 1, policies: seed % 3 > 0, extra, most_processes: 2 }
 }
 
 fn agrees(found: Probability, exact: &BigRational) -> bool {
@@ -37,9 +38,9 @@ fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
         let program = compile(&text);
         let model = if seed % 8 == 0 { Model::Sc } else { Model::Tso };
         let naive = Naive { program: &program, model };
-        let Some(chain) = ExactChain::new(naive, 250) else { continue };
+        let Some(chain) = ExactChain::new(naive, 400) else { continue };
         compared += 1;
-        cyclic += u64::from(loops != Loops::None && chain.has_cycle());
+        cyclic += u64::from(chain.has_cycle());
         let analysis =
             analyze_all(&program, EPSILON, &Options { model, reductions, ..Options::default() });
         for (target, answer) in program.targets.iter().zip(&analysis.answers) {
@@ -69,14 +70,14 @@ fn loop_free_programs_match_exact_rationals() {
 
 #[test]
 fn eliminated_cycles_match_exact_rationals() {
-    assert!(compare(60, Loops::Spinning, Reductions::default()) >= 5);
+    assert!(compare(60, Loops::Spinning, Reductions::default()) >= 15);
 }
 
 #[test]
 fn swept_cycles_match_exact_rationals() {
     assert!(
         compare(60, Loops::Spinning, Reductions { elimination: false, ..Reductions::default() })
-            >= 5
+            >= 15
     );
 }
 
