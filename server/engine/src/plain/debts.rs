@@ -10,6 +10,8 @@ use crate::semantics::LocalId;
 pub(super) struct DebtId {
     /// The process that read. A state's debts are sorted by it.
     pub owner: u16,
+    /// The low half of the address, which tells most debts apart without a lookup.
+    tag: u16,
     index: u32,
 }
 
@@ -62,7 +64,7 @@ impl Debts {
             self.of_read.insert((before, after), index);
             index
         });
-        index.map(|index| DebtId { owner, index })
+        index.map(|index| DebtId { owner, tag: address.0 as u16, index })
     }
 
     fn intern(&mut self, address: Address, accepted: &[(Value, usize)]) -> u32 {
@@ -102,7 +104,7 @@ impl Debts {
     /// Whether whatever pays `strong` pays `weak`.
     #[inline]
     pub fn implies(&self, strong: DebtId, weak: DebtId) -> bool {
-        if strong.owner != weak.owner || strong.index == weak.index {
+        if (strong.owner, strong.tag) != (weak.owner, weak.tag) || strong.index == weak.index {
             return strong == weak;
         }
         let (strong, weak) = (self.get(strong), self.get(weak));
@@ -111,11 +113,25 @@ impl Debts {
             && strong.pairs.iter().zip(&weak.pairs).all(|(strong, weak)| strong & !weak == 0)
     }
 
+    /// A bit for each owner and address. A list that embeds in another has no bit that the other lacks.
+    pub fn signature(&self, debts: &[DebtId]) -> u64 {
+        let bit = |debt: &DebtId| 1 << ((u32::from(debt.tag) + 29 * u32::from(debt.owner)) % 64);
+        debts.iter().map(bit).fold(0, |signature, bit| signature | bit)
+    }
+
     /// Whether `fewer` is implied by a subsequence of `more`.
     #[inline]
     pub fn embeds(&self, fewer: &[DebtId], more: &[DebtId]) -> bool {
-        let mut rest = more.iter();
-        fewer.len() <= more.len()
-            && fewer.iter().all(|&weak| rest.any(|&strong| self.implies(strong, weak)))
+        let Some(spare) = more.len().checked_sub(fewer.len()) else { return false };
+        let mut skipped = 0;
+        for (position, &weak) in fewer.iter().enumerate() {
+            while !self.implies(more[position + skipped], weak) {
+                if skipped == spare {
+                    return false;
+                }
+                skipped += 1;
+            }
+        }
+        true
     }
 }

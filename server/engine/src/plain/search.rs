@@ -43,6 +43,14 @@ struct State {
     len: u32,
     /// The state visited before it at the same node.
     sibling: u32,
+    /// See [`Debts::signature`].
+    signature: u64,
+}
+
+impl State {
+    fn free(node: PlainId) -> Self {
+        Self { node, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE, signature: 0 }
+    }
 }
 
 /// What undoing a step gives.
@@ -119,8 +127,7 @@ impl<'b> Search<'b> {
         meter: &mut Meter,
         until: u64,
     ) -> Result<bool, Stop> {
-        let after = State { node: read.from, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE };
-        if self.step_back(graph, after, read.from, read.process, read.to) {
+        if self.step_back(graph, State::free(read.from), read.from, read.process, read.to) {
             return Ok(true);
         }
         while let Some(state) = self.pop(meter, until)? {
@@ -174,7 +181,7 @@ impl<'b> Search<'b> {
             let (state, only) = match stale_arcs.pop() {
                 Some((node, arc)) => {
                     meter.tick_until(1 + std::mem::take(&mut self.work), until)?;
-                    (State { node, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE }, Some(arc))
+                    (State::free(node), Some(arc))
                 }
                 None => match self.pop(meter, until)? {
                     Some(state) if found.contains(state.node.index()) => continue,
@@ -215,7 +222,7 @@ impl<'b> Search<'b> {
         process: u16,
         after: LocalId,
     ) -> bool {
-        self.work += 1;
+        self.work += 1 + state.len as usize / 16;
         match self.undo(graph, state, from, process, after) {
             Undone::Impossible => false,
             Undone::Free => true,
@@ -299,23 +306,26 @@ impl<'b> Search<'b> {
     /// Queues the state with the debts in `self.next`, unless a visited one covers it.
     fn visit(&mut self, node: PlainId, hold: Hold) {
         let sibling = self.latest[node.index()];
-        let mut other = sibling;
+        let signature = self.debts.signature(&self.next);
+        let first = self.states.get(sibling as usize);
         let mut compared = 0;
-        while let Some(state) = self.states.get(other as usize) {
-            compared += 1;
-            let owed = &self.owed[state.start as usize..][..state.len as usize];
-            if (state.hold == hold || state.hold == Hold::Nobody)
-                && self.debts.embeds(owed, &self.next)
-            {
-                self.work += compared / 4;
-                return;
-            }
-            other = state.sibling;
-        }
+        let is_covered =
+            std::iter::successors(first, |state| self.states.get(state.sibling as usize)).any(
+                |state| {
+                    compared += 1;
+                    let owed = || &self.owed[state.start as usize..][..state.len as usize];
+                    state.signature & !signature == 0
+                        && (state.hold == hold || state.hold == Hold::Nobody)
+                        && self.debts.embeds(owed(), &self.next)
+                },
+            );
         self.work += compared / 4;
+        if is_covered {
+            return;
+        }
         let id = self.states.len() as u32;
         let (start, len) = (self.owed.len() as u32, self.next.len());
-        self.states.push(State { node, hold, start, len: len as u32, sibling });
+        self.states.push(State { node, hold, start, len: len as u32, sibling, signature });
         self.owed.extend_from_slice(&self.next);
         self.latest[node.index()] = id;
         self.queues.resize_with(self.queues.len().max(len + 1), VecDeque::new);
