@@ -28,20 +28,19 @@ const SCALE: [(&str, &str); 3] = [
 ];
 
 /// Pairs of runs, the second on about ten times the nodes of the first.
-const GROWTH: [(&str, &str); 4] = [
+const GROWTH: [(&str, &str); 6] = [
     (
-        "ring of 16, no large cycle",
-        "tests/cases/ring.ptso --target consumer.lap --epsilon 1e-6 --set SIZE=16",
+        "bakery for 2, 3 rounds",
+        "benches/programs/bakery.ptso --target clash --only reach --set N=2 --set ROUNDS=3",
     ),
     (
-        "ring of 40, no large cycle",
-        "tests/cases/ring.ptso --target consumer.lap --epsilon 1e-6 --set SIZE=40",
+        "bakery for 2, 8 rounds",
+        "benches/programs/bakery.ptso --target clash --only reach --set N=2 --set ROUNDS=8",
     ),
-    ("Burns for 3 to 1e-2, one cycle", "benches/programs/burns.ptso --target clash --epsilon 1e-2"),
-    (
-        "fast mutex for 3 to 1e-6, one cycle",
-        "benches/programs/fast_mutex.ptso --target clash --epsilon 1e-6 --set N=3",
-    ),
+    ("fast mutex for 2", "benches/programs/fast_mutex.ptso --target clash --only cost"),
+    ("Burns for 3", "benches/programs/burns.ptso --target clash --only cost"),
+    ("ring of 16", "tests/cases/ring.ptso --target consumer.lap --only cost --set SIZE=16"),
+    ("ring of 40", "tests/cases/ring.ptso --target consumer.lap --only cost --set SIZE=40"),
 ];
 
 fn main() {
@@ -145,9 +144,9 @@ fn scale() {
 }
 
 fn growth() {
-    heading(&["Cost", "Nodes", "Time a node", "Peak memory a node"]);
+    heading(&["To six digits", "Nodes", "Time a node", "Peak memory a node"]);
     for (name, arguments) in GROWTH {
-        let run = Run::best_of(1, &format!("analyze {arguments} --only cost --time-limit 300"));
+        let run = Run::best_of(1, &format!("analyze {arguments} --epsilon 1e-6 --time-limit 300"));
         let nodes = run.number("states");
         let (micros, bytes) = (run.seconds * 1e6 / nodes, run.mebibytes * 1024.0 * 1024.0 / nodes);
         println!("| {name} | {nodes} | {micros:.1} µs | {bytes:.0} bytes |");
