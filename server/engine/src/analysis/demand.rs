@@ -59,3 +59,55 @@ impl Probability {
         Verdicts { is_zero: self.is_zero, is_one: self.is_one }
     }
 }
+
+/// The answers that one chain works on.
+pub(super) struct Wanted<'a> {
+    pub probability: &'a mut Probability,
+    pub demand: Option<&'a Demand>,
+    pub cost: Option<(&'a mut Cost, &'a Demand)>,
+}
+
+impl Wanted<'_> {
+    pub fn probability_aim(&self, interval: Interval) -> Option<f64> {
+        self.demand?.aim(interval)
+    }
+
+    pub fn open_cost(&self) -> Option<(Interval, &Demand)> {
+        match &self.cost {
+            Some((cost @ Cost::Between(interval), demand))
+                if self.probability.is_zero != Some(true) && !demand.is_met_by_cost(**cost) =>
+            {
+                Some((*interval, demand))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn cost_aim(&self) -> Option<f64> {
+        self.open_cost().map(|(interval, demand)| demand.aim(interval).unwrap_or(1.0))
+    }
+
+    /// The finest relative width that a number still needs.
+    pub fn aim(&self) -> Option<f64> {
+        let aims =
+            self.probability_aim(self.probability.interval).into_iter().chain(self.cost_aim());
+        aims.reduce(f64::min)
+    }
+
+    /// The relative width of the widest number that is not yet good enough.
+    pub fn width(&self) -> f64 {
+        let interval = self.probability.interval;
+        let probability = self.probability_aim(interval).map(|_| interval);
+        let open = probability.into_iter().chain(self.open_cost().map(|(interval, _)| interval));
+        open.map(Interval::relative_width).fold(0.0, f64::max)
+    }
+
+    /// A conditional cost is a quotient of two solutions.
+    pub fn is_quotient(&self) -> bool {
+        self.cost_aim().is_some() && self.probability.is_one != Some(true)
+    }
+
+    pub fn has_verdict(&self) -> bool {
+        self.demand.is_none_or(|demand| demand.has_verdict(self.probability))
+    }
+}

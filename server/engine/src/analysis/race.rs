@@ -9,6 +9,9 @@ use crate::context::Context;
 use crate::plain::{Builder, Graph};
 use crate::workers::Workers;
 
+/// How much more work one builder may do after the other has finished.
+const SLICE: u64 = 1 << 20;
+
 pub(crate) struct Finished<'c> {
     pub graph: Graph<'c>,
     _lease: Lease<'c>,
@@ -84,6 +87,17 @@ impl<'c> Race<'c> {
                 self.enter(superset, work);
             }
         }
+        let mut slice_end = self.runners.iter().map(|runner| runner.work).min().unwrap_or(effort);
+        let entered = self.runners.len();
+        while slice_end < effort && self.runners.len() == entered {
+            slice_end = effort.min(slice_end.saturating_add(SLICE));
+            self.run_until(slice_end, workers)?;
+        }
+        Ok(())
+    }
+
+    fn run_until(&mut self, effort: u64, workers: &Workers) -> Result<(), Exhausted> {
+        let budget = self.budget;
         workers.for_each(&mut self.runners, |runner| {
             let mut meter = budget.meter();
             let until = effort.saturating_sub(runner.work);

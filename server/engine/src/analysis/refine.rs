@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::Ends;
 use super::certify;
+use super::demand::Wanted;
 use super::pace::{GROWTH, Outflow, Pace};
 use super::remainder::Remainder;
 use crate::budget::{Budget, Lease, Meter};
@@ -12,68 +13,20 @@ use crate::packed::Machine;
 use crate::plain::Verdicts;
 use crate::rounding::{Bounds, CERTAIN, TINY};
 use crate::solve::Solver;
-use crate::{Cost, Demand, Exhausted, Interval, Probability};
+use crate::{Cost, Exhausted};
 
 /// The first round expands this many nodes breadth first, which closes most small chains.
 const FIRST_NODES: usize = 1500;
+
+/// Below this many nodes, twice the digits that were asked for, up to eight, cost a few milliseconds.
+const SMALL_NODES: usize = 5000;
+const SMALL_AIM: f64 = 1e-8;
 
 /// The search for a run that settles the one open verdict ends at this many nodes.
 const OPEN_VERDICT_NODES: usize = 1 << 18;
 
 /// The most sweeps for an interval that only shows progress.
 const GLANCE: usize = 32;
-
-/// The answers that one chain works on.
-pub(super) struct Wanted<'a> {
-    pub probability: &'a mut Probability,
-    pub demand: Option<&'a Demand>,
-    pub cost: Option<(&'a mut Cost, &'a Demand)>,
-}
-
-impl Wanted<'_> {
-    fn probability_aim(&self, interval: Interval) -> Option<f64> {
-        self.demand?.aim(interval)
-    }
-
-    fn open_cost(&self) -> Option<(Interval, &Demand)> {
-        match &self.cost {
-            Some((cost @ Cost::Between(interval), demand))
-                if self.probability.is_zero != Some(true) && !demand.is_met_by_cost(**cost) =>
-            {
-                Some((*interval, demand))
-            }
-            _ => None,
-        }
-    }
-
-    fn cost_aim(&self) -> Option<f64> {
-        self.open_cost().map(|(interval, demand)| demand.aim(interval).unwrap_or(1.0))
-    }
-
-    /// The finest relative width that a number still needs.
-    fn aim(&self) -> Option<f64> {
-        let aims =
-            self.probability_aim(self.probability.interval).into_iter().chain(self.cost_aim());
-        aims.reduce(f64::min)
-    }
-
-    /// The relative width of the widest number that is not yet good enough.
-    fn width(&self) -> f64 {
-        let interval = self.probability.interval;
-        let probability = self.probability_aim(interval).map(|_| interval);
-        let open = probability.into_iter().chain(self.open_cost().map(|(interval, _)| interval));
-        open.map(Interval::relative_width).fold(0.0, f64::max)
-    }
-
-    /// A conditional cost is a quotient of two solutions.
-    fn is_quotient(&self) -> bool {
-        self.cost_aim().is_some() && self.probability.is_one != Some(true)
-    }
-
-    fn has_verdict(&self) -> bool {
-        self.demand.is_none_or(|demand| demand.has_verdict(self.probability))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Progress {
@@ -95,6 +48,8 @@ pub(super) struct Refiner<'c> {
     surprise: f64,
     /// Certificates in a row that were due to be tighter, and were not.
     stalls: u32,
+    /// The odds of an escape against a hit, in the last two rounds.
+    odds: [f64; 2],
     certified_nodes: usize,
     patience: usize,
     work: u64,
@@ -125,6 +80,7 @@ impl<'c> Refiner<'c> {
             most: FIRST_NODES,
             surprise: 1.0,
             stalls: 0,
+            odds: [f64::INFINITY; 2],
             certified_nodes: 0,
             patience: Solver::PATIENCE,
             work: 0,
@@ -133,6 +89,12 @@ impl<'c> Refiner<'c> {
 
     pub fn states(&self) -> usize {
         self.chain.len()
+    }
+
+    /// Whether the frontier is losing its weight quickly.
+    pub fn is_converging(&self) -> bool {
+        let [before, now] = self.odds;
+        now < 0.01 && now < 0.1 * before
     }
 
     /// Runs whole rounds until it has done `effort` in all.
@@ -171,36 +133,12 @@ impl<'c> Refiner<'c> {
             }
             (solver, outflow) = self.survey(wanted, meter)?;
         }
-        let is_closed = !solver.components.reaches_frontier;
-        let room = self.room(started, meter.budget);
-        let mut reduction = 0.0;
-        if let Some(aim) = wanted.aim() {
-            let expected = self.expected_width(wanted, &outflow);
-            let can_bound = wanted.cost_aim().is_none() || self.remainder.bound().is_some();
-            let is_due = is_closed
-                || can_bound && expected <= 0.7 * aim
-                || self.clears_thresholds(wanted, &outflow);
-            let is_overdue =
-                self.chain.expanded() >= 8 * self.certified_nodes || room < GROWTH * GROWTH;
-            if is_due || is_overdue || is_full {
-                let tolerance =
-                    (aim.max(expected) / if wanted.is_quotient() { 8.0 } else { 4.0 }).min(0.05);
-                if !(is_due || is_full || room < GROWTH) {
-                    solver.patience = GLANCE;
-                }
-                let before = wanted.width();
-                let is_negligible = self.certify(&mut solver, wanted, tolerance, meter)?;
-                if self.is_stuck(
-                    wanted,
-                    &solver,
-                    is_due.then_some((before, expected.max(tolerance))),
-                ) || is_negligible
-                {
-                    return Ok(Progress::Finished);
-                }
+        self.odds = [self.odds[1], outflow.odds()];
+        if let Some(aim) = self.aim(wanted) {
+            let room = if is_full { 1.0 } else { self.room(started, meter.budget) };
+            if self.narrow(wanted, &mut solver, &outflow, aim, room, meter)? == Progress::Finished {
+                return Ok(Progress::Finished);
             }
-            reduction =
-                wanted.aim().map_or(0.0, |aim| 0.35 * aim / self.expected_width(wanted, &outflow));
         }
         if wanted.aim().is_none() && (wanted.has_verdict() || self.has_searched_enough()) {
             return Ok(Progress::Finished);
@@ -212,11 +150,55 @@ impl<'c> Refiner<'c> {
         if room < 1.2 {
             return Err(Exhausted::Time);
         }
+        let reduction =
+            self.aim(wanted).map_or(0.0, |aim| 0.35 * aim / self.expected_width(wanted, &outflow));
         let fitting = (meter.budget.memory_limit() as f64 / self.chain.bytes() as f64).max(1.5);
         self.threshold =
             self.pace.threshold(&outflow, reduction, GROWTH.min(0.85 * room.min(fitting)));
         self.most = (self.chain.expanded() as f64 * (room.min(2.0 * GROWTH) - 1.0)) as usize + 1;
         Ok(Progress::Continuing)
+    }
+
+    fn is_small(&self) -> bool {
+        self.chain.expanded() < SMALL_NODES
+    }
+
+    /// The relative width to explore for, if a number is still wanted.
+    fn aim(&self, wanted: &Wanted) -> Option<f64> {
+        wanted
+            .aim()
+            .map(|aim| if self.is_small() { aim.min((aim * aim).max(SMALL_AIM)) } else { aim })
+    }
+
+    /// Certifies if that should meet the demands, if there may be no later chance, or if the
+    /// intervals have not moved for long. `room` is the factor by which the chain can still grow.
+    fn narrow(
+        &mut self,
+        wanted: &mut Wanted,
+        solver: &mut Solver,
+        outflow: &Outflow,
+        aim: f64,
+        room: f64,
+        meter: &mut Meter,
+    ) -> Result<Progress, Exhausted> {
+        let expected = self.expected_width(wanted, outflow);
+        let can_bound = wanted.cost_aim().is_none() || self.remainder.bound().is_some();
+        let is_due = !solver.components.reaches_frontier
+            || can_bound && expected <= 0.7 * aim
+            || self.clears_thresholds(wanted, outflow);
+        let is_overdue = !self.is_small() && self.chain.expanded() >= 8 * self.certified_nodes;
+        if !is_due && !is_overdue && room >= GROWTH * GROWTH {
+            return Ok(Progress::Continuing);
+        }
+        if !is_due && room >= GROWTH {
+            solver.patience = GLANCE;
+        }
+        let tolerance =
+            (aim.max(expected) / if wanted.is_quotient() { 8.0 } else { 4.0 }).min(0.05);
+        let before = wanted.width();
+        let is_negligible = self.certify(solver, wanted, tolerance, meter)?;
+        let is_stuck = is_due && self.is_stuck(wanted, solver, before, expected.max(tolerance));
+        Ok(if is_negligible || is_stuck { Progress::Finished } else { Progress::Continuing })
     }
 
     /// Carries out the plan, and says whether memory ran out.
@@ -319,10 +301,12 @@ impl<'c> Refiner<'c> {
             && reach.is_some_and(|values| values[root].upper < TINY * 1e20))
     }
 
-    /// Learns from a certificate, and says whether only rounding is left. `due` has the width
-    /// before it and the width expected, if it was meant to meet the demands.
-    fn is_stuck(&mut self, wanted: &Wanted, solver: &Solver, due: Option<(f64, f64)>) -> bool {
-        let (Some((before, expected)), Some(_)) = (due, wanted.aim()) else { return false };
+    /// Learns from a certificate that was meant to meet the demands, and says whether only
+    /// rounding is left. `before` and `expected` are relative widths.
+    fn is_stuck(&mut self, wanted: &Wanted, solver: &Solver, before: f64, expected: f64) -> bool {
+        if wanted.aim().is_none() {
+            return false;
+        }
         let width = wanted.width();
         let is_closed = !solver.components.reaches_frontier;
         if solver.was_rough || !is_closed && width > 1e-6 && width > 30.0 * expected {

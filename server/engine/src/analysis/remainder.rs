@@ -21,10 +21,10 @@ const ATTEMPTS: usize = 4;
 
 /// For a node with `n` pending writes, bounds the expected cost until a plain configuration.
 ///
-/// A step adds at most one write. What the update step then leaves is at most uniform on
-/// `0..=n + 1`, because longer words are at least as many as shorter ones. With that,
-/// `h(n) = A + n/2` falls by at least 1 a step in expectation, for `A = 3`. Below `c` writes,
-/// `update lazy s` needs `A ≥ 1.5·(c + 1)/(1 − s)`.
+/// A step adds at most one write. Every word can be extended while a write is left, so words do not
+/// get fewer with length, and the writes left by an update are at worst uniform on `0..=n + 1`.
+/// With that, `h(n) = A + n/2` falls by at least 1 a step in expectation, for `A = 3`. Below `c`
+/// writes, `update lazy s` needs `A ≥ 1.5·(c + 1)/(1 − s)`.
 pub(super) fn drain_cost<'a>(chain: &'a Chain) -> impl Fn(NodeId) -> f64 + 'a {
     let context = chain.machine.context();
     let lazy_steps =

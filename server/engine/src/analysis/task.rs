@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use super::demand::Wanted;
 use super::ends::Knowledge;
-use super::refine::{Progress, Refiner, Wanted};
+use super::refine::{Progress, Refiner};
 use super::{Aim, Ends, Finished};
 use crate::budget::{Budget, Lease, Stop};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
 use crate::packed::Machine;
 use crate::plain::{Facts, Needs, Verdicts};
-use crate::{Answer, Cost, Demand, Exhausted, Interval, Probability, Query};
+use crate::{Answer, Cost, Demand, Exhausted, Interval, Probability, Query, Verdict};
 
 /// A turn shorter than this is not worth setting up a chain.
 const LEAST_TURN: u64 = 1 << 12;
@@ -38,6 +39,8 @@ pub(super) struct Task<'c> {
     facts_lease: Lease<'c>,
     /// For reach, and for repeat.
     stages: [Stage<'c>; 2],
+    /// The stage began with less knowledge than there is now.
+    is_outdated: [bool; 2],
 }
 
 const AIMS: [Aim; 2] = [Aim::Reach, Aim::Repeat];
@@ -62,6 +65,7 @@ impl<'c> Task<'c> {
             knowledge: None,
             facts_lease,
             stages,
+            is_outdated: [false; 2],
         }
     }
 
@@ -139,7 +143,9 @@ impl<'c> Task<'c> {
 
     pub fn can_work(&self, graph: Option<&Arc<Finished<'c>>>) -> bool {
         graph.is_some_and(|graph| self.can_use(graph))
-            || AIMS.into_iter().any(|aim| self.can_refine(aim))
+            || AIMS.into_iter().any(|aim| {
+                self.can_refine(aim) || self.is_outdated[aim as usize] && !self.is_met(aim)
+            })
     }
 
     /// Takes up a chain that was deferred, and says whether there was one.
@@ -156,6 +162,11 @@ impl<'c> Task<'c> {
             self.consult(graph, effort);
         }
         for aim in AIMS {
+            // A chain that knows the dead set stops sooner, so it mostly pays to start again.
+            if self.is_outdated[aim as usize] && !self.is_nearly_done(aim) {
+                (self.stages[aim as usize], self.is_outdated[aim as usize]) =
+                    (Stage::Waiting, false);
+            }
             if effort < LEAST_TURN || !self.can_refine(aim) || self.follows_reach(aim) {
                 continue;
             }
@@ -179,6 +190,14 @@ impl<'c> Task<'c> {
         if self.is_settled() {
             (self.knowledge, self.facts_lease) = (None, self.budget.lease());
         }
+    }
+
+    /// Whether a chain needs nothing but a few more rounds.
+    fn is_nearly_done(&self, aim: Aim) -> bool {
+        aim == Aim::Reach
+            && self.query.cost.is_none()
+            && self.answer.reach.verdict() != Verdict::Unknown
+            && matches!(&self.stages[aim as usize], Stage::Refining(refiner) if refiner.is_converging())
     }
 
     fn is_lasting(&self) -> bool {
@@ -212,8 +231,7 @@ impl<'c> Task<'c> {
             repeat.learn(facts.repeat);
         }
         if self.knowledge.is_none() || facts.stopped.is_none() {
-            // A chain that knows the dead set stops sooner, so it pays to start again.
-            self.stages = [Stage::Waiting, Stage::Waiting];
+            self.is_outdated = [true; 2];
         }
         self.knowledge = Some((Arc::clone(finished), Arc::new(facts)));
         self.draw_conclusions();
@@ -225,6 +243,7 @@ impl<'c> Task<'c> {
             _ => self.start(aim)?,
         };
         let (query, answer) = (self.query, &mut self.answer);
+        let effort = if refiner.is_converging() { effort.saturating_mul(4) } else { effort };
         let mut wanted = match (aim, &mut answer.repeat) {
             (Aim::Repeat, Some(repeat)) => {
                 Wanted { probability: repeat, demand: query.repeat.as_ref(), cost: None }

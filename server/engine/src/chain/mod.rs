@@ -1,9 +1,10 @@
 //! The explored part of the factored Markov chain.
 //!
-//! The update step is factored into single flushes: stop with probability `1/W(b)`, or flush the
-//! oldest write of `p` with probability `W(b − e_p)/W(b)`. Stopping can only be followed by
-//! scheduling, so one node does both, and a configuration is one node and not two. Only
-//! `update lazy` and `pending` need a second node, which schedules without a chance to flush.
+//! The update step is factored into single flushes. Of the `W(b)` words for buffer sizes `b`, one is
+//! empty and `W(b − e_p)` begin with `p`, which gives the odds of stopping and of each next flush.
+//! Stopping can only be followed by scheduling, so one node does both, and a configuration is one
+//! node and not two. Only `update lazy` and `pending` need a second node, which schedules without
+//! a chance to flush.
 
 mod components;
 mod growth;

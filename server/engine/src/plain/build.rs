@@ -101,8 +101,8 @@ impl<'c> Builder<'c> {
         builder
     }
 
-    /// No flush precedes the first process step, so with `pending` that step is taken on real
-    /// buffers, in every way that it can be.
+    /// A transition begins with its process step, so `pending` writes are still in their buffers
+    /// for the first one. It is taken by the real rule, once for each enabled process.
     fn add_starts(&mut self) {
         let initial = self.graph.initial.clone();
         let Graph { machine, pasts, .. } = &mut self.graph;

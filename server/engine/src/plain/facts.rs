@@ -1,9 +1,8 @@
 //! What a finished graph proves about one condition.
 //!
-//! Runs return to plain configurations infinitely often with probability 1, and there are finitely
-//! many of those. One is *dead* if the condition is unreachable from it, and *safe* if no dead one
-//! is reachable from it. So almost every run reaches the condition or a dead one, and almost
-//! every run ends up among the safe or the dead ones.
+//! A plain configuration is *dead* when no run from it meets the condition, and *safe* when no run
+//! from it meets a dead one. Buffers keep emptying, and plain configurations are finite in number,
+//! so almost every run meets the condition or dies, and almost every run ends up safe or dead.
 
 use fixedbitset::FixedBitSet;
 

@@ -1,9 +1,10 @@
 //! Verdicts for unbounded buffers, from a finite graph of plain configurations.
 //!
-//! Writes reach memory at once here, and reads may be *stale* instead: they return a value from an
-//! earlier memory. Every TSO run can be reordered so that stale reads come only in a *block*: an
-//! ordinary write of a process, then its own reads and local steps. The graph has an edge for
-//! every read that might be stale, and a backward search tells which paths are real.
+//! Here a write changes memory at once, and a read may be *stale* instead, seeing what memory held
+//! some time ago. Place each write of a TSO run at its flush, with the steps that ran ahead of it
+//! right behind: stale reads then occur only in *blocks*, where one process writes and goes on to
+//! read and compute undisturbed. The graph has an arc for every read that might be stale, and a
+//! backward search tells which paths are real.
 
 mod build;
 mod debts;

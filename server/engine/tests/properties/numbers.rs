@@ -16,7 +16,13 @@ const EPSILON: f64 = 1e-9;
 
 fn shape(seed: u64, loops: Loops) -> Shape {
     let extra = if loops == Loops::None { 2 } else { 1 };
-    Shape { loops, pending: seed % 4 == 1, policies: seed % 3 > 0, extra, most_processes: 2 }
+    Shape {
+        loops,
+        pending: seed % 4 == 1,
+        policies: !seed.is_multiple_of(3),
+        extra,
+        most_processes: 2,
+    }
 }
 
 fn agrees(found: Probability, exact: &BigRational) -> bool {

@@ -8,7 +8,13 @@ use crate::{analyze_all, compile, cost, overlap, seeds};
 const EPSILON: f64 = 1e-6;
 
 fn shape(seed: u64, loops: Loops) -> Shape {
-    Shape { loops, pending: seed % 5 == 0, policies: seed % 3 == 0, extra: 2, most_processes: 2 }
+    Shape {
+        loops,
+        pending: seed.is_multiple_of(5),
+        policies: seed.is_multiple_of(3),
+        extra: 2,
+        most_processes: 2,
+    }
 }
 
 /// Returns in how many programs the number of states moved.
