@@ -78,3 +78,22 @@ fn a_constant_is_set_in_the_files_that_have_it() {
     folder.ptso("check . --set OK=1").exits(0);
     folder.ptso("check . --set OK=1 --set KO=1").exits(2);
 }
+
+#[test]
+fn json_lists_the_files_that_were_not_checked_in_their_places() {
+    let folder = Folder::with("a.ptso", "proc p { skip }")
+        .and("b.ptso", "var x\nproc p { pending x = 1; skip }");
+    let json = folder.ptso("check gone a.ptso lost b.ptso --model sc --json").exits(2).json();
+    assert_eq!(each(&json["files"], "file"), json!(["gone", "a.ptso", "lost", "b.ptso"]));
+    let codes = each(&each(&json["files"], "error"), "code");
+    assert_eq!(codes, json!(["unreadable", null, "unreadable", "unsupported"]));
+    assert_eq!(each(&json["files"], "diagnostics"), json!([[], [], [], []]));
+}
+
+#[test]
+fn a_key_step_says_what_it_does() {
+    let program = "var x\nproc p { x := 1; skip; l: skip }\nexpect never p.l";
+    let json = piped("check - --json", program).exits(1).json();
+    let steps = each(&json["files"][0]["diagnostics"][0]["related"], "message");
+    assert_eq!(steps, json!(["step 1: p writes x=1"]));
+}

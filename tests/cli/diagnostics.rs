@@ -100,7 +100,8 @@ fn a_fault_stands_at_its_statement_with_its_probability() {
     16:3 error[fault] an index here can be out of range: probability 0.14, about 1 run in 7
     21:3 error[fault] this can divide by zero: probability 0.61, about 3 runs in 5
     ");
-    assert_snapshot!(check("proc p[i in 0..2] {\n  assert true\n  assert 1 / i\n}"), @"3:3 error[fault] this can divide by zero: it happens almost surely");
+    assert_snapshot!(check("proc p[i in 0..2] {\n  assert true\n  assert 1 / i\n}"), @"3:3 error[fault] this almost surely divides by zero");
+    assert_snapshot!(check("proc p { assert false }"), @"1:10 error[fault] this assertion almost surely fails");
 }
 
 #[test]

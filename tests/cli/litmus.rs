@@ -208,6 +208,27 @@ fn slips_are_located() {
 }
 
 #[test]
+fn other_notations_get_the_litmus_spelling() {
+    assert_refused("", "nop;\nexists (x=0 && y=0)", 5, "as `/\\`");
+    assert_refused("", "nop;\nexists x=0 || y=0", 5, "as `\\/`");
+    assert_refused("", "nop;\nfilter x=0 and y=0", 5, "as `/\\`");
+    assert_refused("", "movl $1,x;", 4, "write `(x)`");
+    let bare = piped("litmus -", &SB.replace("MOV [x],", "MOV x,")).exits(1).stderr;
+    assert!(bare.contains("for a variable, write `[x]`"), "{bare}");
+    for command in ["litmus", "import"] {
+        let message = ptso(&format!("{command} examples/dekker.ptso")).exits(1).stderr;
+        assert!(message.contains("this is a .ptso program"), "{message}");
+    }
+}
+
+#[test]
+fn only_a_test_with_a_filter_blames_it() {
+    let said = |rest| piped("litmus -", &format!("X86 T\n{{}}\nP0;\n{rest}")).exits(0).stdout;
+    assert_eq!(said("L: JMP L;\nexists x=0"), "<stdin> (T): Never, as no run ends\n\n");
+    assert!(said("NOP;\nfilter x=1\nexists x=0").contains("ends and passes the filter"));
+}
+
+#[test]
 fn nothing_overflows_the_stack() {
     let nested = |depth| format!("exists {}x=0{}", "(~x=1 /\\ ".repeat(depth), ")".repeat(depth));
     assert_refused("", &nested(100_000), 4, "nested 256 deep");

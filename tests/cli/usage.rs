@@ -41,6 +41,11 @@ fn a_wrong_name_gets_the_near_miss() {
         ("trace examples/dekker.ptso --target cs", "did you mean `p.cs`?"),
         ("fence examples/dekker.ptso --forbid nothing_like_it", "it has `clash`"),
         ("analyze examples/ring_buffer.ptso --set SIZ=3", "did you mean `SIZE`?"),
+        (
+            "analyze examples/dekker.ptso --target 'p[0].cs && p[1].cs'",
+            "add `target NAME = p[0].cs && p[1].cs`",
+        ),
+        ("fence examples/dekker.ptso --forbid 'count(p.cs) > 1'", "is a condition, not a name"),
         ("example petersen", "did you mean `peterson`?"),
     ] {
         let message = ptso(line).exits(2).stderr;

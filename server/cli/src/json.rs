@@ -1,5 +1,7 @@
 //! The shapes that the JSON of several commands shares.
 
+use std::path::Path;
+
 use ptso_engine::{Cost, Exhausted, Interval, Probability, Verdict};
 use ptso_syntax::{LineIndex, Span};
 use serde_json::{Value, json};
@@ -18,6 +20,15 @@ pub fn merged(mut first: Value, second: Value) -> Value {
         first.extend(second);
     }
     first
+}
+
+/// Stands for a file that has no result.
+pub fn failed(path: &Path, code: &str, message: &str) -> Value {
+    json!({"file": path.to_string_lossy(), "error": {"code": code, "message": message}})
+}
+
+pub fn unreadable(path: &Path) -> Value {
+    failed(path, "unreadable", "the file cannot be read")
 }
 
 /// An infinite `hi` becomes null.

@@ -76,6 +76,14 @@ impl Subject {
         if !selected.is_empty() {
             return Ok(selected);
         }
+        if self.source.language == Language::Ptso
+            && name.contains(['&', '|', '!', '=', '<', '>', '('])
+        {
+            return Err(Failure::usage(format!(
+                "`{name}` is a condition, not a name; add `target NAME = {name}` to {} and give NAME",
+                self.input.label()
+            )));
+        }
         // Named targets come last in a program, and are the likeliest to be meant.
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
         let owned = targets::ids(program).map(|id| targets::family_wide_name(program, id));

@@ -202,6 +202,7 @@ fn item_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
             let message = "a process has no parameters; write `proc p {` or `proc p[i in 0..N] {`";
             advise(clause.found(), message)
         }
+        (3 | 4, Kind::Proc) => family_without_index(clause),
         (2, Kind::Const) if C_TYPES.contains(&clause.text_of(clause.tokens[1])) => {
             translate(&clause.tokens[..2], "const", "there are no types")
         }
@@ -217,6 +218,24 @@ fn item_word(clause: &Clause<'_>, first: Token) -> Option<Error> {
         }
         _ => declaration(clause, "var"),
     }
+}
+
+/// `proc p[2]`, `proc p[N]` and `proc p[0..2]`.
+fn family_without_index(clause: &Clause<'_>) -> Option<Error> {
+    let close = clause.tokens.iter().position(|token| token.kind == Kind::CloseBracket)?;
+    let whole = &clause.tokens[1..=close];
+    let [name, open, inside @ .., _] = whole else { return None };
+    let has = |kind| inside.iter().any(|token| token.kind == kind);
+    let first = *inside.first().filter(|_| open.kind == Kind::OpenBracket && !has(Kind::In))?;
+    // A name in lower case is more likely the index than a constant.
+    let is_bound =
+        first.kind == Kind::Integer || clause.text_of(first).starts_with(char::is_uppercase);
+    if !is_bound {
+        return None;
+    }
+    let low = if has(Kind::Range) { "" } else { "0.." };
+    let meant = format!("{}[i in {low}{}]", clause.text_of(*name), clause.source(inside));
+    translate(whole, &meant, "a family needs an index and its range")
 }
 
 /// `volatile int x`
@@ -279,13 +298,30 @@ fn operator(clause: &Clause<'_>) -> Option<Error> {
     if let Some(not) = before.filter(|&before| clause.text_of(before) == "not")
         && Kinds::OPERAND.has(found.kind)
     {
+        // `not a == b` denies the comparison, and `!a == b` only its left side.
+        let compares = |&token: &Token| {
+            clause.text_of(token).starts_with(['=', '<', '>']) || clause.text_of(token) == "!="
+        };
+        if clause.tokens[clause.at..].iter().any(compares) {
+            return advise(not, "there is no `not`; write `!(…)` around what it denies");
+        }
         return translate(&[not], "!", "there is no `not`");
     }
     let tests = matches!(clause.tokens[0].kind, Kind::If | Kind::Else | Kind::While | Kind::Assert)
         || (clause.tokens[0].kind == Kind::Target && clause.at > 2);
     match written {
-        "and" | "AND" | "&" if after_operand => instead("&&"),
-        "or" | "OR" | "|" if after_operand => instead("||"),
+        "and" | "AND" if after_operand => instead("&&"),
+        "or" | "OR" if after_operand => instead("||"),
+        // Only the author knows which reading is meant, so neither is a quick fix.
+        "&" if after_operand => advise(
+            found,
+            "there is no `&`; for truth values write `&&`, and for bits use `/` and `%`: \
+             `e & 1` is `e % 2`",
+        ),
+        "|" if after_operand => advise(
+            found,
+            "there is no `|`; for truth values write `||`, and for bits that do not overlap, `+`",
+        ),
         "mod" if after_operand => instead("%"),
         "div" if after_operand => instead("/"),
         "=" if after_operand && tests => {

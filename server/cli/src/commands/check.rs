@@ -55,9 +55,12 @@ struct Checked {
 impl Check {
     pub fn run(self) -> Outcome {
         let mut status = Status::Success;
-        let mut inputs = Vec::new();
+        let (mut inputs, mut unreadable) = (Vec::new(), Vec::new());
         for path in input::expand(&self.paths, "ptso") {
-            match path.and_then(|path| Input::read(&path)) {
+            let place = inputs.len() + unreadable.len();
+            let read =
+                |path: PathBuf| Input::read(&path).inspect_err(|_| unreadable.push((place, path)));
+            match path.and_then(read) {
                 Ok(input) => inputs.push(input),
                 Err(failure) => status = status.max(failure.report()),
             }
@@ -77,10 +80,17 @@ impl Check {
                         output::print(&render(input, &checked))?;
                     }
                 }
-                Err(failure) => status = status.max(failure.report()),
+                Err(failure) => {
+                    status = status.max(failure.report());
+                    let message = "the program has no meaning under this model";
+                    files.push(unchecked(json::failed(&input.path, "unsupported", message)));
+                }
             }
         }
         if self.json {
+            for (place, path) in unreadable {
+                files.insert(place, unchecked(json::unreadable(&path)));
+            }
             json::print(json!({"files": files}))?;
         }
         Ok(status)
@@ -201,6 +211,11 @@ fn render(input: &Input, checked: &Checked) -> String {
         input.label(),
         parts.join(", ")
     )
+}
+
+/// Every entry of `files` has `diagnostics`, so that a script can walk them all alike.
+fn unchecked(entry: Value) -> Value {
+    json::merged(entry, json!({"diagnostics": []}))
 }
 
 fn to_json(input: &Input, findings: &[Finding]) -> Value {

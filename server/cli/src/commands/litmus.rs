@@ -1,4 +1,4 @@
-//! `ptso litmus`: the final states of litmus tests, each with its probability.
+//! `ptso litmus`: how litmus tests can end, and how likely each ending is.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -40,7 +40,7 @@ pub struct Litmus {
 }
 
 enum Ending {
-    Solved { name: String, states: Vec<FinalState> },
+    Solved { name: String, has_filter: bool, states: Vec<FinalState> },
     Refused(Vec<Error>),
     Exhausted(Exhausted),
 }
@@ -89,7 +89,7 @@ impl Litmus {
                 .map_err(litmus::Failure::Exhausted)
         });
         match states {
-            Ok(states) => Ending::Solved { name: test.name, states },
+            Ok(states) => Ending::Solved { has_filter: test.has_filter(), name: test.name, states },
             Err(litmus::Failure::Refused(error)) => Ending::Refused(vec![error]),
             Err(litmus::Failure::Exhausted(exhausted)) => Ending::Exhausted(exhausted),
         }
@@ -100,9 +100,9 @@ impl Litmus {
             json::print(json::merged(json!({"file": input.name()}), to_json(input, ending)))?;
         }
         Ok(match ending {
-            Ending::Solved { name, states } => {
+            Ending::Solved { name, has_filter, states } => {
                 if !self.json {
-                    output::print(&render(input, name, states))?;
+                    output::print(&render(input, name, *has_filter, states))?;
                 }
                 Status::Success
             }
@@ -118,8 +118,7 @@ impl Litmus {
 
     fn print_unreadable(&self, path: &Path, failure: Failure) -> Outcome {
         if self.json {
-            let error = json!({"code": "unreadable", "message": "the file cannot be read"});
-            json::print(json!({"file": path.to_string_lossy(), "error": error}))?;
+            json::print(json::unreadable(path))?;
         }
         Ok(failure.report())
     }
@@ -160,7 +159,7 @@ fn in_order<Item: Send, Done: Send>(
 
 fn to_json(input: &Input, ending: &Ending) -> Value {
     match ending {
-        Ending::Solved { name, states } => {
+        Ending::Solved { name, states, .. } => {
             let state = |state: &FinalState| {
                 let head = json!({"state": state.text, "satisfies": state.satisfies});
                 json::merged(head, json::interval(state.probability))
@@ -179,7 +178,7 @@ fn to_json(input: &Input, ending: &Ending) -> Value {
     }
 }
 
-fn render(input: &Input, name: &str, states: &[FinalState]) -> String {
+fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) -> String {
     let frequency = Frequency::of(states);
     let mut text = format!(
         "{} ({}): {}",
@@ -193,7 +192,8 @@ fn render(input: &Input, name: &str, states: &[FinalState]) -> String {
         text.extend(wording::odds(&probability).map(|odds| format!(" ({odds})")));
     }
     if states.is_empty() {
-        return text + ", as no run ends and passes the filter\n\n";
+        let filter = if has_filter { " and passes the filter" } else { "" };
+        return format!("{text}, as no run ends{filter}\n\n");
     }
     let heading = ["", "final state", "probability", ""].map(Cell::heading);
     let mut table = Table::new(heading.into());

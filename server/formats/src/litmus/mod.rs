@@ -37,6 +37,12 @@ pub struct Litmus {
     observer: states::Observer,
 }
 
+impl Litmus {
+    pub fn has_filter(&self) -> bool {
+        self.observer.filter.is_some()
+    }
+}
+
 /// Reads a test. The errors are in text order, and there is at least one.
 pub fn compile(text: &str) -> Result<Litmus, Vec<Error>> {
     lower::lower(&parse::parse(text)?).map_err(|error| vec![error])

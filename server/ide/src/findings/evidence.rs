@@ -43,7 +43,7 @@ impl Evidence {
     }
 }
 
-/// The last reorderings or, in a run that has none, the last read and the last step.
+/// The last reorderings or, in a run that has none, the last read and the last write.
 fn key_steps(program: &Program, history: &History) -> Vec<(Moment, String)> {
     let cell = |address, value| format!("{}={value}", program.cell_name(address));
     let name = |issued: &Issued| &program.process(issued.process).name;
@@ -74,9 +74,7 @@ fn key_steps(program: &Program, history: &History) -> Vec<(Moment, String)> {
         if let Some((read, source)) = &history.last_read {
             steps.extend([reads(read, ""), source.and_then(|write| writes(&write, ""))]);
         }
-        steps.push(
-            history.last_step.map(|at| (at, "takes the last step of the likeliest run".to_owned())),
-        );
+        steps.push(history.last_write.and_then(|write| writes(&write, "")));
     }
     steps.into_iter().flatten().collect()
 }

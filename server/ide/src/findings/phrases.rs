@@ -26,12 +26,18 @@ pub(super) fn chance(probability: &Probability) -> String {
     }
 }
 
-pub(super) fn risk(fault: Fault) -> &'static str {
-    match fault {
-        Fault::Assertion => "this assertion can fail",
-        Fault::IndexOutOfRange => "an index here can be out of range",
-        Fault::DivisionByZero => "this can divide by zero",
-        Fault::Overflow => "this can overflow 64 bits",
+/// `fault` is `None` if the statement has several ways to fail.
+pub(super) fn risk(fault: Option<Fault>, probability: &Probability) -> String {
+    let (subject, may, does) = match fault {
+        Some(Fault::Assertion) => ("this assertion", "fail", "fails"),
+        Some(Fault::IndexOutOfRange) => ("an index here", "be out of range", "goes out of range"),
+        Some(Fault::DivisionByZero) => ("this", "divide by zero", "divides by zero"),
+        Some(Fault::Overflow) => ("this", "overflow 64 bits", "overflows 64 bits"),
+        None => ("this statement", "fault", "faults"),
+    };
+    match probability.verdict() {
+        Verdict::AlmostSurely => format!("{subject} almost surely {does}"),
+        _ => format!("{subject} can {may}: {}", chance(probability)),
     }
 }
 
@@ -44,17 +50,34 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
         // As many digits as it takes to differ from the bound.
         let mut values = (4..12).map(|digits| wording::probability_to(&probability, digits));
         let value = values.find(|value| *value != bound).unwrap_or_else(|| bound.clone());
-        match wording::odds(&probability) {
-            Some(odds) => format!("with probability {value}, {odds}"),
-            None if value == "unknown" => format!("({})", wording::known_verdict(&probability)),
-            None => format!("with probability {value}"),
+        if let Some(odds) = wording::odds(&probability) {
+            return format!("with probability {value}, {odds}");
         }
+        // Where the interval touches 0 or 1, it may be the verdict that refutes the claim.
+        let Interval { lo, hi } = probability.interval;
+        let parts = [
+            (probability.is_zero == Some(false) && lo <= 0.0).then_some("above 0"),
+            (value != "unknown").then_some(value.as_str()),
+            (probability.is_one == Some(false) && hi >= 1.0).then_some("below 1"),
+        ];
+        let parts: Vec<&str> = parts.into_iter().flatten().collect();
+        format!(
+            "with probability {}",
+            if parts.is_empty() { value.clone() } else { parts.join(" and ") }
+        )
     };
     let repeat = answer.repeat.unwrap_or(Probability::UNKNOWN);
     let truth = match claims::question(claim) {
         _ if answer.reach.is_zero == Some(true) => "is unreachable".to_owned(),
         Question::Reach => match answer.reach.verdict() {
             Verdict::AlmostSurely => "is reached almost surely".to_owned(),
+            Verdict::Unknown
+                if answer.reach.is_one.is_none()
+                    && answer.reach.is_zero == Some(false)
+                    && wording::probability(&answer.reach) == "unknown" =>
+            {
+                "is reachable".to_owned()
+            }
             _ => format!("is reached {}", with_probability(answer.reach)),
         },
         Question::Repeat => match repeat.verdict() {
@@ -67,7 +90,8 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
             let words = wording::cost(cost);
             match cost {
                 Cost::Between(interval)
-                    if words.replace(',', "").trim_start_matches("about ") == bound =>
+                    if words == "unknown"
+                        || words.replace(',', "").trim_start_matches("about ") == bound =>
                 {
                     format!("has an expected cost in {}", wording::bounds(interval, 12))
                 }
@@ -104,5 +128,29 @@ pub(super) fn open_claim(name: &str, claim: ClaimKind, answer: &Answer, ran_out:
              decided, and here it is not: {}",
             known(9)
         ),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_claim_that_fails_before_its_digits_are_known_says_what_is_proved() {
+        use ClaimKind::{Eventually, Finitely, Never};
+        let no = Some(false);
+        for (claim, is_zero, is_one, lo, hi, truth) in [
+            (Never, no, None, 0.0, 1.0, "reachable"),
+            (Never, no, no, 0.0, 1.0, "reached with probability above 0 and below 1"),
+            (Never, no, no, 0.0, 0.25, "reached with probability above 0 and at most 0.25"),
+            (Eventually, None, no, 0.0, 1.0, "reached with probability below 1"),
+            (Eventually, no, no, 0.25, 1.0, "reached with probability at least 0.25 and below 1"),
+            (Finitely, no, None, 0.0, 1.0, "visited infinitely often with probability above 0"),
+        ] {
+            let reach = Probability { is_zero, is_one, interval: Interval { lo, hi } };
+            let answer = Answer { reach, repeat: Some(reach), cost: None, converged: false };
+            let expected = format!("this claim is false: `t` is {truth}");
+            assert_eq!(failed_claim("t", claim, &answer), expected);
+        }
     }
 }

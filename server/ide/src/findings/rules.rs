@@ -151,9 +151,8 @@ impl Rules<'_> {
         } else if kinds.len() > 1 {
             kinds.retain(|&kind| kind != Fault::Overflow);
         }
-        let what =
-            if let [kind] = kinds[..] { phrases::risk(kind) } else { "this statement can fault" };
-        let message = format!("{what}: {}", phrases::chance(chance));
+        let kind = if let [only] = kinds[..] { Some(only) } else { None };
+        let message = phrases::risk(kind, chance);
         let problem = Problem::new(Code::Fault, Anchor::Statement(site), message);
         Some(Problem { forbid: Some(run.0.clone()), run: Some(run), ..problem })
     }

@@ -43,6 +43,7 @@ pub(crate) enum Reordering {
 pub(crate) struct History {
     pub reorderings: Vec<Reordering>,
     pub last_step: Option<Moment>,
+    pub last_write: Option<Issued>,
     /// With the write that it read from, unless it got an initial value.
     pub last_read: Option<(Read, Option<Issued>)>,
     /// Each pending write, with the first read from memory that its process made after it.
@@ -77,6 +78,7 @@ impl History {
                 _ => continue,
             };
             let issued = Issued { process, write, at: Some(at) };
+            history.last_write = Some(issued);
             // Atomics, and all writes under SC, leave the buffer empty.
             if event.after.processes[process.index()].buffer.is_empty() {
                 history.memory.insert(write.address, issued);

@@ -49,9 +49,17 @@ impl<'a> Checker<'a> {
     fn step_kind(&mut self, site: &Site<'a>, path: &Path) -> Option<usize> {
         let written = site.section.text(path.extent);
         STEP_KINDS.iter().position(|kind| *kind == written).or_else(|| {
-            let message =
-                format!("expected a label such as `p.cs`, or one of {}", STEP_KINDS.join(", "));
-            let error = self.report.unknown(site.section.span(path.extent), message, STEP_KINDS);
+            let span = site.section.span(path.extent);
+            let owner = (self.scopes.processes.iter())
+                .find(|process| process.labels.iter().any(|(label, _)| *label == written));
+            let error = if let Some(owner) = owner {
+                Error::new(ErrorCode::UnknownName, span, "a label needs its process here")
+                    .with_near_miss(Some(&format!("{}.{written}", owner.name)))
+            } else {
+                let kinds = STEP_KINDS.join(", ");
+                let message = format!("expected a label such as `p.cs`, or one of {kinds}");
+                self.report.unknown(span, message, STEP_KINDS)
+            };
             self.report.add(error);
             None
         })

@@ -192,8 +192,21 @@ impl<'a> Checker<'a> {
         }
         let message =
             format!("`{name}` is none of the atomics `cas`, `cmpxchg`, `xchg` and `fadd`");
-        let error = self.report.unknown(span, message, ATOMICS.map(|(atomic, _)| atomic));
+        let error = match atomic_known_as(name) {
+            None => self.report.unknown(span, message, ATOMICS.map(|(atomic, _)| atomic)),
+            meant => Error::new(ErrorCode::UnknownName, span, message).with_near_miss(meant),
+        };
         self.report.add(error);
         None
+    }
+}
+
+/// The atomic that goes by this name in textbooks, in C or on x86.
+fn atomic_known_as(name: &str) -> Option<&'static str> {
+    match name.to_lowercase().replace('_', "").trim_start_matches("atomic") {
+        "swap" | "exchange" | "getandset" | "fetchandstore" => Some("xchg"),
+        "faa" | "xadd" | "fetchadd" | "fetchandadd" | "getandadd" => Some("fadd"),
+        "compareandswap" | "compareandset" => Some("cas"),
+        _ => None,
     }
 }

@@ -56,9 +56,8 @@ impl Results<'_> {
     pub fn render(&self) -> String {
         let model = model_name(self.request.model.get()).to_uppercase();
         let states = wording::counted(self.analysis.states as u64, "state");
-        let one_line_each = self.table(false);
-        let table =
-            if one_line_each.width() <= output::width() { one_line_each } else { self.table(true) };
+        let asks = |question| self.request.asks(question);
+        let table = fitted(&self.rows, &asks, self.request.precision.epsilon, output::width());
         let mut text = format!(
             "{} under {model}, {states}\n\n{}",
             paint(BOLD, self.input.label()),
@@ -71,42 +70,45 @@ impl Results<'_> {
         }
         text
     }
+}
 
-    /// Each question has a column of answers. Their bounds stand beside them, or else `below`.
-    fn table(&self, below: bool) -> Table {
-        let digits = (2.0 - self.request.precision.epsilon.log10()).clamp(7.0, 17.0) as usize;
-        let questions = [
-            (Question::Reach, "reach"),
-            (Question::Repeat, "repeat"),
-            (Question::Cost, "expected cost"),
-        ];
-        let asked = questions.iter().filter(|(question, _)| self.request.asks(*question));
-        let headings = asked.flat_map(|(_, name)| [Cell::heading(*name), Cell::default()]);
-        let mut table = Table::new([Cell::heading("target")].into_iter().chain(headings).collect());
-        for Row { name, answer, .. } in &self.rows {
-            let reach = self.request.asks(Question::Reach).then_some(answer.reach);
-            let probabilities = reach
-                .into_iter()
-                .chain(answer.repeat)
-                .map(|value| probability_cells(&value, digits));
-            let (mut first, mut second) = (vec![Cell::plain(*name)], vec![Cell::default()]);
-            for [value, bounds] in
-                probabilities.chain(answer.cost.map(|cost| cost_cells(cost, digits)))
-            {
-                if below {
-                    first.extend([value, Cell::default()]);
-                    second.extend([bounds, Cell::default()]);
-                } else {
-                    first.extend([value, bounds]);
-                }
-            }
-            table.push(first);
-            if !second.iter().all(Cell::is_empty) {
-                table.push(second);
+/// The first layout that fits the width. Bounds give up only digits that `epsilon` did not ask for.
+fn fitted(rows: &[Row], asks: &dyn Fn(Question) -> bool, epsilon: f64, width: usize) -> Table {
+    let needed = (2.0 - epsilon.log10()).clamp(4.0, 17.0) as usize;
+    let mut roomy = [false, true].into_iter().map(|below| table(rows, asks, needed.max(7), below));
+    roomy.find(|table| table.width() <= width).unwrap_or_else(|| table(rows, asks, needed, true))
+}
+
+/// Each question has a column of answers. Their bounds stand beside them, or else `below`.
+fn table(rows: &[Row], asks: &dyn Fn(Question) -> bool, digits: usize, below: bool) -> Table {
+    let questions = [
+        (Question::Reach, "reach"),
+        (Question::Repeat, "repeat"),
+        (Question::Cost, "expected cost"),
+    ];
+    let asked = questions.iter().filter(|(question, _)| asks(*question));
+    let headings = asked.flat_map(|(_, name)| [Cell::heading(*name), Cell::default()]);
+    let mut table = Table::new([Cell::heading("target")].into_iter().chain(headings).collect());
+    for Row { name, answer, .. } in rows {
+        let reach = asks(Question::Reach).then_some(answer.reach);
+        let probabilities =
+            reach.into_iter().chain(answer.repeat).map(|value| probability_cells(&value, digits));
+        let (mut first, mut second) = (vec![Cell::plain(*name)], vec![Cell::default()]);
+        for [value, bounds] in probabilities.chain(answer.cost.map(|cost| cost_cells(cost, digits)))
+        {
+            if below {
+                first.extend([value, Cell::default()]);
+                second.extend([bounds, Cell::default()]);
+            } else {
+                first.extend([value, bounds]);
             }
         }
-        table
+        table.push(first);
+        if !second.iter().all(Cell::is_empty) {
+            table.push(second);
+        }
     }
+    table
 }
 
 fn probability_cells(probability: &Probability, digits: usize) -> [Cell; 2] {
@@ -132,5 +134,25 @@ fn cost_cells(cost: Cost, digits: usize) -> [Cell; 2] {
                 Cell::new(FAINT, wording::bounds(interval, digits)),
             ]
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ptso_engine::Interval;
+
+    use super::*;
+
+    #[test]
+    fn spare_digits_give_way_to_a_narrow_terminal() {
+        let around = |value: f64| Interval { lo: value - 1e-12, hi: value + 1e-12 };
+        let reach =
+            Probability { is_zero: Some(false), is_one: Some(false), interval: around(0.07) };
+        let cost = Some(Cost::Between(around(4.0)));
+        let answer = Answer { reach, repeat: Some(reach), cost, converged: true };
+        let rows = [Row { name: "both_zero", answer: &answer, estimate: None }];
+        let table = |epsilon, width| fitted(&rows, &|_| true, epsilon, width);
+        assert_eq!([table(1e-4, 100).width(), table(1e-4, 80).width()], [83, 77]);
+        assert!(table(1e-8, 80).render().contains("[3.999999999, 4.000000001]"));
     }
 }

@@ -7,7 +7,7 @@ use super::Parser;
 use super::cursor::Cursor;
 use super::tokens::Lexeme;
 use crate::litmus::tree::{Location, Proposition, Source};
-use crate::litmus::{Error, quoted, unsupported};
+use crate::litmus::{Error, error, quoted, unsupported};
 
 impl Parser {
     /// The three may come in any order, each at most once.
@@ -78,6 +78,7 @@ impl Parser {
             }
             alternatives.push(join(parts, Proposition::All));
             if !cursor.eat('∨') {
+                refuse_foreign_connective(cursor)?;
                 return Ok(join(alternatives, Proposition::Any));
             }
         }
@@ -144,6 +145,19 @@ impl Parser {
         let location = self.location(cursor)?;
         self.numeric(location, start.cover(cursor.previous))
     }
+}
+
+/// `&&`, `||` and their like, where a proposition would otherwise end.
+fn refuse_foreign_connective(cursor: &Cursor) -> Result<(), Error> {
+    let Some(first) = cursor.peek() else { return Ok(()) };
+    for (sign, word, meant) in [('&', "and", "/\\"), ('|', "or", "\\/")] {
+        if first.is(sign) || first.is_word(word) {
+            let last = if cursor.sees(1, sign) { cursor.rest[1] } else { first };
+            let message = format!("a litmus condition spells \"{word}\" as `{meant}`");
+            return Err(error(first.span.cover(last.span), message));
+        }
+    }
+    Ok(())
 }
 
 /// It says what the author hopes for, and changes no answer.

@@ -7,6 +7,10 @@ use crate::litmus::registers::Architecture;
 use crate::litmus::tree::Name;
 use crate::litmus::{Error, error, quoted, unsupported};
 
+/// What a `.ptso` program can start with.
+const PROGRAM_WORDS: [&str; 9] =
+    ["const", "var", "proc", "domain", "scheduler", "update", "cost", "target", "expect"];
+
 pub struct Header {
     pub architecture: Architecture,
     pub name: Name,
@@ -20,6 +24,11 @@ pub fn header(text: &str) -> Result<Header, Error> {
         "X86" => Architecture::X86,
         "X86_64" => Architecture::X86_64,
         "" => return Err(error(first.span, "expected `X86` or `X86_64` and the test's name")),
+        _ if first.text.starts_with("/*") || PROGRAM_WORDS.contains(&first.text.as_str()) => {
+            let message =
+                "this is a .ptso program, not a litmus test; use `ptso analyze FILE.ptso`";
+            return Err(error(first.span, message));
+        }
         _ => {
             let message = format!(
                 "the architecture {} is not supported: a test must start with `X86` or `X86_64`",

@@ -6,9 +6,9 @@ use ptso_syntax::Span;
 use super::Parser;
 use super::cursor::Cursor;
 use super::tokens::{Lexeme, Token};
-use crate::litmus::registers::{Register, Width};
+use crate::litmus::registers::{Architecture, Register, Width};
 use crate::litmus::tree::{Location, Source};
-use crate::litmus::{Error, unsupported};
+use crate::litmus::{Error, quoted, unsupported};
 
 #[derive(Clone, Copy)]
 pub struct Operand {
@@ -54,14 +54,25 @@ impl Parser {
         if cell.eat('$') || cell.sees_number() {
             return Ok((Source::Immediate(cell.number()?), size));
         }
-        cell.eat('%');
+        let marked = cell.eat('%');
         let name = cell.word("a register, a number, or memory such as `[x]`")?;
         match Register::named(name.text, self.test.architecture) {
             Some((register, width)) if register.is_general() => {
                 let location = self.numeric(Location::Register(thread, register), name.span)?;
                 Ok((Source::Location(location), Some(width)))
             }
-            _ => Err(self.unknown_register(name)),
+            _ if marked || Register::named(name.text, Architecture::X86_64).is_some() => {
+                Err(self.unknown_register(name))
+            }
+            _ => {
+                let mut error = self.unknown_register(name);
+                let memory = match self.test.architecture {
+                    Architecture::X86 => format!("[{}]", name.text),
+                    Architecture::X86_64 => format!("({})", name.text),
+                };
+                error.message += &format!("; for a variable, write {}", quoted(&memory));
+                Err(error)
+            }
         }
     }
 
