@@ -112,6 +112,8 @@ impl Page {
         let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
         let status = line.rsplit_once("# exits ").map_or(0, |(_, status)| status.parse().unwrap());
         let expected = expected.join("\n");
+        let tidy = if expected.contains("…]") { squeezed } else { str::to_owned };
+        let (expected, printed) = (tidy(&expected), tidy(&printed));
         let expected: Vec<&str> = expected.trim_end().lines().collect();
         let agrees =
             expected.is_empty() || fits(&expected, &printed.trim_end().lines().collect::<Vec<_>>());
@@ -127,6 +129,13 @@ impl Page {
         command.args(arguments).current_dir(&self.folder).env("NO_COLOR", "1");
         command.stdin(Stdio::null()).output().unwrap()
     }
+}
+
+/// A table without the widths of its columns, which depend on the digits that a page leaves out.
+fn squeezed(text: &str) -> String {
+    let mut characters: Vec<char> = text.chars().collect();
+    characters.dedup_by(|next, last| next == last && matches!(next, ' ' | '─'));
+    characters.into_iter().collect()
 }
 
 fn fits(pattern: &[&str], lines: &[&str]) -> bool {

@@ -29,8 +29,8 @@ To start:
   ptso example peterson > peterson.ptso
   ptso check peterson.ptso
 
-Exit status: 0 success; 1 the program does not compile or fails its check; 2 wrong usage or an
-unreadable file; 3 a budget ran out first.";
+Exits with 0 if all is well, 1 for errors in a program or a failed check, 2 for
+a bad command line or file, and 3 if time or memory was too short.";
 
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {

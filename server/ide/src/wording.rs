@@ -87,7 +87,7 @@ pub fn odds(probability: &Probability) -> Option<String> {
     Some(format!("about {hits} {} in {runs}", if hits > 1.0 { "runs" } else { "run" }))
 }
 
-/// Two digits and the odds, for a sentence: `7.2e-5, about 1 run in 14,000`.
+/// Two digits and the odds, for a sentence: `8.3e-5, about 1 run in 12,000`.
 pub fn probability_with_odds(probability: &Probability) -> String {
     let value = probability_to(probability, 2);
     match odds(probability) {
@@ -247,7 +247,7 @@ mod tests {
 
     #[test]
     fn odds_are_plain_words() {
-        assert_eq!(probability_with_odds(&near(7.21e-5)), "7.2e-5, about 1 run in 14,000");
+        assert_eq!(probability_with_odds(&near(8.31e-5)), "8.3e-5, about 1 run in 12,000");
         for (value, expected) in [
             (near(0.0225), Some("about 1 run in 44")),
             (near(0.5), Some("about 1 run in 2")),

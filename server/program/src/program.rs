@@ -12,7 +12,7 @@ pub struct Program {
     /// The initial value of each address.
     pub memory: Vec<Value>,
     pub processes: Vec<Process>,
-    /// Multiplies the weight of the process that ran last.
+    /// A factor on the weight of whichever process took the previous step.
     pub sticky: Option<Ratio>,
     pub lazy: Option<LazyUpdate>,
     pub costs: Costs,

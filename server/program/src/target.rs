@@ -19,7 +19,7 @@ pub enum Observation {
     Register(ProcessId, RegisterId),
     /// Only inside `Final`.
     Memory(Address),
-    /// 1 if every process is at `end`, every buffer is empty and the condition is not 0.
+    /// 1 if the condition is not 0, all processes have ended and no write is pending.
     Final(Box<Condition>),
     /// 1 if that target holds. Targets never refer to each other in a cycle.
     Target(TargetId),

@@ -26,13 +26,13 @@ pub enum Command {
     Analyze(analyze::Analyze),
     /// Show the most likely run to a target, or the most likely run that loses it
     Trace(trace::Trace),
-    /// Write one self-contained page of answers, traces and plots
+    /// Write the results, with runs and charts, as a single HTML file
     Report(report::Report),
     /// Find every minimal set of fences that makes a target unreachable
     Fence(fence::Fence),
     /// Estimate by sampling, for programs too large to solve
     Simulate(simulate::Simulate),
-    /// List the final states of x86 litmus tests, each with its probability
+    /// Show how x86 litmus tests can end, and how likely each ending is
     Litmus(litmus::Litmus),
     /// Print a litmus test as a .ptso program
     Import(import::Import),

@@ -1,4 +1,4 @@
-//! `ptso report`: one self-contained page of answers, traces and plots.
+//! `ptso report`: the results, with runs and charts, as a single HTML file.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -24,7 +24,7 @@ pub(super) const ITEMS: &[Entry] = entries! {
     "A process, with its own registers and store buffer. `proc p[i in 0..N]` makes one for each \
      `i` below `N`.";
     "var", "var x, y = 2, a[N]", "",
-    "Shared variables and arrays. They start at 0 unless a value is given.";
+    "Memory that all processes share: single cells and arrays. The initial value defaults to 0.";
     "const", "const N = 2", "const ${1:N} = ${2:2}",
     "Integer constants, in any order. `--set N=3` overrides one.";
     "target", "target name = condition", "target ${1:name} = $0",
@@ -37,7 +37,7 @@ pub(super) const ITEMS: &[Entry] = entries! {
     "Variables and registers hold 0 to N − 1, and whatever is stored is reduced modulo N. The \
      default is 256.";
     "scheduler", "scheduler sticky 2.5", "scheduler sticky ${1:2}",
-    "Multiplies the weight of the process that ran last, so that it tends to run on.";
+    "Favours whichever process took the previous step by this factor, so that it tends to run on.";
     "update", "update lazy 0.75 below 3", "update lazy ${1:0.5} below ${2:3}",
     "Lets writes linger: while fewer than this many are pending in all, nothing is flushed after \
      a step, with this probability.";
@@ -93,10 +93,10 @@ pub(super) const PARTICLES: &[Entry] = entries! {
     "else", "if e { … } else { … }", "else {\n\t$0\n}", "Runs if every test before it gave 0.";
     "true", "true", "", "The integer 1.";
     "false", "false", "", "The integer 0.";
-    "in", "proc p[i in lo..hi]", "", "One process for each `i` from `lo` up to, but without, `hi`.";
+    "in", "proc p[i in lo..hi]", "", "A family, whose index `i` runs from `lo` to `hi - 1`.";
     "weight", "proc p weight 3", "",
     "The scheduler picks among enabled processes in proportion to their weights. The default is 1.";
-    "sticky", "scheduler sticky 2.5", "", "The factor on the weight of the process that ran last.";
+    "sticky", "scheduler sticky 2.5", "", "The factor by which taking a step raises a process's weight for the next.";
     "lazy", "update lazy 0.75 below 3", "",
     "The probability that a step is followed by no flush at all.";
     "below", "update lazy 0.75 below 3", "",

@@ -1,4 +1,4 @@
-//! Each case is a text, with `$0` for the cursor, and a snapshot of what the feature gives.
+//! Snapshots of what each feature gives for small programs, in which `$0` marks the cursor.
 
 use std::fmt::Write;
 
