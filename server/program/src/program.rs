@@ -82,6 +82,21 @@ impl Default for Costs {
 }
 
 impl Program {
+    /// With no declarations, and the default policies and costs.
+    pub fn empty(domain: Value) -> Self {
+        Self {
+            domain,
+            variables: Vec::new(),
+            memory: Vec::new(),
+            processes: Vec::new(),
+            sticky: None,
+            lazy: None,
+            costs: Costs::default(),
+            targets: Vec::new(),
+            claims: Vec::new(),
+        }
+    }
+
     pub fn process(&self, id: ProcessId) -> &Process {
         &self.processes[id.index()]
     }

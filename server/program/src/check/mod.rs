@@ -18,7 +18,7 @@ mod statement;
 use ptso_syntax::{Error, ErrorCode, Parse, Section, Span, limits};
 
 use crate::scope::{Context, Scopes};
-use crate::{Compiled, Costs, Program, SourceMap, Value, allow};
+use crate::{Compiled, Program, SourceMap, Value, allow};
 pub use constant::Constants;
 pub use costs::STEP_KINDS;
 use process::Layout;
@@ -83,17 +83,7 @@ impl<'a> Site<'a> {
 
 impl<'a> Checker<'a> {
     fn new(scopes: &'a Scopes<'a>, report: Report<'a>, values: Vec<Option<Value>>) -> Self {
-        let program = Program {
-            domain: DEFAULT_DOMAIN,
-            variables: Vec::new(),
-            memory: Vec::new(),
-            processes: Vec::new(),
-            sticky: None,
-            lazy: None,
-            costs: Costs::default(),
-            targets: Vec::new(),
-            claims: Vec::new(),
-        };
+        let program = Program::empty(DEFAULT_DOMAIN);
         Self {
             scopes,
             report,

@@ -8,9 +8,9 @@ mod step;
 mod terms;
 
 use ptso_program::{
-    Address, BinaryOp, Claim, ClaimKind, ClaimSource, Condition, Costs, Expr, FamilySource,
-    Observation, Pc, Process, ProcessId, Program, Register, SourceMap, StatementSource, Target,
-    TargetId, TargetKind, TargetSource, UnaryOp, Value, Variable,
+    Address, BinaryOp, Claim, ClaimKind, ClaimSource, Condition, Expr, FamilySource, Observation,
+    Pc, Process, ProcessId, Program, Register, SourceMap, StatementSource, Target, TargetId,
+    TargetKind, TargetSource, UnaryOp, Value, Variable,
 };
 use ptso_syntax::{Span, limits};
 
@@ -51,17 +51,7 @@ pub fn lower(test: &Test) -> Result<Litmus, Error> {
     let layouts = (test.threads.iter().zip(observed).enumerate())
         .map(|(id, (thread, observed))| layout(id.into(), thread, observed, &values))
         .collect::<Result<_, _>>()?;
-    let program = Program {
-        domain: values.domain,
-        variables: Vec::new(),
-        memory: Vec::new(),
-        processes: Vec::new(),
-        sticky: None,
-        lazy: None,
-        costs: Costs::default(),
-        targets: Vec::new(),
-        claims: Vec::new(),
-    };
+    let program = Program::empty(values.domain);
     let (residues, map) = (Residues::from(&values), SourceMap::default());
     let mut lowering =
         Lowering { test, values, residues, layouts, program, map, guards: Vec::new() };
