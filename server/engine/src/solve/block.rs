@@ -66,3 +66,19 @@ impl Block {
         Ok(())
     }
 }
+
+#[cfg(test)]
+impl Block {
+    /// Goes to either neighbour with probability 1/2, and leaves at both ends.
+    pub fn fair_walk(len: usize) -> Self {
+        let mut block = Self { starts: vec![0], degree: 2, ..Self::default() };
+        for row in 0..len {
+            let neighbours = [row.wrapping_sub(1), row + 1].into_iter().filter(|&next| next < len);
+            block.columns.extend(neighbours.clone().map(|next| next as u32));
+            block.probabilities.resize(block.columns.len(), 0.5);
+            block.exits.push(1.0 - 0.5 * neighbours.count() as f64);
+            block.starts.push(block.columns.len() as u32);
+        }
+        block
+    }
+}

@@ -36,6 +36,8 @@ pub(super) struct Factors {
     /// For each pivot `k`, the remaining states `i` with `a_ik / total_k`.
     inflows: Vec<(u32, f64)>,
     roundings: f64,
+    /// The products that may have underflowed.
+    underflows: usize,
     exits: Vec<f64>,
     /// May list removed states too.
     predecessors: Vec<Vec<u32>>,
@@ -48,8 +50,8 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    /// Gives up, and says so, if it would underflow, or take more work than `allowance` or more
-    /// memory than there is.
+    /// Gives up, and says so, if a pivot underflows, or if it would take more work than
+    /// `allowance` or more memory than there is.
     pub fn factor(
         &mut self,
         block: &Block,
@@ -129,6 +131,7 @@ impl Factors {
         self.in_degrees.extend(self.predecessors[..len].iter().map(|list| list.len() as u32));
         self.removed.clear();
         self.removed.resize(len, false);
+        self.underflows = 0;
         self.pivots.clear();
         self.inflows.clear();
         for state in 0..len {
@@ -138,7 +141,7 @@ impl Factors {
         Ok(())
     }
 
-    /// Returns the operations spent and the entries added, or `None` on underflow.
+    /// Returns the operations spent and the entries added, or `None` if the pivot underflows.
     fn remove(&mut self, pivot: usize) -> Option<(usize, usize)> {
         let row = std::mem::take(&mut self.rows[pivot]);
         let exit = self.exits[pivot];
@@ -157,7 +160,7 @@ impl Factors {
             let link = own.iter().position(|(next, _)| *next as usize == pivot)?;
             let share = own.swap_remove(link).1 / total;
             if share * smallest < TINY {
-                return None;
+                self.underflows += row.len() + 2;
             }
             self.inflows.push((state, share));
             self.exits[state as usize] += share * exit;
@@ -201,16 +204,43 @@ impl Factors {
 
     /// Replaces the right-hand sides by bounds on the solution.
     pub fn bound(&self, sides: &mut [Bounds]) {
+        self.substitute(sides);
+        if self.underflows == 0 {
+            return;
+        }
+        // An underflow moves an entry by less than the least normal double. That moves its row's
+        // equation by as much times the largest `x`, and the solution by that for each visit to
+        // the row. The factor 4 covers the effect on these two quantities themselves.
+        let greatest = |values: &[Bounds]| {
+            let greater = |a: Bounds, b: &Bounds| Bounds {
+                lower: a.lower.max(b.lower),
+                upper: a.upper.max(b.upper),
+            };
+            values.iter().fold(Bounds::ZERO, greater)
+        };
+        let mut visits = vec![Bounds::both(1.0); sides.len()];
+        self.substitute(&mut visits);
+        let drift = 4.0 * self.underflows as f64 * f64::MIN_POSITIVE * greatest(&visits).upper;
+        let error =
+            if drift < 0.01 { greatest(sides) * drift } else { Bounds::both(f64::INFINITY) };
+        for side in sides {
+            let moved = Bounds { lower: side.lower - error.lower, upper: side.upper + error.upper };
+            *side = moved.widened(2.0);
+        }
+    }
+
+    fn substitute(&self, sides: &mut [Bounds]) {
         for (index, pivot) in self.pivots.iter().enumerate() {
             for &(state, share) in self.inflows(index) {
                 let state = state as usize;
-                sides[state] = (sides[state] + sides[pivot.state] * share).guarded();
+                sides[state] =
+                    (sides[state] + sides[pivot.state] * share.max(f64::from_bits(1))).guarded();
             }
         }
         for pivot in self.pivots.iter().rev() {
             let mut sum = sides[pivot.state];
             for &(next, rate) in &self.rows[pivot.state] {
-                sum += sides[next as usize] * rate;
+                sum += sides[next as usize] * rate.max(f64::from_bits(1));
             }
             sides[pivot.state] = (sum.guarded() / pivot.total).guarded();
         }

@@ -1,10 +1,12 @@
 //! Solves the explored chain, one strongly connected component at a time.
 //!
-//! Nothing here subtracts, so rare events keep their digits and slow chains do no harm. Small
-//! components are eliminated. Large ones are swept, and eliminated if that turns out cheaper.
+//! Small components are eliminated and large ones are swept. Neither subtracts, so rare events keep
+//! their digits and slow chains do no harm. Where sweeps crawl, elimination and a Krylov method
+//! get their turns too.
 
 mod block;
 mod eliminate;
+mod krylov;
 mod sweep;
 
 use self::block::Block;
@@ -19,8 +21,8 @@ use crate::rounding::Bounds;
 /// Components of this many nodes are swept first.
 const LARGE: usize = 48;
 
-/// Sweeps before the first attempt to eliminate instead.
-const FIRST_SWEEPS: usize = 256;
+/// Sweeps before the other methods are first tried.
+const FIRST_SWEEPS: usize = 128;
 
 /// A transient chain, ready to be solved for several right-hand sides.
 pub(crate) struct Solver {
@@ -53,7 +55,7 @@ fn sweep_rank(machine: &Machine, key: &[u32]) -> u64 {
 }
 
 impl Solver {
-    pub const PATIENCE: usize = 4 * FIRST_SWEEPS;
+    pub const PATIENCE: usize = 16 * FIRST_SWEEPS;
 
     /// `components` must have had its closed components settled.
     pub fn new(chain: &Chain, mut components: Components, patience: usize) -> Self {
@@ -182,7 +184,7 @@ impl Solver {
 }
 
 /// Replaces the right-hand sides by bounds on the solution, and says whether they are as tight
-/// as asked. Sweeps and elimination take turns, with equal and growing allowances.
+/// as asked. The methods take turns, with growing allowances.
 fn bound_block(
     block: &Block,
     mut factors: Option<&mut Factors>,
@@ -200,20 +202,33 @@ fn bound_block(
     }
     let mut sweeps = sweep::Sweeps::new(block, sides, meter)?;
     let mut limit = FIRST_SWEEPS.min(patience);
-    loop {
+    let mut guessed: Option<Vec<Bounds>> = None;
+    let is_tight = loop {
         let outcome = sweeps.run(limit, tolerance, meter)?;
-        if outcome == Swept::Slow
-            && limit >= FIRST_SWEEPS
-            && let Some(factors) = &mut factors
-            && factors.factor(block, limit * sweep_work(block), meter)?
-        {
-            factors.bound(sides);
-            return Ok(true);
+        if outcome == Swept::Slow && limit >= FIRST_SWEEPS {
+            if let Some(factors) = &mut factors
+                && factors.factor(block, limit * sweep_work(block), meter)?
+            {
+                factors.bound(sides);
+                return Ok(true);
+            }
+            let cycles = 3 * limit / FIRST_SWEEPS;
+            if let Some((bounds, is_tight)) = krylov::bound(block, sides, tolerance, cycles, meter)?
+            {
+                guessed = Some(bounds);
+                if is_tight {
+                    break true;
+                }
+            }
         }
         if matches!(outcome, Swept::Tight | Swept::OutOfTime) || limit >= patience {
-            sweeps.finish(sides);
-            return Ok(outcome == Swept::Tight);
+            break outcome == Swept::Tight;
         }
         limit *= 4;
+    };
+    sweeps.finish(sides);
+    for (side, other) in sides.iter_mut().zip(guessed.into_iter().flatten()) {
+        *side = Bounds { lower: side.lower.max(other.lower), upper: side.upper.min(other.upper) };
     }
+    Ok(is_tight)
 }

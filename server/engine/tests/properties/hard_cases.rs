@@ -142,3 +142,26 @@ fn register_ranges_prove_indexes_safe_with_no_exploration() {
     let wrapping = "domain 4\nvar a[3]\nproc p { reg k = 2; while k != 3 { a[k] := 1; k := k - 1 }; out: a[k] := 1 }";
     assert_eq!(answer(wrapping, "p.out").reach.verdict(), Verdict::AlmostSurely);
 }
+
+#[test]
+fn a_long_random_walk_is_eliminated_although_products_underflow() {
+    let text = "var x = 128\nproc up { top: fadd(x, 1); goto top }\n\
+        proc down { reg r; top: r := fadd(x, -1); if r != 0 then top; hit: skip }";
+    let steps = cost(&answer(text, "down.hit")).unwrap();
+    // A walk on a ring of 256, half a step in variance per step, needs about 2·128² steps at least.
+    assert!(steps.is_within(1e-6) && (32_000.0..70_000.0).contains(&steps.lo), "{steps:?}");
+}
+
+#[test]
+fn a_counter_that_nothing_tests_changes_no_cost() {
+    let lock = |count: &str| {
+        format!(
+            "domain 64\nvar flag[2]\nproc p[i in 0..2] {{ reg n\n\
+            top: flag[i] := 1; if flag[1 - i] == 0 {{ cs: {count} }}; flag[i] := 0; goto top }}\n\
+            target clash = count(p.cs) > 1"
+        )
+    };
+    let plain = cost(&answer(&lock("skip"), "clash")).unwrap();
+    let counted = cost(&answer(&lock("n := n + 1 - i"), "clash")).unwrap();
+    assert!(crate::overlap(plain, counted) && counted.is_within(1e-6), "{plain:?} and {counted:?}");
+}
