@@ -59,7 +59,7 @@ fn enclose(
     }
     let mut target = tolerance / 64.0;
     let mut widest_before = f64::INFINITY;
-    for _ in 0..cycles {
+    for cycle in 0..cycles {
         improve(block, side, guess, target, meter)?;
         target *= 1e-3;
         guess.iter_mut().for_each(|value| {
@@ -90,7 +90,7 @@ fn enclose(
             return Ok((bounds, true));
         }
         // Rounding has the last word, or the chain is too slow for a residual to say anything.
-        if widest.is_finite() && widest > 0.5 * widest_before {
+        if cycle > 0 && widest >= 0.5 * widest_before {
             break;
         }
         widest_before = widest;

@@ -165,7 +165,7 @@ impl Solver {
             let effort = self.patience / Self::PATIENCE;
             let allowance = match nodes.len() < LARGE {
                 true => usize::MAX,
-                false => (effort - 1) * Self::PATIENCE * sweep_work(block),
+                false => (effort - 1) * FIRST_SWEEPS * sweep_work(block),
             };
             if allowance > 0 && factors.factor(block, allowance, meter)? {
                 factors.spread(&mut entries);

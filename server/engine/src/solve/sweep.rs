@@ -11,7 +11,6 @@
 use std::time::Instant;
 
 use super::block::Block;
-use super::sweep_work;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::rounding::{Bounds, HUGE, relative_error};
@@ -211,7 +210,7 @@ impl<'b> Sweeps<'b> {
 }
 
 /// Replaces the mass that comes from outside by an estimate of all that enters each node: sweeps
-/// until the exits keep their proportions, and lets what still circles leave in the same way.
+/// until the mass keeps its proportions, and lets what still circles leave in the same way.
 pub(super) fn spread(
     block: &Block,
     mass: &mut [f64],
@@ -220,40 +219,40 @@ pub(super) fn spread(
 ) -> Result<(), Exhausted> {
     let mut waiting = mass.to_vec();
     mass.fill(0.0);
-    let mut passed = vec![0.0; block.len()];
-    let (mut left_before, mut left_in_all) = (0.0, 0.0);
-    for done in 1..=64 * effort {
-        meter.tick(sweep_work(block))?;
-        let (mut left, mut change) = (0.0, 0.0);
-        let mut circling = 0.0;
-        let growth = waiting.iter().sum::<f64>();
+    // What passed through each node in the last sweep, as a share of all that circled.
+    let mut shares = vec![0.0; block.len()];
+    let (mut circling, mut left_in_all) = (waiting.iter().sum::<f64>(), 0.0);
+    let (most, steady) = (1024 * effort, 1.0 / effort as f64);
+    for done in 1..=most {
+        if circling <= 0.0 || circling.is_nan() {
+            break;
+        }
+        let (mut passed, mut change, mut left, mut exit_change) = (0.0, 0.0, 0.0, 0.0);
+        let scale = 1.0 / circling;
         for row in (0..block.len()).rev() {
-            if row % CHUNK == CHUNK - 1 {
-                meter.budget.check()?;
+            if row % CHUNK == 0 {
+                meter.tick(block.len().min(CHUNK) / 16 + 1)?;
             }
             let moving = std::mem::take(&mut waiting[row]);
             for (column, probability) in block.row(row) {
                 waiting[column] += moving * probability;
             }
             mass[row] += moving;
-            let share = moving / growth;
-            left += share * block.exits[row];
-            change += (share - passed[row]).abs() * block.exits[row];
-            passed[row] = share;
+            let share = moving * scale;
+            let moved = (share - std::mem::replace(&mut shares[row], share)).abs();
+            (passed, change) = (passed + share, change + moved);
+            (left, exit_change) =
+                (left + share * block.exits[row], exit_change + moved * block.exits[row]);
         }
-        circling += waiting.iter().sum::<f64>();
-        left_in_all += left * growth;
-        if circling <= 0.0 || circling.is_nan() {
-            break;
-        }
-        let is_steady = done >= 3 * effort && change <= 0.05 / effort as f64 * left_before;
-        let is_drained = circling < 1e-4 * left_in_all && effort == 1;
-        if left > 0.0 && (is_steady || is_drained || done == 64 * effort) {
+        left_in_all += left * circling;
+        circling = waiting.iter().sum();
+        let is_steady = change <= 0.004 * steady * passed && exit_change <= 0.02 * steady * left;
+        let is_drained = circling < 1e-4 * steady.powi(4) * left_in_all;
+        if left > 0.0 && (is_steady || is_drained || done == most) {
             let rest = circling / left;
-            mass.iter_mut().zip(&passed).for_each(|(mass, share)| *mass += share * rest);
+            mass.iter_mut().zip(&shares).for_each(|(mass, share)| *mass += share * rest);
             break;
         }
-        left_before = left;
     }
     Ok(())
 }
