@@ -1,6 +1,6 @@
 //! Turns floating-point results into bounds.
 //!
-//! The solvers only add, multiply and divide non-negative numbers. A result that went through `n`
+//! Elimination and sweeps only add, multiply and divide non-negative numbers. A result that went through `n`
 //! roundings is then within a factor `(1 + u)ⁿ` of the exact one, with `u = 2⁻⁵³`, however badly
 //! conditioned the system is. Underflow and overflow are the exceptions, and [`Bounds::guarded`]
 //! covers them.

@@ -16,16 +16,13 @@ use crate::rounding::{Bounds, HUGE, TINY, relative_error};
 const SWEEPS: usize = 8;
 const BASIS: usize = 48;
 
-/// The most sweeps spent on the bound of an error.
-const PROOF_SWEEPS: usize = 64;
-
 /// Bounds on the solution and whether they are as tight as asked, unless there is no memory.
-/// `cycles` limits the restarts.
+/// `effort` is the most sweeps for one proof, and sets the number of restarts too.
 pub(super) fn bound(
     block: &Block,
     sides: &[Bounds],
     tolerance: f64,
-    cycles: usize,
+    effort: usize,
     meter: &mut Meter,
 ) -> Result<Option<(Vec<Bounds>, bool)>, Exhausted> {
     let Ok(_lease) = meter.budget.reserve(8 * (BASIS + 20) * block.len()) else { return Ok(None) };
@@ -33,12 +30,12 @@ pub(super) fn bound(
     let upper: Vec<f64> = sides.iter().map(|side| side.upper).collect();
     let mut guess = vec![0.0; block.len()];
     let (mut bounds, is_lower_tight) =
-        enclose(block, &lower, &mut guess, tolerance, cycles, meter)?;
+        enclose(block, &lower, &mut guess, tolerance, effort, meter)?;
     // Mostly the two sides are nearly the same system, and one guess is a good start for the other.
     if lower.iter().zip(&upper).any(|(lower, upper)| lower > upper) {
         guess.fill(0.0);
     }
-    let (uppers, is_upper_tight) = enclose(block, &upper, &mut guess, tolerance, cycles, meter)?;
+    let (uppers, is_upper_tight) = enclose(block, &upper, &mut guess, tolerance, effort, meter)?;
     bounds.iter_mut().zip(uppers).for_each(|(bounds, other)| bounds.upper = other.upper);
     Ok(Some((bounds, is_lower_tight && is_upper_tight)))
 }
@@ -49,7 +46,7 @@ fn enclose(
     side: &[f64],
     guess: &mut [f64],
     tolerance: f64,
-    cycles: usize,
+    effort: usize,
     meter: &mut Meter,
 ) -> Result<(Vec<Bounds>, bool), Exhausted> {
     let mut bounds = vec![Bounds { lower: 0.0, upper: f64::INFINITY }; block.len()];
@@ -59,7 +56,7 @@ fn enclose(
     }
     let mut target = tolerance / 64.0;
     let mut widest_before = f64::INFINITY;
-    for cycle in 0..cycles {
+    for cycle in 0..effort / 32 {
         improve(block, side, guess, target, meter)?;
         target *= 1e-3;
         guess.iter_mut().for_each(|value| {
@@ -74,7 +71,7 @@ fn enclose(
             })
             .collect();
         let mut proof = Sweeps::new(block, &errors, meter)?;
-        proof.run(PROOF_SWEEPS, 3.0, meter)?;
+        proof.run(effort, 3.0, meter)?;
         proof.finish(&mut errors);
         let mut widest: f64 = 0.0;
         for ((bounds, guess), error) in bounds.iter_mut().zip(&*guess).zip(errors) {
@@ -203,7 +200,7 @@ mod tests {
         let budget = Budget::new(&Options::default());
         let sides = vec![Bounds::both(1.0); len];
         let (bounds, is_tight) =
-            bound(&block, &sides, 1e-7, 6, &mut budget.meter()).unwrap().unwrap();
+            bound(&block, &sides, 1e-7, 256, &mut budget.meter()).unwrap().unwrap();
         assert!(is_tight);
         for (row, Bounds { lower, upper }) in bounds.into_iter().enumerate() {
             let steps = ((row + 1) * (len - row)) as f64;

@@ -205,15 +205,18 @@ fn bound_block(
     let mut guessed: Option<Vec<Bounds>> = None;
     let is_tight = loop {
         let outcome = sweeps.run(limit, tolerance, meter)?;
-        if outcome == Swept::Slow && limit >= FIRST_SWEEPS {
+        // A rate seen early is only trusted once.
+        let is_slow =
+            outcome == Swept::Slow || outcome == Swept::Converging && limit > FIRST_SWEEPS;
+        if is_slow && limit >= FIRST_SWEEPS {
             if let Some(factors) = &mut factors
-                && factors.factor(block, limit * sweep_work(block), meter)?
+                && factors.factor(block, 2 * limit * sweep_work(block), meter)?
             {
                 factors.bound(sides);
                 return Ok(true);
             }
-            let cycles = 3 * limit / FIRST_SWEEPS;
-            if let Some((bounds, is_tight)) = krylov::bound(block, sides, tolerance, cycles, meter)?
+
+            if let Some((bounds, is_tight)) = krylov::bound(block, sides, tolerance, limit, meter)?
             {
                 guessed = Some(bounds);
                 if is_tight {

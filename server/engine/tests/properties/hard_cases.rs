@@ -148,7 +148,7 @@ fn a_long_random_walk_is_eliminated_although_products_underflow() {
     let text = "var x = 128\nproc up { top: fadd(x, 1); goto top }\n\
         proc down { reg r; top: r := fadd(x, -1); if r != 0 then top; hit: skip }";
     let steps = cost(&answer(text, "down.hit")).unwrap();
-    // A walk on a ring of 256, half a step in variance per step, needs about 2·128² steps at least.
+    // The counter has to drift by 128, which takes a small multiple of 128² steps.
     assert!(steps.is_within(1e-6) && (32_000.0..70_000.0).contains(&steps.lo), "{steps:?}");
 }
 
