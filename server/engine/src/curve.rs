@@ -4,12 +4,11 @@ use std::cmp::Reverse;
 
 use ptso_program::{Condition, Program};
 
-use crate::analysis::{Aim, Ends, GROWTH, Outflow, Pace, Survey, explored};
+use crate::analysis::{Aim, Ends, GROWTH, Outflow, Pace, Survey, explored, machine_for};
 use crate::budget::{Budget, Meter, Stop};
 use crate::chain::{Chain, Move, NodeId, grow};
 use crate::context::Context;
 use crate::goal::Goal;
-use crate::packed::Machine;
 use crate::plain::Needs;
 use crate::rounding::{Bounds, CERTAIN, TINY, relative_error};
 use crate::solve::Solver;
@@ -59,10 +58,9 @@ fn explore<'c>(
         }
     };
     drop(survey);
-    let known = knowledge.as_ref().map(|(finished, _)| finished.graph.machine.clone());
+    let machine = machine_for(context, knowledge.as_ref());
     let mut ends = Ends::new(Goal::new(context, condition), Aim::Reach, knowledge);
-    let mut chain =
-        Chain::new(known.unwrap_or_else(|| Machine::new(context)), &mut ends, budget.lease());
+    let mut chain = Chain::new(machine, &mut ends, budget.lease());
     let (root, mut pace) = (chain.root(), Pace::new());
     loop {
         let mut mass = vec![0.0; chain.len()];

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Finished;
 use crate::chain::{Chain, NodeId, Sinks};
+use crate::context::Context;
 use crate::goal::{Goal, Status};
 use crate::packed::Machine;
 use crate::plain::Facts;
@@ -18,7 +19,16 @@ pub(crate) enum Aim {
 /// A finished graph, and what it proves about the condition.
 pub(crate) type Knowledge<'c> = (Arc<Finished<'c>>, Arc<Facts>);
 
-/// With knowledge, the chain must run on a clone of that graph's machine.
+/// The machine for a new chain. With knowledge it is a clone of that graph's, so that the chain's
+/// keys can be looked up in the graph.
+pub(crate) fn machine_for<'c>(
+    context: &'c Context<'c>,
+    knowledge: Option<&Knowledge<'c>>,
+) -> Machine<'c> {
+    knowledge.map_or_else(|| Machine::new(context), |(finished, _)| finished.graph.machine.clone())
+}
+
+/// The chain must run on the machine that [`machine_for`] gives for the same knowledge.
 pub(crate) struct Ends<'c> {
     goal: Goal<'c>,
     aim: Aim,

@@ -16,7 +16,7 @@ mod task;
 
 use ptso_program::{Condition, Program};
 
-pub(crate) use self::ends::{Aim, Ends, Knowledge};
+pub(crate) use self::ends::{Aim, Ends, Knowledge, machine_for};
 pub(crate) use self::pace::{GROWTH, Outflow, Pace};
 pub(crate) use self::race::{Finished, Race};
 pub(crate) use self::refine::explored;
@@ -153,9 +153,9 @@ impl Schedule<'_> {
     }
 
     fn analysis(&self, stopped: Option<Exhausted>) -> Analysis {
-        let unsettled = || self.tasks.iter().filter(|task| !task.is_settled());
+        let mut unsettled = self.tasks.iter().filter(|task| !task.is_settled());
         // More time would not help a task whose graph or chain did not fit.
-        let exhausted = unsettled().find_map(|task| {
+        let exhausted = unsettled.find_map(|task| {
             let own = self.race.exhausted().filter(|_| task.wants_facts()).or(task.exhausted());
             stopped.filter(|&reason| reason == Exhausted::Cancelled).or(own).or(stopped)
         });

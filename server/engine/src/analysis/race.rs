@@ -56,7 +56,7 @@ impl<'c> Race<'c> {
         !self.runners.is_empty()
     }
 
-    /// Set if the exact graph did not fit.
+    /// Set if either graph did not fit.
     pub fn exhausted(&self) -> Option<Exhausted> {
         self.exhausted
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::demand::Wanted;
 use super::ends::Knowledge;
 use super::refine::{Progress, Refiner};
-use super::{Aim, Ends, Finished};
+use super::{Aim, Ends, Finished, machine_for};
 use crate::budget::{Budget, Lease, Stop};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
@@ -264,7 +264,7 @@ impl<'c> Task<'c> {
         self.budget.check()?;
         let known = self.knowledge.as_ref().map(|(finished, _)| &finished.graph.machine);
         let lease = self.budget.reserve(known.map_or(0, Machine::bytes))?;
-        let machine = known.cloned().unwrap_or_else(|| Machine::new(self.context));
+        let machine = machine_for(self.context, self.knowledge.as_ref());
         let goal = Goal::new(self.context, &self.query.condition);
         Ok(Box::new(Refiner::new(machine, Ends::new(goal, aim, self.knowledge.clone()), lease)))
     }

@@ -7,7 +7,7 @@ use ptso_program::Condition;
 
 use super::TraceGoal;
 use crate::Interval;
-use crate::analysis::Knowledge;
+use crate::analysis::{Knowledge, machine_for};
 use crate::budget::{Budget, Meter, Stop};
 use crate::chain::{Chain, Edge, Move, NodeId, Sinks, Update};
 use crate::context::Context;
@@ -85,8 +85,7 @@ impl<'c> Likeliest<'c> {
         knowledge: Option<Knowledge<'c>>,
         budget: &'c Budget,
     ) -> Self {
-        let known = knowledge.as_ref().map(|(finished, _)| finished.graph.machine.clone());
-        let machine = known.unwrap_or_else(|| Machine::new(context));
+        let machine = machine_for(context, knowledge.as_ref());
         let mut ends = Ends { goal: Goal::new(context, condition), kind, knowledge };
         // The chain's headroom holds the labels and the queue.
         let chain = Chain::new(machine, &mut ends, budget.lease());
