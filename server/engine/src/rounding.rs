@@ -16,6 +16,10 @@ pub(crate) const CERTAIN: f64 = f64::from_bits((1023 + 500) << 52);
 /// Above this, what a sum lost to underflow is less than one rounding.
 pub(crate) const TINY: f64 = 1e-290;
 
+/// A solver is not asked to narrow bounds that are closer than this, since the guards against
+/// underflow alone can put them so far apart.
+pub(crate) const NEGLIGIBLE: f64 = 1e-280;
+
 /// Sums of a few million numbers below this do not overflow.
 pub(crate) const HUGE: f64 = 1e300;
 
@@ -50,6 +54,11 @@ impl Bounds {
         } else {
             Self { lower: 0.0, upper: f64::INFINITY }
         }
+    }
+
+    /// What two pairs of bounds on the same quantities say together.
+    pub fn meet(self, other: Self) -> Self {
+        Self { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
     }
 
     /// Bounds on the quotient of the two quantities.

@@ -28,6 +28,9 @@ const OPEN_VERDICT_NODES: usize = 1 << 18;
 /// The most sweeps for an interval that only shows progress.
 const GLANCE: usize = 32;
 
+/// More sweeps than any time limit allows, in a number that fits a 32-bit `usize`.
+const MOST_PATIENCE: usize = 1 << 30;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Progress {
     Continuing,
@@ -310,7 +313,7 @@ impl<'c> Refiner<'c> {
         let width = wanted.width();
         let is_closed = !solver.components.reaches_frontier;
         if solver.was_rough || !is_closed && width > 1e-6 && width > 30.0 * expected {
-            self.patience = self.patience.saturating_mul(4).min(1 << 40);
+            self.patience = self.patience.saturating_mul(4).min(MOST_PATIENCE);
         }
         if solver.was_rough {
             return false;

@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use super::block::Block;
 use crate::Exhausted;
 use crate::budget::Meter;
-use crate::rounding::{Bounds, TINY};
+use crate::rounding::{Bounds, NEGLIGIBLE, TINY};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -202,11 +202,17 @@ impl Factors {
         &self.inflows[start..self.pivots[index].inflows_end]
     }
 
-    /// Replaces the right-hand sides by bounds on the solution.
-    pub fn bound(&self, sides: &mut [Bounds]) {
+    /// Without an underflow, nothing but rounding keeps the bounds apart.
+    pub fn has_underflowed(&self) -> bool {
+        self.underflows > 0
+    }
+
+    /// Replaces the right-hand sides by bounds on the solution, and says whether underflows have
+    /// left each within the relative `tolerance`.
+    pub fn bound(&self, sides: &mut [Bounds], tolerance: f64) -> bool {
         self.substitute(sides);
-        if self.underflows == 0 {
-            return;
+        if !self.has_underflowed() {
+            return true;
         }
         // An underflow moves an entry by less than the least normal double. That moves its row's
         // equation by as much times the largest `x`, and the solution by that for each visit to
@@ -223,10 +229,14 @@ impl Factors {
         let drift = 4.0 * self.underflows as f64 * f64::MIN_POSITIVE * greatest(&visits).upper;
         let error =
             if drift < 0.01 { greatest(sides) * drift } else { Bounds::both(f64::INFINITY) };
+        let is_small = |error: f64, value: f64| error <= NEGLIGIBLE.max(tolerance * value);
+        let mut is_tight = drift < 0.01;
         for side in sides {
+            is_tight &= is_small(error.lower, side.lower) && is_small(error.upper, side.upper);
             let moved = Bounds { lower: side.lower - error.lower, upper: side.upper + error.upper };
             *side = moved.widened(2.0);
         }
+        is_tight
     }
 
     fn substitute(&self, sides: &mut [Bounds]) {

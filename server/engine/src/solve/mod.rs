@@ -7,11 +7,12 @@
 mod block;
 mod eliminate;
 mod krylov;
+mod relay;
 mod sweep;
 
 use self::block::Block;
 use self::eliminate::Factors;
-use self::sweep::Swept;
+use self::relay::Relay;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::chain::{Chain, Component, Components, NodeId};
@@ -119,14 +120,8 @@ impl Solver {
                 meter.tick(1)?;
                 sides.push(outside(values, node, &is_inside));
             }
-            self.was_rough |= !bound_block(
-                block,
-                factors.as_deref_mut(),
-                &mut sides,
-                tolerance,
-                self.patience,
-                meter,
-            )?;
+            let relay = Relay::new(block, factors.as_deref_mut(), tolerance);
+            self.was_rough |= !relay.bound(&mut sides, self.patience, meter)?;
             for (node, &value) in nodes.iter().zip(&sides) {
                 values[node.index()] = value;
             }
@@ -165,7 +160,7 @@ impl Solver {
             let effort = self.patience / Self::PATIENCE;
             let allowance = match nodes.len() < LARGE {
                 true => usize::MAX,
-                false => (effort - 1) * FIRST_SWEEPS * sweep_work(block),
+                false => ((effort - 1) * FIRST_SWEEPS).saturating_mul(sweep_work(block)),
             };
             if allowance > 0 && factors.factor(block, allowance, meter)? {
                 factors.spread(&mut entries);
@@ -181,57 +176,4 @@ impl Solver {
         }
         Ok(())
     }
-}
-
-/// Replaces the right-hand sides by bounds on the solution, and says whether they are as tight
-/// as asked. The methods take turns, with growing allowances.
-fn bound_block(
-    block: &Block,
-    mut factors: Option<&mut Factors>,
-    sides: &mut [Bounds],
-    tolerance: f64,
-    patience: usize,
-    meter: &mut Meter,
-) -> Result<bool, Exhausted> {
-    if block.len() < LARGE
-        && let Some(factors) = &mut factors
-        && factors.factor(block, usize::MAX, meter)?
-    {
-        factors.bound(sides);
-        return Ok(true);
-    }
-    let mut sweeps = sweep::Sweeps::new(block, sides, meter)?;
-    let mut limit = FIRST_SWEEPS.min(patience);
-    let mut guessed: Option<Vec<Bounds>> = None;
-    let is_tight = loop {
-        let outcome = sweeps.run(limit, tolerance, meter)?;
-        // A rate seen early is only trusted once.
-        let is_slow =
-            outcome == Swept::Slow || outcome == Swept::Converging && limit > FIRST_SWEEPS;
-        if is_slow && limit >= FIRST_SWEEPS {
-            if let Some(factors) = &mut factors
-                && factors.factor(block, 2 * limit * sweep_work(block), meter)?
-            {
-                factors.bound(sides);
-                return Ok(true);
-            }
-
-            if let Some((bounds, is_tight)) = krylov::bound(block, sides, tolerance, limit, meter)?
-            {
-                guessed = Some(bounds);
-                if is_tight {
-                    break true;
-                }
-            }
-        }
-        if matches!(outcome, Swept::Tight | Swept::OutOfTime) || limit >= patience {
-            break outcome == Swept::Tight;
-        }
-        limit *= 4;
-    };
-    sweeps.finish(sides);
-    for (side, other) in sides.iter_mut().zip(guessed.into_iter().flatten()) {
-        *side = Bounds { lower: side.lower.max(other.lower), upper: side.upper.min(other.upper) };
-    }
-    Ok(is_tight)
 }

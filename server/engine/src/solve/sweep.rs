@@ -7,13 +7,19 @@
 //!
 //! `v` and `e` line up as fast as the chain mixes, however rarely it exits. A lock that clashes
 //! once in ten million steps takes dozens of sweeps, not millions.
+//!
+//! A chain that exits quickly has the opposite trouble. One sweep can go all the way round a long
+//! counter, so `e` underflows and gives no `β`. A second certificate covers that. `Gʲ·1` falls with
+//! `j`, so once `m ≤ 1/2` everywhere, it halves with every `k` sweeps and `N·1 ≤ 2k`. The rest of
+//! the series is then at most `2k·max v`. A damped sweep leaves more in `m` than a whole one, so
+//! it counts towards `k` too.
 
 use std::time::Instant;
 
 use super::block::Block;
 use crate::Exhausted;
 use crate::budget::Meter;
-use crate::rounding::{Bounds, HUGE, relative_error};
+use crate::rounding::{Bounds, HUGE, NEGLIGIBLE, relative_error};
 
 /// Rows between looks at the budget.
 const CHUNK: usize = 1 << 12;
@@ -38,6 +44,28 @@ impl Lanes {
     }
 }
 
+/// What the certificates prove about the rest of the series, on one side.
+#[derive(Clone, Copy)]
+struct Tail {
+    /// `α` and `β`.
+    ratios: Bounds,
+    /// No node gets more than this. It is infinite until the second certificate applies.
+    cap: f64,
+    /// The most that underflows have taken from a lane or a sum.
+    lost: f64,
+}
+
+impl Tail {
+    /// At a node where the lane `m` is `staying`.
+    #[inline]
+    fn at(self, staying: f64) -> Bounds {
+        Bounds {
+            lower: self.ratios.lower * (staying - self.lost).max(0.0),
+            upper: (self.ratios.upper * (staying + self.lost)).min(self.cap),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Swept {
     Tight,
@@ -57,6 +85,8 @@ pub(super) struct Sweeps<'b> {
     depth: usize,
     /// Some upper right side was infinite, and so is the solution.
     is_unbounded: bool,
+    /// By side, whether every right side is 0, which leaves nothing to wait for.
+    is_zero: [bool; 2],
 }
 
 impl<'b> Sweeps<'b> {
@@ -79,7 +109,8 @@ impl<'b> Sweeps<'b> {
         }
         let depth = depths.into_iter().max().unwrap_or(1) as usize;
         let sums = vec![Bounds::ZERO; block.len()];
-        Ok(Self { block, lanes, sums, done: 0, depth, is_unbounded })
+        let is_zero = [LOWER, UPPER].map(|side| lanes.iter().all(|it| it.0[side] == 0.0));
+        Ok(Self { block, lanes, sums, done: 0, depth, is_unbounded, is_zero })
     }
 
     /// Sweeps until the bounds are as tight as asked, or as rounding allows, or about `limit` times
@@ -159,27 +190,42 @@ impl<'b> Sweeps<'b> {
             * (self.depth * (self.block.roundings + self.block.degree + 2) + 2) as f64
     }
 
-    /// The greatest relative width that the certificate leaves on either side, rounding aside.
-    fn gap(&self) -> f64 {
-        let (mut least, mut most) = ([f64::INFINITY; 2], [0.0; 2]);
+    /// By side. Both the stopping rule and the bounds come from these, so the sweeps cannot stop
+    /// on a certificate that the bounds do not have.
+    fn tails(&self) -> [Tail; 2] {
+        // An underflow loses at most 2⁻¹⁰⁷⁴, which sweeps never amplify. The floor keeps the
+        // arithmetic here off the processor's slow path for subnormal numbers.
+        let lost = self.roundings() * (self.done + 1) as f64 * f64::from_bits(2);
+        let lost = lost.max(f64::MIN_POSITIVE);
+        let (mut least, mut most) = ([HUGE; 2], [0.0_f64; 2]);
+        let (mut largest, mut staying) = ([0.0_f64; 2], 0.0_f64);
         for Lanes(lanes) in &self.lanes {
-            let scale = 1.0 / lanes[EXIT];
+            let exit = Bounds { lower: (lanes[EXIT] - lost).max(0.0), upper: lanes[EXIT] + lost };
             for side in [LOWER, UPPER] {
-                // 0/0 puts no limit on the ratio, and fails both tests.
-                let ratio = lanes[side] * scale;
-                least[side] = if ratio < least[side] { ratio } else { least[side] };
-                most[side] = if ratio > most[side] { ratio } else { most[side] };
+                least[side] = least[side].min((lanes[side] - lost).max(0.0) / exit.upper);
+                most[side] = most[side].max((lanes[side] + lost) / exit.lower);
+                largest[side] = largest[side].max(lanes[side] + lost);
             }
+            staying = staying.max(lanes[STAYING]);
         }
-        if most.iter().any(|ratio| ratio.is_infinite()) {
-            return f64::INFINITY;
-        }
+        // Rounding may have made `m` smaller by a third, past which all bounds are given up.
+        let visits = if staying <= 0.25 { 2.0 * self.done as f64 } else { f64::INFINITY };
+        [LOWER, UPPER].map(|side| Tail {
+            ratios: Bounds { lower: least[side], upper: most[side] }.guarded(),
+            cap: visits * largest[side],
+            lost,
+        })
+    }
+
+    /// The greatest relative width that the certificates leave on either side, rounding aside.
+    fn gap(&self) -> f64 {
+        let tails = self.tails();
         let mut widest = 0.0;
         for (Lanes(lanes), sum) in self.lanes.iter().zip(&self.sums) {
             for (side, sum) in [(LOWER, sum.lower), (UPPER, sum.upper)] {
-                let gap = (most[side] - least[side]) * lanes[STAYING];
-                let value = sum + least[side] * lanes[STAYING];
-                if gap > widest * value {
+                let rest = tails[side].at(lanes[STAYING]);
+                let (gap, value) = (rest.upper - rest.lower, sum + rest.lower);
+                if gap > NEGLIGIBLE.max(widest * value) && !self.is_zero[side] {
                     widest = gap / value;
                 }
             }
@@ -187,21 +233,12 @@ impl<'b> Sweeps<'b> {
         widest
     }
 
-    /// Writes out the bounds of the certificate.
+    /// Writes out the bounds of the certificates.
     pub fn finish(self, sides: &mut [Bounds]) {
-        // An underflow loses at most 2⁻¹⁰⁷⁴, which sweeps never amplify.
-        let lost = self.roundings() * (self.done + 1) as f64 * f64::from_bits(2);
-        let mut ratios = Bounds { lower: HUGE, upper: 0.0 };
-        for Lanes(lanes) in &self.lanes {
-            let lower = (lanes[LOWER] - lost).max(0.0) / (lanes[EXIT] + lost);
-            let upper = (lanes[UPPER] + lost) / (lanes[EXIT] - lost).max(0.0);
-            ratios = Bounds { lower: ratios.lower.min(lower), upper: ratios.upper.max(upper) };
-        }
-        let ratios = ratios.guarded();
+        let [below, above] = self.tails();
         for ((side, Lanes(lanes)), sum) in sides.iter_mut().zip(&self.lanes).zip(&self.sums) {
-            let lower =
-                (sum.lower - lost).max(0.0) + ratios.lower * (lanes[STAYING] - lost).max(0.0);
-            let upper = sum.upper + lost + ratios.upper * (lanes[STAYING] + lost);
+            let lower = (sum.lower - below.lost).max(0.0) + below.at(lanes[STAYING]).lower;
+            let upper = sum.upper + above.lost + above.at(lanes[STAYING]).upper;
             let upper = if self.is_unbounded { f64::INFINITY } else { upper };
             // The rest of the series is a product of three lanes.
             *side = Bounds { lower, upper }.widened(3.0 * self.roundings() + 8.0);

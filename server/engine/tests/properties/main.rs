@@ -1,6 +1,7 @@
 //! Holds the engine against deliberately naive references, on seeded random programs.
 
 mod budgets;
+mod counters;
 mod fences;
 mod generate;
 mod hard_cases;
