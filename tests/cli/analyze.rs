@@ -106,3 +106,20 @@ fn a_litmus_test_has_its_condition_as_a_target() {
     let expected = reach("both_zero", STORE_BUFFERING)["lo"].as_f64().unwrap();
     assert_holds(&reach("condition", STORE_BUFFERING_LITMUS), expected);
 }
+
+#[test]
+fn a_long_counter_gets_both_bounds() {
+    let json = ptso("analyze tests/faults/spin_count.ptso --target three --json").exits(0).json();
+    let three = &json["targets"][0];
+    assert_eq!(three["converged"], true);
+    assert_holds(&three["reach"], 0.07421875);
+    assert_holds(&three["cost"], 8.0);
+}
+
+#[test]
+fn a_precision_beyond_doubles_is_said_to_be_unmet() {
+    let table = ptso("analyze tests/cases/dekker.ptso --target clash --epsilon 1e-18").exits(0);
+    assert!(
+        table.stdout.ends_with("Not converged for clash: rounding allows no tighter interval.\n")
+    );
+}

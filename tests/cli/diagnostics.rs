@@ -183,7 +183,7 @@ fn a_fence_that_no_claim_needs_gets_a_hint() {
     let peterson = include_str!("../../examples/peterson_fenced.ptso");
     assert_eq!(check(peterson), "");
     let extra = peterson.replace("    turn :=", "    fence\n    turn :=");
-    assert_snapshot!(check(&extra), @"8:5 hint[unneeded-fence] no `expect never` claim needs this fence, as long as the others stay");
+    assert_snapshot!(check(&extra), @"8:5 hint[unneeded-fence] no claim or assertion needs this fence, as long as the others stay");
     assert_eq!(check(&extra.replace("expect never clash", "")), "");
 }
 
@@ -196,4 +196,56 @@ fn a_value_next_to_its_bound_gets_the_digits_that_tell_them_apart() {
         found.contains("probability 0.38715,") && found.contains("cost in [7.78543"),
         "{found}"
     );
+}
+
+#[test]
+fn a_fence_that_any_claim_or_assertion_needs_gets_no_hint() {
+    let guards_claim = include_str!("../faults/fence_guards_claim.ptso");
+    for claim in ["eventually worker.end", "repeatedly worker.end", "reach(worker.end) >= 1"] {
+        assert_eq!(check(&guards_claim.replace("eventually worker.end", claim)), "", "{claim}");
+    }
+    assert_eq!(check(include_str!("../faults/fence_guards_assert.ptso")), "");
+}
+
+#[test]
+fn a_fence_is_judged_as_deleted_and_not_as_a_skip() {
+    // With a step in the fence's place, `p.end` would still cost 2.
+    let program = "proc p { fence; skip; term; dead: skip }\nexpect never p.dead\n";
+    assert!(check(&format!("{program}expect cost(p.end) > 0.5")).contains("[unneeded-fence]"));
+    assert_eq!(check(&format!("{program}expect cost(p.end) > 1.5")), "");
+    // The label would move to the `term`.
+    assert_eq!(check("proc p { a: fence }\ntarget t = p.a && p.end\nexpect never t"), "");
+}
+
+#[test]
+fn the_fences_of_a_litmus_test_get_no_hint() {
+    let test = "X86 T\n{ x=0; }\nP0;\nINC [x];\nMFENCE;\nexists x=1";
+    assert_eq!(check(test), "");
+}
+
+#[test]
+fn claims_about_a_long_counter_are_settled() {
+    let program = include_str!("../faults/spin_count.ptso");
+    piped("check -", program).exits(1);
+    assert_snapshot!(check(program), @r"
+    12:1 error[expect-failed] this claim is false: `three` is reached with probability 0.07422, about 1 run in 13
+    14:1 error[expect-failed] this claim is false: `three` has an expected cost of 8
+    ");
+    let rare = check(include_str!("../faults/rare_count.ptso"));
+    assert!(rare.contains("[almost-never] `p.rare` is almost never reached: probability 5e-23"));
+}
+
+#[test]
+fn a_wide_interval_is_not_called_tight_and_does_not_pass() {
+    // The target has a probability of 1e-600, so its cost of 40 has no upper bound.
+    let program = format!(
+        "proc slow {{ {}won: skip }}\nproc quick weight 1000000000000000 {{ first: skip }}\n\
+         target t = slow.won && quick.first\nexpect cost(t) < 5",
+        "skip; ".repeat(40)
+    );
+    assert_snapshot!(check(&program), @"4:1 information[undecided] this claim is not settled, and cost(t) is in [0, ∞): the numbers are too small or too large for floating point");
+    piped("check -", &program).exits(3);
+    let table = piped("analyze - --target t", &program).exits(0).stdout;
+    assert!(table.contains("Not converged for t: the numbers are too small"), "{table}");
+    assert!(piped("report - -o -", &program).stdout.contains("Not converged for t"));
 }

@@ -85,11 +85,25 @@ fn a_failed_claim_offers_the_run_that_breaks_it() {
 }
 
 #[test]
+fn a_miss_trace_shows_a_target_that_is_reached_and_later_lost() {
+    let mut client = Client::new();
+    let file = client.open_settled(include_str!("../faults/lost_later.ptso"));
+    let mut miss = command("ptso.trace", &file, "polite.work");
+    miss["arguments"][0]["miss"] = json!(true);
+    let request = shown(&mut client, &miss, true);
+    assert_has(&fs::read_to_string(path(&request)).unwrap(), "polite.work never holds again");
+
+    miss["arguments"][0]["target"] = json!("greedy.end");
+    client.run(&miss);
+    assert_has(&client.message(), "Nor is it ever lost");
+}
+
+#[test]
 fn an_unreachable_target_has_no_run() {
     let mut client = Client::new();
     let file = client.open_settled(PUBLISH_LOOP);
     client.run(&command("ptso.trace", &file, "reader.torn"));
-    assert_eq!(client.message(), "No run reaches reader.torn.");
+    assert_eq!(client.message(), "There is no run to reader.torn: it is unreachable.");
 }
 
 #[test]

@@ -84,6 +84,11 @@ fn the_fence_command_edits_through_the_client() {
     let file = client.open_settled(STORE_BUFFERING);
     client.run(&command("ptso.fence", &file, "both_one"));
     assert_eq!(client.message(), "No fence can help: both_one is reachable under SC too.");
+
+    let file = client.open_settled("var x\nproc p { pending x = 1; skip }");
+    client.run(&command("ptso.fence", &file, "p.end"));
+    let expected = "No fence can help: p.end is reachable with one after every write.";
+    assert_eq!(client.message(), expected);
 }
 
 #[test]

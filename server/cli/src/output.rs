@@ -53,6 +53,12 @@ pub fn width() -> usize {
     console::Term::stdout().size_checked().map_or(DEFAULT_WIDTH, |(_, columns)| columns.into())
 }
 
+/// Remarks below a table.
+pub fn notes(notes: &[String]) -> String {
+    let lines: String = notes.iter().map(|note| paint(WARNING, note) + "\n").collect();
+    if lines.is_empty() { lines } else { format!("\n{lines}") }
+}
+
 pub fn painted_trace(layout: &Layout) -> String {
     let style = |tone| match tone {
         Tone::Plain => PLAIN,

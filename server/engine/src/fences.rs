@@ -7,7 +7,9 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use ptso_program::{Condition, FamilyId, Instruction, Op, Pc, Program};
+use ptso_program::{
+    Condition, FamilyId, Instruction, Observation, Op, Pc, ProcessId, Program, TargetKind,
+};
 
 use crate::budget::Budget;
 use crate::trace::trace_within;
@@ -153,4 +155,46 @@ pub fn without_fence(program: &Program, fence: Site) -> Program {
         process.code[fence.pc.index()].op = Op::Skip;
     }
     relaxed
+}
+
+/// The program as it is once this fence has been deleted from the text. No step takes its place,
+/// which changes probabilities and costs, and its labels name the statement that runs next.
+/// Existing `Pc`s keep their meaning.
+pub fn with_fence_deleted(program: &Program, fence: Site) -> Program {
+    let mut relaxed = program.clone();
+    for process in relaxed.processes.iter_mut().filter(|process| process.family == fence.family) {
+        let Instruction { next, cost, .. } = process.code[fence.pc.index()];
+        let bypass = |pc: &mut Pc| *pc = if *pc == fence.pc { next } else { *pc };
+        bypass(&mut process.start);
+        for instruction in &mut process.code {
+            bypass(&mut instruction.next);
+            if let Op::Branch { taken, .. } = &mut instruction.op {
+                bypass(taken);
+            }
+        }
+        let heir = &mut process.code[next.index()];
+        heir.cost = heir.cost.or(cost);
+    }
+    for target in &mut relaxed.targets {
+        move_labels(program, fence, &mut target.condition);
+        if let TargetKind::Label(process, pc) = &mut target.kind {
+            *pc = place_after_deleting(program, fence, *process, *pc);
+        }
+    }
+    relaxed
+}
+
+fn move_labels(program: &Program, fence: Site, condition: &mut Condition) {
+    condition.for_each_leaf_mut(&mut |observation| {
+        if let Observation::At(process, pc) = observation {
+            *pc = place_after_deleting(program, fence, *process, *pc);
+        } else if let Observation::Final(inner) = observation {
+            move_labels(program, fence, inner);
+        }
+    });
+}
+
+fn place_after_deleting(program: &Program, fence: Site, process: ProcessId, pc: Pc) -> Pc {
+    let process = program.process(process);
+    if (Site { family: process.family, pc }) == fence { process.code[pc.index()].next } else { pc }
 }

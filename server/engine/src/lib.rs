@@ -22,7 +22,7 @@ mod workers;
 pub use analysis::analyze;
 pub use answer::{Analysis, Answer, Cost, Demand, Interval, Probability, Query, Verdict};
 pub use curve::reach_curve;
-pub use fences::{FenceSets, Site, minimal_fences, with_fences, without_fence};
+pub use fences::{FenceSets, Site, minimal_fences, with_fence_deleted, with_fences, without_fence};
 pub use options::{Cancel, Exhausted, Model, Options, Reductions};
 pub use outcomes::{Outcome, outcomes};
 pub use simulate::{Estimate, Sampling, Simulation, simulate};

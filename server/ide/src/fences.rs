@@ -2,10 +2,10 @@
 
 use ptso_engine::{Cost, Demand, Exhausted, Interval, Query, Site, analyze, with_fences};
 use ptso_formats::litmus;
-use ptso_program::{Condition, Program};
+use ptso_program::{Condition, Program, Question};
 use ptso_syntax::{LineIndex, Span, TextEdit, line_around, line_end};
 
-use crate::{Budget, Language, Source, wording};
+use crate::{Budget, Language, Shortfall, Source, wording};
 
 /// The insertions that put a fence after each of these writes. Nothing else in the text changes.
 pub fn edits(source: &Source, writes: &[Site]) -> Vec<TextEdit> {
@@ -65,6 +65,8 @@ pub struct Ranking {
     /// Cheapest first. Sets whose costs cannot be told apart keep their order.
     pub sets: Vec<PricedSet>,
     pub exhausted: Option<Exhausted>,
+    /// Why a cost is less precise than asked, if one is.
+    pub shortfall: Option<Shortfall>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,11 +87,16 @@ pub fn rank(
 ) -> Ranking {
     let demand = Demand { epsilon: Some(epsilon), ..Demand::default() };
     let query = [Query { condition: goal.clone(), reach: None, repeat: None, cost: Some(demand) }];
-    let mut exhausted = None;
+    let (mut exhausted, mut shortfall) = (None, None);
     let mut price = |program: &Program, calls_left: usize| {
         let analysis =
             analyze(program, &query, &budget.share(1.0 / calls_left as f64), &mut |_| {});
         exhausted = exhausted.or(analysis.exhausted);
+        shortfall = shortfall.or(Shortfall::of(
+            &analysis.answers[0],
+            &[Question::Cost],
+            analysis.exhausted,
+        ));
         analysis.answers[0].cost.unwrap_or(Cost::Between(Interval { lo: 0.0, hi: f64::INFINITY }))
     };
     let unfenced = price(program, sets.len() + 1);
@@ -100,7 +107,7 @@ pub fn rank(
         let set = PricedSet { writes: writes.clone(), cost, ratio: ratio(cost, unfenced) };
         ranked.insert(place.unwrap_or(ranked.len()), set);
     }
-    Ranking { unfenced, sets: ranked, exhausted }
+    Ranking { unfenced, sets: ranked, exhausted, shortfall }
 }
 
 fn is_cheaper(cost: Cost, other: Cost) -> bool {

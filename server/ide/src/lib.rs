@@ -6,11 +6,14 @@ pub mod editing;
 pub mod fences;
 pub mod findings;
 pub mod report;
+pub mod requests;
 pub mod results;
+mod shortfall;
 mod source;
 pub mod targets;
 pub mod trace;
 pub mod wording;
 
 pub use budget::Budget;
+pub use shortfall::Shortfall;
 pub use source::{Language, Source};

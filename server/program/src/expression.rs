@@ -115,6 +115,21 @@ impl<Leaf> Expr<Leaf> {
         }
     }
 
+    /// As [`Self::for_each_leaf`], to change them.
+    pub fn for_each_leaf_mut(&mut self, visit: &mut impl FnMut(&mut Leaf)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Leaf(leaf) => visit(leaf),
+            Self::Unary(_, operand) => operand.for_each_leaf_mut(visit),
+            Self::Chain(first, rest) => {
+                first.for_each_leaf_mut(visit);
+                for (_, operand) in rest {
+                    operand.for_each_leaf_mut(visit);
+                }
+            }
+        }
+    }
+
     /// Visits the leaves in text order, without looking inside them.
     pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Leaf)) {
         match self {

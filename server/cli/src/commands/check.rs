@@ -8,7 +8,7 @@ use ptso_engine::Probability;
 use ptso_formats::litmus;
 use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
-use ptso_ide::{Budget, Language, Source};
+use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
 use ptso_syntax::{Error, LineIndex};
 use serde_json::{Value, json};
@@ -151,7 +151,7 @@ impl Check {
         let statuses = findings.iter().map(|finding| match finding.severity {
             Severity::Error => Status::Rejected,
             Severity::Warning if self.deny_warnings => Status::Rejected,
-            _ if finding.needs_budget => Status::OutOfBudget,
+            _ if finding.shortfall.is_some_and(Shortfall::is_incomplete) => Status::OutOfBudget,
             _ => Status::Success,
         });
         statuses.max().unwrap_or(Status::Success)

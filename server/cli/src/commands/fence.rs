@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ptso_engine::{Cost, Exhausted, Model, Options, Site, Trace, TraceGoal, minimal_fences};
+use ptso_engine::{Cost, Exhausted, Model, Site, TraceGoal};
 use ptso_ide::fences::{self, Ranking};
+use ptso_ide::requests::{FenceOutcome, find_fences};
 use ptso_ide::trace::Layout;
 use ptso_ide::wording::{self, printable};
-use ptso_ide::{Budget, Source};
+use ptso_ide::{Budget, Shortfall, Source};
 use ptso_syntax::{LineIndex, apply_edits};
 use serde_json::{Value, json};
 
@@ -44,13 +45,10 @@ pub struct Fence {
 }
 
 struct Repairs {
-    /// Best first.
+    outcome: FenceOutcome,
+    /// Those of the outcome, best first.
     sets: Vec<Vec<Site>>,
-    /// There are no other minimal sets.
-    complete: bool,
     ranking: Option<Ranking>,
-    /// Why no fence can help.
-    sc_run: Option<Trace>,
     exhausted: Option<Exhausted>,
 }
 
@@ -83,26 +81,11 @@ impl Fence {
         let (program, forbidden) = (&subject.source.program, subject.condition(&self.forbid)?);
         let goal = self.rank_by.as_ref().map(|name| subject.condition(name)).transpose()?;
         let progress = Progress::start(budget, "looking for fences");
-        let found = minimal_fences(
-            program,
-            &forbidden,
-            &budget.share(if goal.is_some() { 0.7 } else { 1.0 }),
-        );
-        let complete = found.exhausted.is_none();
-        let mut repairs = Repairs {
-            sets: found.sets,
-            complete,
-            ranking: None,
-            sc_run: None,
-            exhausted: found.exhausted,
-        };
-        if repairs.sets.is_empty() && complete && !program.has_pending_writes() {
-            let options = Options { model: Model::Sc, ..budget.rest() };
-            match ptso_engine::trace(program, &forbidden, TraceGoal::Reach, &options) {
-                Ok(run) => repairs.sc_run = run,
-                Err(exhausted) => repairs.exhausted = Some(exhausted),
-            }
-        } else if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
+        let share = Budget::new(budget.share(if goal.is_some() { 0.7 } else { 1.0 }));
+        let outcome = find_fences(program, &forbidden, &share);
+        let (sets, exhausted) = (outcome.sets().to_vec(), outcome.exhausted());
+        let mut repairs = Repairs { outcome, sets, ranking: None, exhausted };
+        if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
             progress
                 .show(|| format!("pricing {}", wording::counted(repairs.sets.len() as u64, "set")));
             let ranking =
@@ -115,34 +98,22 @@ impl Fence {
     }
 
     fn render(&self, source: &Source, repairs: &Repairs) -> String {
-        let target = paint(BOLD, printable(&self.forbid));
-        match (&repairs.sets[..], &repairs.sc_run) {
-            ([], _) if !repairs.complete => {
-                format!("No set of fences against {target} was found, but there may be one.\n")
+        let sentence = repairs.outcome.sentence(&paint(BOLD, printable(&self.forbid)));
+        match &repairs.outcome {
+            FenceOutcome::Sets(..) => {
+                let shortfall = repairs.ranking.as_ref().and_then(|ranking| ranking.shortfall);
+                let notes = Shortfall::notes(shortfall.map(|it| ("the costs", it)));
+                let table = self.table(source, repairs).render();
+                format!("{sentence}\n\n{table}{}", output::notes(&notes))
             }
-            ([], Some(run)) => {
+            FenceOutcome::ReachableUnderSc(run) => {
                 let mut layout = Layout::new(source, run, &self.forbid, TraceGoal::Reach);
                 layout.title += " under SC";
-                format!(
-                    "No fence can help: {target} is reachable under SC too.\n\n{}",
-                    output::painted_trace(&layout)
-                )
+                format!("{sentence}\n\n{}", output::painted_trace(&layout))
             }
-            ([], None) => {
-                format!("No fence can help: {target} is reachable with one after every write.\n")
-            }
-            ([only], _) if only.is_empty() => {
-                format!("No fence is needed: {target} is unreachable as it is.\n")
-            }
-            (sets, _) => {
-                let number = wording::counted(sets.len() as u64, "minimal set");
-                let verb = if sets.len() == 1 { "makes" } else { "make" };
-                let others = if repairs.complete { "" } else { " There may be others." };
-                format!(
-                    "{number} of fences {verb} {target} unreachable.{others}\n\n{}",
-                    self.table(source, repairs).render()
-                )
-            }
+            FenceOutcome::Unnecessary
+            | FenceOutcome::ReachableWhenFenced(_)
+            | FenceOutcome::Incomplete(_) => sentence + "\n",
         }
     }
 
@@ -208,7 +179,7 @@ impl Fence {
             "file": subject.input.name(),
             "target": self.forbid,
             "solutions": repairs.sets.iter().enumerate().map(solution).collect::<Value>(),
-            "complete": repairs.complete,
+            "complete": repairs.outcome.is_complete(),
             "exhausted": json::exhausted(repairs.exhausted),
             "written": written,
         });
@@ -216,7 +187,7 @@ impl Fence {
             result["rank_by"] = json!(self.rank_by);
             result["unfenced_cost"] = json::cost(ranking.unfenced);
         }
-        if let Some(run) = &repairs.sc_run {
+        if let FenceOutcome::ReachableUnderSc(run) = &repairs.outcome {
             result["sc_trace"] = super::trace::to_json(source, run);
         }
         result

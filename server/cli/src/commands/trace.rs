@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ptso_engine::{Access, Action, Configuration, Event, TraceGoal};
+use ptso_ide::requests::find_trace;
 use ptso_ide::trace::Layout;
 use ptso_ide::{Source, wording};
 use ptso_program::{Address, Pc, ProcessId};
@@ -44,17 +45,10 @@ impl Trace {
             Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
         let (source, condition) = (&subject.source, subject.condition(&self.target)?);
         let progress = Progress::start(&budget, "looking for the most likely run");
-        let search =
-            |goal| (goal, ptso_engine::trace(&source.program, &condition, goal, &budget.rest()));
-        let (goal, found) = match search(if self.miss { TraceGoal::Miss } else { TraceGoal::Reach })
-        {
-            // A process can starve after its first visit.
-            (TraceGoal::Miss, Ok(None)) => search(TraceGoal::Lose),
-            result => result,
-        };
+        let outcome = find_trace(&source.program, &condition, self.miss, &budget);
         drop(progress);
 
-        let (exhausted, trace) = (found.as_ref().err().copied(), found.ok().flatten());
+        let (goal, exhausted, trace) = (outcome.goal(), outcome.exhausted(), outcome.run());
         if self.json {
             json::print(json!({
                 "file": subject.input.name(),
@@ -66,25 +60,15 @@ impl Trace {
                     TraceGoal::Lose => "lose",
                 },
                 "exhausted": json::exhausted(exhausted),
-                "trace": trace.map(|trace| to_json(source, &trace)),
+                "trace": trace.map(|trace| to_json(source, trace)),
             }))?;
         } else {
             let name = wording::printable(&self.target);
-            let mut text = String::new();
-            if goal == TraceGoal::Lose {
-                text += &format!("No run misses {name} altogether: it is reached almost surely.\n");
-            }
-            text += &match (trace, goal) {
-                (Some(trace), _) => {
-                    output::painted_trace(&Layout::new(source, &trace, &name, goal))
-                }
-                _ if exhausted.is_some() => "No run was found, but there may be one.\n".to_owned(),
-                (None, TraceGoal::Reach) => {
-                    format!("There is no run to {name}: it is unreachable.\n")
-                }
-                (None, _) => "Nor is it ever lost: it is almost surely visited infinitely often.\n"
-                    .to_owned(),
-            };
+            let mut text: String =
+                outcome.sentences(&name).into_iter().map(|it| it + "\n").collect();
+            text.extend(
+                trace.map(|it| output::painted_trace(&Layout::new(source, it, &name, goal))),
+            );
             output::print(&text)?;
         }
         Ok(Status::after(exhausted))

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use ptso_engine::{Answer, Cost, Demand, Interval, Probability, Query};
+use ptso_engine::{Answer, Cost, Demand, Exhausted, Interval, Probability, Query};
 use ptso_program::{ClaimKind, Comparison, Decimal, Question};
 
 use crate::digits::Digits;
+use crate::shortfall::{Shortfall, interval_of};
 
 /// Adds to `query` what it takes to settle the claim.
 pub(super) fn demand(claim: ClaimKind, query: &mut Query) {
@@ -61,6 +62,31 @@ pub(super) fn holds(claim: ClaimKind, answer: &Answer) -> Option<bool> {
                 .filter(|&holds| !holds || answer.reach.is_zero == Some(false)),
         },
     }
+}
+
+/// Why the answer does not settle the claim.
+pub(super) fn shortfall(
+    claim: ClaimKind,
+    answer: &Answer,
+    exhausted: Option<Exhausted>,
+) -> Shortfall {
+    let asks_for_certainty = match claim {
+        ClaimKind::Eventually => true,
+        ClaimKind::Compare(Question::Reach, _, bound) => compare(1.0, bound).is_eq(),
+        ClaimKind::Never | ClaimKind::Repeatedly | ClaimKind::Finitely | ClaimKind::Compare(..) => {
+            false
+        }
+    };
+    match exhausted {
+        None if asks_for_certainty => Shortfall::OpenCase,
+        _ => Shortfall::of_interval(interval(claim, answer), exhausted),
+    }
+}
+
+/// What is known of the number that the claim is about.
+pub(super) fn interval(claim: ClaimKind, answer: &Answer) -> Interval {
+    let hi = if question(claim) == Question::Cost { f64::INFINITY } else { 1.0 };
+    interval_of(answer, question(claim)).unwrap_or(Interval { lo: 0.0, hi })
 }
 
 /// The bound as a program would spell it.

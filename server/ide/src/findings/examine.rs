@@ -4,15 +4,14 @@ use std::time::Duration;
 
 use ptso_engine::{
     Analysis, Demand, Exhausted, Model, Options, Probability, Query, Site, analyze, minimal_fences,
-    trace, without_fence,
+    trace,
 };
-use ptso_program::{Op, Program, Question, TargetId, TargetKind};
+use ptso_program::{Program, Question, TargetId, TargetKind};
 
 use super::evidence::Evidence;
 use super::facts::{Facts, Settings, both, improve};
-use super::flow::Flow;
-use super::outline::{Outline, forbidden};
-use super::{claims, rules};
+use super::outline::Outline;
+use super::{claims, rules, unneeded_fences};
 use crate::{Budget, targets};
 
 /// Enough for the four digits that a message quotes.
@@ -50,7 +49,8 @@ pub fn examine(
     }
     examination.find_evidence(&extras);
     if options.model == Model::Tso {
-        examination.find_unneeded_fences(&extras);
+        let Examination { outline, facts, .. } = &mut examination;
+        facts.unneeded_fences = unneeded_fences::find(outline, facts, &extras);
     }
     Facts { complete: true, ..examination.facts }
 }
@@ -194,30 +194,6 @@ impl Examination<'_> {
         }
     }
 
-    /// While a `never` claim fails, any fence may be part of its repair, so none is judged.
-    fn find_unneeded_fences(&mut self, budget: &Budget) {
-        let is_unreachable = |id: &TargetId| self.facts.tso[id.index()].reach.is_zero == Some(true);
-        let mut guarded: Vec<TargetId> = forbidden(self.program).collect();
-        if guarded.is_empty() || !guarded.iter().all(is_unreachable) {
-            return;
-        }
-        // A fence that keeps an assertion true is needed, whatever the claims say.
-        let is_fault =
-            |id: &TargetId| matches!(self.program.target(*id).kind, TargetKind::Fault(_));
-        guarded.extend(targets::ids(self.program).filter(is_fault).filter(is_unreachable));
-        let query = [Query::reachable(targets::any_of(self.program, &guarded))];
-        for fence in live_fences(self.program) {
-            if budget.is_spent() {
-                return;
-            }
-            let weakened = without_fence(self.program, fence);
-            let analysis = analyze(&weakened, &query, &budget.share(0.5), &mut |_| {});
-            if analysis.answers[0].reach.is_zero == Some(true) {
-                self.facts.unneeded_fences.push(fence);
-            }
-        }
-    }
-
     fn epsilon(&self) -> f64 {
         self.settings.epsilon.unwrap_or(MESSAGE_EPSILON)
     }
@@ -258,17 +234,4 @@ impl Examination<'_> {
         report(&analysis);
         analysis.exhausted
     }
-}
-
-/// The fences that constant tests do not switch off.
-fn live_fences(program: &Program) -> Vec<Site> {
-    let mut fences = Vec::new();
-    for process in &program.processes {
-        let live = Flow::of(process).live(&[]);
-        let pcs = (0..live.len()).filter(|&pc| live[pc] && process.code[pc].op == Op::Fence);
-        fences.extend(pcs.map(|pc| Site { family: process.family, pc: pc.into() }));
-    }
-    fences.sort_unstable();
-    fences.dedup();
-    fences
 }

@@ -13,12 +13,16 @@ mod place;
 mod rules;
 #[cfg(test)]
 mod tests;
+mod unneeded_fences;
 
 pub use examine::examine;
 pub use facts::{Facts, Settings};
 pub(crate) use facts::{both, improve};
-pub use place::{BudgetNames, place};
+pub use place::place;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
+
+use crate::Shortfall;
+pub use crate::shortfall::BudgetNames;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
@@ -37,6 +41,8 @@ pub struct Finding {
     pub unfenced: Option<String>,
     /// A larger budget may settle it.
     pub needs_budget: bool,
+    /// Why it is undecided, if it is.
+    pub shortfall: Option<Shortfall>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,6 +125,7 @@ impl Finding {
             fixes: Vec::new(),
             unfenced: None,
             needs_budget: false,
+            shortfall: None,
         }
     }
 }

@@ -4,7 +4,7 @@ use ptso_engine::{Answer, Cost, Interval, Probability, Verdict};
 use ptso_program::{ClaimKind, Fault, Program, Question, TargetId};
 
 use super::claims;
-use crate::{targets, wording};
+use crate::{Shortfall, targets, wording};
 
 /// "`p.cs` is" for a whole family, else "`p[0].cs` and `p[2].cs` are".
 pub(super) fn subject(program: &Program, group: &[TargetId], members: &[TargetId]) -> String {
@@ -102,32 +102,24 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
     format!("this claim is false: `{name}` {truth}")
 }
 
-pub(super) fn open_claim(name: &str, claim: ClaimKind, answer: &Answer, ran_out: bool) -> String {
-    let (quantity, interval) = match claims::question(claim) {
-        Question::Reach => ("reach", answer.reach.interval),
-        Question::Repeat => ("repeat", answer.repeat.unwrap_or(Probability::UNKNOWN).interval),
-        Question::Cost => match answer.cost {
-            Some(Cost::Between(interval)) => ("cost", interval),
-            _ => ("cost", Interval { lo: 0.0, hi: f64::INFINITY }),
-        },
+pub(super) fn open_claim(name: &str, claim: ClaimKind, answer: &Answer, why: Shortfall) -> String {
+    let quantity = match claims::question(claim) {
+        Question::Reach => "reach",
+        Question::Repeat => "repeat",
+        Question::Cost => "cost",
     };
+    let interval = claims::interval(claim, answer);
     let known = |digits| format!("{quantity}({name}) is in {}", wording::bounds(interval, digits));
-    match claim {
-        _ if ran_out => format!("this claim is not settled, and {}", known(4)),
-        ClaimKind::Compare(_, _, bound)
-            if !(quantity == "reach" && claims::spell(bound) == "1") =>
-        {
-            let bound = claims::spell(bound);
-            format!(
-                "the bound {bound} lies inside the tightest interval that can be had: {}",
-                known(16)
-            )
-        }
-        _ => format!(
-            "whether a condition on several processes is reached almost surely cannot always be \
-             decided, and here it is not: {}",
-            known(9)
+    match (why, claim) {
+        (Shortfall::Rounding, ClaimKind::Compare(_, _, bound)) => format!(
+            "the bound {} lies inside the tightest interval that can be had: {}",
+            claims::spell(bound),
+            known(16)
         ),
+        (Shortfall::OpenCase, _) => format!("{}, and here it is not: {}", why.cause(), known(9)),
+        (Shortfall::Budget(_) | Shortfall::Range | Shortfall::Rounding, _) => {
+            format!("this claim is not settled, and {}", known(4))
+        }
     }
 }
 

@@ -1,6 +1,5 @@
 //! Puts problems on a text, with their related places and their fixes.
 
-use ptso_engine::Exhausted;
 use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, TextEdit, line_end};
 
@@ -8,29 +7,11 @@ use super::dead_code::DeadCode;
 use super::facts::Facts;
 use super::outline::Outline;
 use super::rules::{Anchor, Problem, problems};
-use super::{Code, Finding, Fix, Severity};
+use super::{BudgetNames, Code, Finding, Fix, Severity};
 use crate::{Language, Source, fences, targets};
 
 /// More ways to fence than this would crowd a menu; `ptso fence` lists them all.
 const MOST_FENCE_FIXES: usize = 3;
-
-/// What the user changes to raise each budget, such as "`--time-limit`".
-#[derive(Clone, Copy, Debug)]
-pub struct BudgetNames<'a> {
-    pub time: &'a str,
-    pub memory: &'a str,
-}
-
-impl BudgetNames<'_> {
-    /// Which budget ran out, and how to raise it.
-    pub fn explain(&self, exhausted: Exhausted) -> String {
-        match exhausted {
-            Exhausted::Time => format!("the time limit ran out; raise it with {}", self.time),
-            Exhausted::Memory => format!("the memory limit ran out; raise it with {}", self.memory),
-            Exhausted::Cancelled => "the analysis was interrupted".to_owned(),
-        }
-    }
-}
 
 /// The findings, in text order. `facts` must have come from a program equal to that of `source`.
 pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Finding> {
@@ -38,6 +19,8 @@ pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Findi
     let mut dead_code = DeadCode::new(facts, source);
     let mut findings: Vec<Finding> = problems(&outline, facts)
         .into_iter()
+        // The one claim of a litmus test's program is not its author's, and justifies no hint.
+        .filter(|it| source.language == Language::Ptso || it.code != Code::UnneededFence)
         .map(|problem| locate(problem, facts, source, budgets, &mut dead_code))
         .filter(|finding| !source.map.is_allowed(finding.code.as_str(), finding.span.start))
         .collect();
@@ -61,9 +44,10 @@ fn locate(
     };
     let mut finding = Finding::new(problem.code, span, problem.message);
     finding.severity = problem.severity;
-    if let Some(exhausted) = facts.exhausted.filter(|_| problem.needs_budget) {
-        finding.message += &format!(": {}", budgets.explain(exhausted));
-        finding.needs_budget = true;
+    finding.shortfall = problem.shortfall;
+    if let Some(shortfall) = problem.shortfall.filter(|it| it.is_incomplete()) {
+        finding.message += &format!(": {}", shortfall.explain(budgets));
+        finding.needs_budget = shortfall.exhausted().is_some();
     }
     if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {
         finding.related.extend(evidence.steps.iter().map(|(process, pc, text)| {

@@ -10,7 +10,7 @@ use super::facts::Facts;
 use super::flow::possible_faults;
 use super::outline::Outline;
 use super::{Code, Severity, claims, phrases};
-use crate::{targets, wording};
+use crate::{Shortfall, targets, wording};
 
 /// A finding that has no place yet.
 pub(super) struct Problem {
@@ -25,8 +25,8 @@ pub(super) struct Problem {
     pub forbid: Option<Condition>,
     /// Claims that would state the finding, and so silence it.
     pub claims: Vec<String>,
-    /// It is open because a budget ran out, which the message has yet to say.
-    pub needs_budget: bool,
+    /// Why it is open. If that leaves it incomplete, the message has yet to say so.
+    pub shortfall: Option<Shortfall>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ impl Problem {
             run: None,
             forbid: None,
             claims: Vec::new(),
-            needs_budget: false,
+            shortfall: None,
         }
     }
 }
@@ -76,7 +76,7 @@ pub(super) fn problems(outline: &Outline, facts: &Facts) -> Vec<Problem> {
     let claims = outline.program.claims.iter().enumerate();
     problems.extend(claims.filter_map(|(index, claim)| rules.claim(index, claim)));
     problems.extend(facts.unneeded_fences.iter().map(|&site| {
-        let message = "no `expect never` claim needs this fence, as long as the others stay";
+        let message = "no claim or assertion needs this fence, as long as the others stay";
         Problem::new(Code::UnneededFence, Anchor::Statement(site), message.to_owned())
     }));
     problems
@@ -173,15 +173,18 @@ impl Rules<'_> {
     }
 
     fn undecided(&self, group: &[TargetId]) -> Option<Problem> {
-        if !self.facts.complete || self.facts.exhausted.is_none() {
+        if !self.facts.complete {
             return None;
         }
-        let question = group.iter().find_map(|&id| self.open_question(id))?;
-        let open = self.members(group, |id| self.open_question(id) == Some(question))?;
+        // A probability that cannot be told from the threshold is not proved to be below it.
+        let why = |id| Shortfall::of_interval(self.reach(id).interval, self.facts.exhausted);
+        let open_question = |id| self.open_question(id).filter(|_| why(id).is_incomplete());
+        let question = group.iter().find_map(|&id| open_question(id))?;
+        let open = self.members(group, |id| open_question(id) == Some(question))?;
         let subject = phrases::subject(self.outline.program, group, &open);
         let message = format!("not settled whether {subject} {question}");
         let problem = Problem::new(Code::Undecided, Anchor::Target(open[0]), message);
-        Some(Problem { needs_budget: true, ..problem })
+        Some(Problem { shortfall: Some(why(open[0])), ..problem })
     }
 
     /// The first thing that a warning about the target depends on and that is not known.
@@ -217,12 +220,10 @@ impl Rules<'_> {
         match claims::holds(claim.kind, answer) {
             Some(false) => {}
             None if self.facts.complete => {
-                let needs_budget = self.facts.exhausted.is_some();
-                let message = phrases::open_claim(name, claim.kind, answer, needs_budget);
-                return Some(Problem {
-                    needs_budget,
-                    ..Problem::new(Code::Undecided, anchor, message)
-                });
+                let shortfall = claims::shortfall(claim.kind, answer, self.facts.exhausted);
+                let message = phrases::open_claim(name, claim.kind, answer, shortfall);
+                let problem = Problem::new(Code::Undecided, anchor, message);
+                return Some(Problem { shortfall: Some(shortfall), ..problem });
             }
             Some(true) | None => return None,
         }

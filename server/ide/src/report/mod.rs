@@ -12,11 +12,12 @@ mod sections;
 mod survey;
 
 use ptso_engine::{Exhausted, Model, Options};
+use ptso_program::Question;
 
 use self::html::{Text, document};
 use self::survey::Survey;
 use crate::trace::Layout;
-use crate::{Source, wording};
+use crate::{Shortfall, Source, wording};
 
 #[derive(Clone, Debug)]
 pub struct Page {
@@ -42,6 +43,7 @@ pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options
     let body = [
         format!("<header><h1>{}</h1><p>{size}</p></header>\n", Text(title)),
         survey.exhausted.map(notice).unwrap_or_default(),
+        unconverged(source, &survey),
         "<div class=\"overview\">\n".to_owned(),
         listing::listing(source, &survey),
         answers::table(source, &survey),
@@ -70,6 +72,17 @@ fn notice(exhausted: Exhausted) -> String {
     format!(
         "<p class=\"notice\">{cause}. What is shown is proved, but some of it is incomplete.</p>\n"
     )
+}
+
+fn unconverged(source: &Source, survey: &Survey) -> String {
+    let asked = [Question::Reach, Question::Repeat, Question::Cost];
+    let shortfalls = survey.entries.iter().filter_map(|entry| {
+        let mut answers = std::iter::once(&entry.answer).chain(&entry.sc);
+        let shortfall = answers.find_map(|it| Shortfall::of(it, &asked, survey.exhausted))?;
+        Some((source.program.target(entry.target).name.as_str(), shortfall))
+    });
+    let notes = Shortfall::notes(shortfalls);
+    notes.iter().map(|note| format!("<p class=\"notice\">{}</p>\n", Text(note))).collect()
 }
 
 #[cfg(test)]

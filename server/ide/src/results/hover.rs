@@ -1,13 +1,13 @@
 //! The hover on a label, on a jump to it, or on a target.
 
 use ptso_engine::{Cost, Estimate, Exhausted, Probability, Verdict};
-use ptso_program::{TargetId, TargetKind};
+use ptso_program::{Question, TargetId, TargetKind};
 use ptso_syntax::Span;
 
 use super::anchor::targets_at;
 use super::known::{SAMPLING, runs};
 use super::{Markup, Standing, View};
-use crate::{targets, wording};
+use crate::{Shortfall, targets, wording};
 
 /// The span under the cursor, and what to say about it.
 pub fn hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String)> {
@@ -98,19 +98,20 @@ impl Page<'_> {
         }
         let results = self.view.results;
         let by_lens = |&id| results.asked.get(&(super::Measure::Reach, id)).copied();
-        let (exhausted, is_full) = match self.targets.iter().find_map(by_lens) {
-            Some(exhausted) => (exhausted?, true),
-            None if results.is_complete() => (results.facts().exhausted?, false),
-            None => (Exhausted::Cancelled, false),
+        let (shortfall, is_full) = match self.targets.iter().find_map(by_lens) {
+            Some(shortfall) => (shortfall?, true),
+            None if results.is_complete() => {
+                let answers = self.targets.iter().map(|&id| results.answer(id));
+                let exhausted = results.facts().exhausted;
+                let why = |answer| Shortfall::of(answer, &[Question::Reach], exhausted);
+                (exhausted.map(Shortfall::Budget).or(answers.filter_map(why).next())?, false)
+            }
+            None => (Shortfall::Budget(Exhausted::Cancelled), false),
         };
-        let reason = match exhausted {
-            Exhausted::Time => "ran out of time",
-            Exhausted::Memory => "ran out of memory",
-            Exhausted::Cancelled => "was stopped",
-        };
+        let has_remedy = !is_full && shortfall.exhausted().is_some();
         let remedy =
-            if is_full { "" } else { " The \"reach probability\" lens has a larger budget." };
-        Some(format!("These bounds are proved, but the analysis {reason}.{remedy}"))
+            if has_remedy { " The \"reach probability\" lens has a larger budget." } else { "" };
+        Some(format!("These bounds are proved, but {}.{remedy}", shortfall.cause()))
     }
 
     fn estimates(&self) -> Option<String> {

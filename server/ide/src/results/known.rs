@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use ptso_engine::{
-    Analysis, Answer, Demand, Estimate, Exhausted, Options, Probability, Query, Sampling,
-    Simulation, simulate,
+    Analysis, Answer, Demand, Estimate, Options, Probability, Query, Sampling, Simulation, simulate,
 };
-use ptso_program::{Program, TargetId};
+use ptso_program::{Program, Question, TargetId};
 
 use crate::findings::{self, Facts, both, improve};
-use crate::targets;
+use crate::{Shortfall, targets};
 
 /// Sampling can say more than a proved interval that is wider than this.
 const WIDE: f64 = 1e-3;
@@ -31,6 +30,13 @@ impl Measure {
         }
     }
 
+    fn question(self) -> Question {
+        match self {
+            Self::Reach => Question::Reach,
+            Self::Cost => Question::Cost,
+        }
+    }
+
     pub fn query(self, program: &Program, target: TargetId, epsilon: f64) -> Query {
         let query = Query::reachable(program.target(target).condition.clone());
         let demand = Some(Demand::precise(epsilon));
@@ -46,8 +52,8 @@ impl Measure {
 #[derive(Clone, Debug)]
 pub struct Results {
     facts: Facts,
-    /// What lenses have asked, and the budget that cut the answer short, if one did.
-    pub(super) asked: BTreeMap<(Measure, TargetId), Option<Exhausted>>,
+    /// What lenses have asked, and why the answer fell short, if it did.
+    pub(super) asked: BTreeMap<(Measure, TargetId), Option<Shortfall>>,
     estimates: BTreeMap<TargetId, Estimate>,
 }
 
@@ -96,7 +102,8 @@ impl Results {
     pub fn add_answers(&mut self, measure: Measure, targets: &[TargetId], analysis: &Analysis) {
         for (&id, answer) in targets.iter().zip(&analysis.answers) {
             improve(&mut self.facts.tso[id.index()], answer);
-            self.asked.insert((measure, id), analysis.exhausted.filter(|_| !answer.converged));
+            let shortfall = Shortfall::of(answer, &[measure.question()], analysis.exhausted);
+            self.asked.insert((measure, id), shortfall);
         }
     }
 

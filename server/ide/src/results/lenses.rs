@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ptso_engine::{Exhausted, Interval};
+use ptso_engine::Interval;
 use ptso_program::{Program, TargetId};
 use ptso_syntax::Span;
 
@@ -121,12 +121,8 @@ pub fn lens_title(
     targets: &[TargetId],
 ) -> String {
     let value = lens_value(program, results, measure, targets);
-    let note = match targets.iter().find_map(|&id| *results.asked.get(&(measure, id))?) {
-        Some(Exhausted::Time) => " (out of time)",
-        Some(Exhausted::Memory) => " (out of memory)",
-        Some(Exhausted::Cancelled) => " (cancelled)",
-        None => "",
-    };
+    let shortfall = targets.iter().find_map(|&id| *results.asked.get(&(measure, id))?);
+    let note = shortfall.map(|it| format!(" ({})", it.brief())).unwrap_or_default();
     format!("{}: {}{note}", measure.name(), value.as_deref().unwrap_or("unknown"))
 }
 

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use ptso_engine::TraceGoal;
+use ptso_ide::Budget;
 use ptso_ide::report::{report_page, trace_page};
+use ptso_ide::requests::{TraceOutcome, find_trace};
 use ptso_ide::trace::Layout;
 
 use super::Order;
@@ -13,24 +14,23 @@ use crate::viewer::{Format, ShowHtml};
 
 pub async fn trace(order: &Order<'_>, job: Job) {
     let (target, name) = (order.targets[0], &order.name);
-    let goal = if order.miss { TraceGoal::Miss } else { TraceGoal::Reach };
     let (source, options) = (Arc::clone(&order.analysed.source), order.options(&job));
+    let miss = order.miss;
     let search = move || {
         let program = &source.program;
-        ptso_engine::trace(program, &program.target(target).condition, goal, &options)
+        find_trace(program, &program.target(target).condition, miss, &Budget::new(options))
     };
-    let trace = match job.compute(search).await.filter(|_| !job.is_cancelled()) {
-        Some(Ok(Some(trace))) => trace,
-        Some(Ok(None)) if order.miss => {
-            return order.tell(format!("No run loses {name}: it is reached almost surely."));
-        }
-        Some(Ok(None)) => return order.tell(format!("No run reaches {name}.")),
-        Some(Err(exhausted)) => return order.tell_shortage(exhausted),
-        None => return,
-    };
+    let Some(outcome) = job.compute(search).await.filter(|_| !job.is_cancelled()) else { return };
     drop(job);
+    let (goal, trace) = match &outcome {
+        TraceOutcome::Found(goal, trace) => (*goal, trace),
+        TraceOutcome::Incomplete(_, exhausted) => return order.tell_shortage(*exhausted),
+        TraceOutcome::Unreachable | TraceOutcome::NeverLost => {
+            return order.tell(outcome.sentences(name).join(" "));
+        }
+    };
     let Some((_, analysed)) = order.latest() else { return };
-    let layout = Layout::new(&analysed.source, &trace, name, goal);
+    let layout = Layout::new(&analysed.source, trace, name, goal);
     if order.session.editor.supports().html {
         show(order, Format::Html, trace_page(&file_name(&order.task.uri), &layout)).await;
     } else {

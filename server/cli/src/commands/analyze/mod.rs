@@ -96,6 +96,12 @@ impl Analyze {
         self.only.is_none_or(|only| only == question)
     }
 
+    fn questions(&self) -> Vec<ptso_program::Question> {
+        use ptso_program::Question::{Cost, Reach, Repeat};
+        let all = [(Question::Reach, Reach), (Question::Repeat, Repeat), (Question::Cost, Cost)];
+        all.into_iter().filter(|(flag, _)| self.asks(*flag)).map(|(_, it)| it).collect()
+    }
+
     fn solve(
         &self,
         subject: &Subject,

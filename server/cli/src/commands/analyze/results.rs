@@ -1,7 +1,7 @@
 //! The answers of `ptso analyze`, as a table or as JSON.
 
 use ptso_engine::{Analysis, Answer, Cost, Estimate, Probability, Simulation, Verdict};
-use ptso_ide::wording;
+use ptso_ide::{Shortfall, wording};
 use serde_json::{Value, json};
 
 use super::{Analyze, Question, SAMPLING};
@@ -63,6 +63,11 @@ impl Results<'_> {
             paint(BOLD, self.input.label()),
             table.render()
         );
+        let asked = self.request.questions();
+        let shortfalls = self.rows.iter().filter_map(|row| {
+            Some((row.name, Shortfall::of(row.answer, &asked, self.analysis.exhausted)?))
+        });
+        text += &output::notes(&Shortfall::notes(shortfalls));
         if let Some(simulation) = self.simulation {
             let sampled: Vec<_> =
                 self.rows.iter().filter_map(|row| Some((row.name, row.estimate?))).collect();

@@ -1,0 +1,80 @@
+//! A request for the most likely run to a target, or away from it.
+
+use ptso_engine::{Exhausted, Trace, TraceGoal, trace};
+use ptso_program::{Condition, Program};
+
+use crate::Budget;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TraceOutcome {
+    Found(TraceGoal, Trace),
+    /// No run reaches the target.
+    Unreachable,
+    /// No run misses the target, and none loses it later.
+    NeverLost,
+    /// A budget ran out in the search for a run of this kind.
+    Incomplete(TraceGoal, Exhausted),
+}
+
+/// With `miss`, a run that avoids the condition for ever. If there is none, one that loses it
+/// later will do, since a process can starve after its first visit.
+pub fn find_trace(
+    program: &Program,
+    condition: &Condition,
+    miss: bool,
+    budget: &Budget,
+) -> TraceOutcome {
+    let goals: &[TraceGoal] =
+        if miss { &[TraceGoal::Miss, TraceGoal::Lose] } else { &[TraceGoal::Reach] };
+    for &goal in goals {
+        match trace(program, condition, goal, &budget.rest()) {
+            Ok(Some(run)) => return TraceOutcome::Found(goal, run),
+            Ok(None) => {}
+            Err(exhausted) => return TraceOutcome::Incomplete(goal, exhausted),
+        }
+    }
+    if miss { TraceOutcome::NeverLost } else { TraceOutcome::Unreachable }
+}
+
+impl TraceOutcome {
+    /// The last kind of run that was looked for.
+    pub fn goal(&self) -> TraceGoal {
+        match self {
+            Self::Found(goal, _) | Self::Incomplete(goal, _) => *goal,
+            Self::Unreachable => TraceGoal::Reach,
+            Self::NeverLost => TraceGoal::Lose,
+        }
+    }
+
+    pub fn run(&self) -> Option<&Trace> {
+        match self {
+            Self::Found(_, run) => Some(run),
+            Self::Unreachable | Self::NeverLost | Self::Incomplete(..) => None,
+        }
+    }
+
+    pub fn exhausted(&self) -> Option<Exhausted> {
+        match self {
+            Self::Incomplete(_, exhausted) => Some(*exhausted),
+            Self::Found(..) | Self::Unreachable | Self::NeverLost => None,
+        }
+    }
+
+    /// What there is to say besides the run. `name` is the target's.
+    pub fn sentences(&self, name: &str) -> Vec<String> {
+        let mut sentences = Vec::new();
+        if self.goal() == TraceGoal::Lose {
+            sentences
+                .push(format!("No run misses {name} altogether: it is reached almost surely."));
+        }
+        sentences.extend(match self {
+            Self::Found(..) => None,
+            Self::Unreachable => Some(format!("There is no run to {name}: it is unreachable.")),
+            Self::NeverLost => {
+                Some("Nor is it ever lost: it is almost surely visited infinitely often.".into())
+            }
+            Self::Incomplete(..) => Some("No run was found, but there may be one.".into()),
+        });
+        sentences
+    }
+}
