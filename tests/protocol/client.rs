@@ -77,9 +77,12 @@ impl Client {
     }
 
     pub fn with(capabilities: Value, options: Value) -> Self {
+        Self::initialized(json!({"capabilities": capabilities, "initializationOptions": options}))
+    }
+
+    pub fn initialized(params: Value) -> Self {
         let mut client = Self::uninitialized();
-        let params = json!({"capabilities": capabilities, "initializationOptions": options});
-        client.capabilities = capabilities;
+        client.capabilities = params["capabilities"].clone();
         client.server = client.request("initialize", params);
         client.notify("initialized", json!({}));
         client

@@ -12,6 +12,8 @@ mod lifecycle;
 mod results;
 mod settings;
 mod text;
+mod tolerance;
+mod uris;
 
 const DEKKER: &str = include_str!("../cases/dekker.ptso");
 const FLAGS_LOOP: &str = include_str!("../cases/flags_loop.ptso");

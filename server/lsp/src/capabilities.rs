@@ -1,7 +1,6 @@
 //! What the client says that it supports. The server uses nothing else.
 
 use serde_json::Value;
-use tower_lsp_server::ls_types::ClientCapabilities;
 
 use crate::text::Encoding;
 
@@ -35,9 +34,9 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
-    pub fn of(client: &ClientCapabilities) -> Self {
-        let client = serde_json::to_value(client).unwrap_or_default();
-        let get = |path: &str| path.split('.').fold(&client, |value, key| &value[key]);
+    /// Reads the client's own JSON, so that a value which we do not know costs no other.
+    pub fn of(client: &Value) -> Self {
+        let get = |path: &str| path.split('.').fold(client, |value, key| &value[key]);
         let has = |path: &str| get(path) == true;
         let list = |path: &str| get(path).as_array().map_or(&[][..], Vec::as_slice);
         let names = |path: &str| list(path).iter().filter_map(Value::as_str).map(String::from);
@@ -47,6 +46,8 @@ impl Capabilities {
             "utf-32" => Some(Encoding::Utf32),
             _ => None,
         });
+        let hover_format = names("textDocument.hover.contentFormat")
+            .find(|name| name == "markdown" || name == "plaintext");
         Self {
             encoding: encoding.unwrap_or_default(),
             configuration: has("workspace.configuration"),
@@ -61,8 +62,7 @@ impl Capabilities {
             faded_code: list("textDocument.publishDiagnostics.tagSupport.valueSet")
                 .contains(&1.into()),
             diagnostic_versions: has("textDocument.publishDiagnostics.versionSupport"),
-            markdown_hover: names("textDocument.hover.contentFormat").next().as_deref()
-                == Some("markdown"),
+            markdown_hover: hover_format.as_deref() == Some("markdown"),
             snippets: has("textDocument.completion.completionItem.snippetSupport"),
             all_completion_kinds: !list("textDocument.completion.completionItemKind.valueSet")
                 .is_empty(),

@@ -1,5 +1,6 @@
 //! One identity for the several spellings of a document's URI.
 
+use percent_encoding::percent_decode_str;
 use tower_lsp_server::ls_types::Uri;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,7 +15,8 @@ impl DocumentKey {
             drive.make_ascii_lowercase();
         }
         let host = uri.authority().map(|host| host.as_str()).filter(|&host| host != "localhost");
-        let origin = format!("{}://{}", uri.scheme().as_str(), host.unwrap_or_default());
+        let host = percent_decode_str(host.unwrap_or_default()).decode_utf8_lossy();
+        let origin = format!("{}://{host}", uri.scheme().as_str());
         let mut key = origin.to_ascii_lowercase().into_bytes();
         key.append(&mut path);
         for (mark, part) in [

@@ -9,7 +9,9 @@ use crate::session::Session;
 use crate::text::Encoding;
 
 pub fn handle(session: &Session, params: InitializeParams) -> InitializeResult {
-    session.editor.introduce(Capabilities::of(&params.capabilities));
+    // The transport has moved all of the client's capabilities here, as untyped JSON.
+    let client = params.capabilities.experimental.unwrap_or_default();
+    session.editor.introduce(Capabilities::of(&client));
     configuration::start(session, &params.initialization_options.unwrap_or_default());
     let version = Some(env!("CARGO_PKG_VERSION").to_owned());
     InitializeResult {

@@ -2,11 +2,11 @@
 
 use std::{io, thread};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tokio::sync::mpsc;
 use tower_lsp_server::jsonrpc::Request;
-use tower_lsp_server::ls_types::DidChangeTextDocumentParams;
+use tower_lsp_server::ls_types::TextDocumentContentChangeEvent;
 use tower_lsp_server::ls_types::notification::{DidChangeTextDocument, Notification};
 
 use super::framing::{self, Frame};
@@ -60,7 +60,21 @@ impl Inbox {
     }
 }
 
-fn as_edits(message: &Message) -> Option<DidChangeTextDocumentParams> {
+/// The parameters of `didChange`, with a URI that need not be valid yet.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Edits {
+    text_document: EditedDocument,
+    content_changes: Vec<TextDocumentContentChangeEvent>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct EditedDocument {
+    uri: String,
+    version: i32,
+}
+
+fn as_edits(message: &Message) -> Option<Edits> {
     match message {
         Message::Call(call)
             if call.method() == DidChangeTextDocument::METHOD && call.id().is_none() =>
@@ -78,7 +92,7 @@ mod tests {
     #[tokio::test]
     async fn only_neighbouring_edits_of_one_document_are_merged() {
         let (sender, queue) = mpsc::channel(8);
-        for (version, uri) in ["a:1", "a:1", "a:2", "", "a:2", "a:2"].into_iter().enumerate() {
+        for (version, uri) in ["a:1", "a:1", "a:é", "", "a:é", "a:é"].into_iter().enumerate() {
             let method = if uri.is_empty() { "other" } else { DidChangeTextDocument::METHOD };
             let document = json!({"uri": uri, "version": version});
             let params = json!({"textDocument": document, "contentChanges": [{"text": version.to_string()}]});

@@ -3,11 +3,8 @@
 //! A dropped `didChange` would leave the server with another text than the editor's, so what real
 //! clients get slightly wrong is mended instead of refused.
 
-use std::fmt::Write as _;
-
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
-use tower_lsp_server::ls_types::Uri;
 
 pub enum Message {
     /// A request or a notification.
@@ -26,10 +23,7 @@ impl Message {
         let parsed = serde_json::from_slice(body).or_else(|_| {
             serde_json::from_str(&replace_lone_surrogates(&String::from_utf8_lossy(body)))
         });
-        let Ok(mut value): Result<Value, _> = parsed else { return Self::unreadable() };
-        if let Some(Value::String(uri)) = value.pointer_mut("/params/textDocument/uri") {
-            escape_uri(uri);
-        }
+        let Ok(value): Result<Value, _> = parsed else { return Self::unreadable() };
         let id = value.get("id").and_then(|id| serde_json::from_value(id.clone()).ok());
         let message = match value.get("method") {
             Some(_) => serde_json::from_value(value).map(Self::Call),
@@ -69,25 +63,6 @@ fn replace_lone_surrogates(json: &str) -> String {
         rest = &rest[length..];
     }
     mended + rest
-}
-
-/// Some clients leave spaces, brackets or accented letters in a URI as they are.
-fn escape_uri(uri: &mut String) {
-    if uri.parse::<Uri>().is_ok() {
-        return;
-    }
-    let bytes = uri.as_bytes();
-    let mut escaped = String::new();
-    for (index, &byte) in bytes.iter().enumerate() {
-        let is_hex = |digits: &[u8]| digits.iter().all(u8::is_ascii_hexdigit);
-        let is_escape = byte == b'%' && bytes.get(index + 1..index + 3).is_some_and(is_hex);
-        if is_escape || byte.is_ascii_alphanumeric() || b"-._~:/@!$&'()*+,;=".contains(&byte) {
-            escaped.push(char::from(byte));
-        } else {
-            let _ = write!(escaped, "%{byte:02X}");
-        }
-    }
-    *uri = escaped;
 }
 
 #[cfg(test)]

@@ -7,6 +7,8 @@ mod framing;
 mod inbox;
 mod message;
 mod outbox;
+mod params;
+mod spelling;
 
 use std::panic::AssertUnwindSafe;
 use std::process::ExitCode;
@@ -51,6 +53,7 @@ pub async fn serve<S: LanguageServer>(
             }
             Message::Call(request) => {
                 was_shut_down |= request.method() == "shutdown";
+                let request = mend(request, outbox);
                 // A handler runs up to its first `await` before the next message is looked at, so
                 // edits apply in order and a query sees the text that it was asked about.
                 let mut answer = Box::pin(answer(&mut service, request, outbox.clone()));
@@ -68,6 +71,21 @@ pub async fn serve<S: LanguageServer>(
     let _ = service.inner().shutdown().await;
     let _ = timeout(GRACE, unanswered.join_all()).await;
     status
+}
+
+/// Makes a call fit the protocol's types. This waits for the call's turn, because the answers to
+/// earlier calls must not yet see the spelling that a `didOpen` brings.
+fn mend(request: Request, outbox: &Outbox) -> Request {
+    let (method, id, params) = request.into_parts();
+    let mut mended = Request::build(method.clone());
+    if let Some(mut params) = params::trim(&method, params) {
+        outbox.spellings.escape(&method, &mut params);
+        mended = mended.params(params);
+    }
+    if let Some(id) = id {
+        mended = mended.id(id);
+    }
+    mended.finish()
 }
 
 fn answer<S: LanguageServer>(

@@ -1,18 +1,22 @@
 //! The one queue of outgoing messages.
 
 use std::io::Write;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 
 use serde::Serialize;
 use tower_lsp_server::ls_types::notification::{Notification, ShowMessage};
 use tower_lsp_server::ls_types::{MessageType, ShowMessageParams};
 
+use super::spelling::Spellings;
 use super::{GRACE, framing};
 
 /// Sends without waiting and in order, so that a state change and its messages are one step.
 #[derive(Clone)]
-pub struct Outbox(mpsc::Sender<Item>);
+pub struct Outbox {
+    queue: mpsc::Sender<Item>,
+    pub(super) spellings: Arc<Spellings>,
+}
 
 enum Item {
     Body(String),
@@ -34,12 +38,20 @@ impl Outbox {
                 }
             }
         });
-        Self(sender)
+        Self { queue: sender, spellings: Arc::default() }
     }
 
     pub(super) fn send(&self, message: &impl Serialize) {
-        if let Ok(body) = serde_json::to_string(message) {
-            let _ = self.0.send(Item::Body(body));
+        let body = if self.spellings.is_empty() {
+            serde_json::to_string(message)
+        } else {
+            serde_json::to_value(message).map(|mut message| {
+                self.spellings.restore(&mut message);
+                message.to_string()
+            })
+        };
+        if let Ok(body) = body {
+            let _ = self.queue.send(Item::Body(body));
         }
     }
 
@@ -60,7 +72,7 @@ impl Outbox {
     /// Waits, briefly, until everything sent so far is written.
     pub fn flush(&self) {
         let (done, wait) = mpsc::channel();
-        let _ = self.0.send(Item::Flush(done));
+        let _ = self.queue.send(Item::Flush(done));
         let _ = wait.recv_timeout(GRACE);
     }
 }
