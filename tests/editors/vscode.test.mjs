@@ -82,6 +82,68 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
   });
 });
 
+// Many lines end in a word that starts a keyword, a snippet's name or another word of the text.
+const typedProgram = `/* Peterson's lock,
+   with its reads in registers */
+var flag[2], turn
+
+proc p[i in 0..2] {
+  reg r
+  reg t
+  while true {
+    flag[i] := 1
+    turn := 1 - i
+    wait: r := flag[1 - i]
+    t := turn
+    if r == 1 && t != i then wait
+    cs: flag[i] := 0
+  }
+}
+
+target clash = count(p.cs) > 1
+expect never clash
+`;
+
+const typedLitmus = `X86 MP
+"A flag publishes x"
+(* The reader must not miss x
+*)
+{
+ x=0; y=0;
+}
+ P0         | P1          ;
+ MOV [x],$1 | MOV EAX,[y] ;
+ MOV [y],$1 | MOV EBX,[x] ;
+exists
+(1:EAX=1 /\\ 1:EBX=0)
+`;
+
+for (const [file, text] of [
+  ["peterson.ptso", typedProgram],
+  ["SB.litmus", typedLitmus],
+]) {
+  test(`VS Code keeps what is typed key by key into ${file}`, async (t) => {
+    const window = await workbench.open(t, file);
+    await sees(window.lenses, /expected cost/);
+    await window.retype(text);
+    assert.equal(await window.save(file), text);
+  });
+}
+
+test("VS Code completes on Tab and not on Enter, and closes and indents for a user who asks", async (t) => {
+  const window = await workbench.open(t, "peterson.ptso", {
+    "[ptso]": { "editor.autoIndent": "full", "editor.autoClosingBrackets": "languageDefined" },
+  });
+  await sees(window.lenses, /expected cost/);
+  await window.retype("var counter\nproc p {\ncounte");
+  await sees(window.completions, /^counter/);
+  await window.page.keyboard.press("Tab");
+  await window.page.keyboard.type(" := counte");
+  await sees(window.completions, /^counter/);
+  await window.page.keyboard.type("\n0");
+  assert.equal(await window.save("peterson.ptso"), "var counter\nproc p {\n  counter := counte\n  0\n}");
+});
+
 test("VS Code opens a litmus test", async (t) => {
   const window = await workbench.open(t, "SB.litmus");
   await sees(window.language, /Litmus/);

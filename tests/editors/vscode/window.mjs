@@ -1,12 +1,16 @@
 // What a user does in a VS Code window, and what they then see in it.
 
 import assert from "node:assert/strict";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 
 /** Only a failing test waits this long. */
 export const patienceMs = 90_000;
+
+/** A person's pace, which leaves the list of completions time to open before the next key. */
+const keyMs = 120;
+const lineEndMs = 400;
 
 /** Calls `check` until it stops throwing, and returns what it returned. */
 export async function eventually(check) {
@@ -52,10 +56,33 @@ export class Window {
     await this.pick(`>${title}`, title);
   }
 
+  /** Types over the whole document key by key. */
+  async retype(text) {
+    const { keyboard } = this.page;
+    await this.editor.locator(".view-line").first().click();
+    await keyboard.press("Control+A");
+    await keyboard.press("Delete");
+    for (const key of text) {
+      await pause(key === "\n" ? lineEndMs : keyMs);
+      await keyboard.type(key);
+    }
+  }
+
+  /** Saves the document, which must differ from its file, and gives the new contents of the file. */
+  async save(file) {
+    const contents = () => readFileSync(path.join(this.folder, file), "utf8");
+    const old = contents();
+    await this.page.keyboard.press("Control+S");
+    await eventually(() => assert.notEqual(contents(), old));
+    await this.page.locator(".tab.active.dirty").waitFor({ state: "hidden" });
+    return contents();
+  }
+
   /** The lines as they are drawn, inlay hints included. */
   text = () => this.#lines().then((lines) => lines.map((line) => line.text).join("\n"));
   status = () => textOf(this.statusItem);
   lenses = () => textOf(this.editor.locator(".codelens-decoration"));
+  completions = () => textOf(this.editor.locator(".suggest-widget.visible .monaco-list-row"));
   notifications = () => textOf(this.page.locator(".notification-list-item-message"));
   cursor = () => textOf(this.page.locator('[id="status.editor.selection"]'));
   language = () => textOf(this.page.locator('[id="status.editor.mode"]'));
