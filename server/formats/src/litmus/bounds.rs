@@ -21,6 +21,19 @@ impl Bounds {
         Self { lo: -hi - 1, hi }
     }
 
+    pub fn unsigned(width: Width) -> Self {
+        Self { lo: 0, hi: LARGEST.min((1 << width) - 1) }
+    }
+
+    /// The overlap. Every range of a test holds 0, so there is one.
+    pub fn meet(self, other: Self) -> Self {
+        Self { lo: self.lo.max(other.lo), hi: self.hi.min(other.hi) }
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.contains(other.lo) && self.contains(other.hi)
+    }
+
     pub fn join(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
     }

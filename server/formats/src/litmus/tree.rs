@@ -18,6 +18,8 @@ pub struct Test {
     pub rows: Vec<Row>,
     /// The `locations` list.
     pub shown: Vec<Location>,
+    /// Each place at which `locations`, the filter or the condition names part of a register.
+    pub parts: Vec<(Location, Part)>,
     pub filter: Option<Proposition>,
     pub condition: Proposition,
     /// The quantifier, or the test's name if there is no condition.
@@ -36,6 +38,14 @@ pub struct Name {
 pub enum Location {
     Register(ProcessId, Register),
     Memory(Address),
+}
+
+/// The low bits of a register, such as `al`.
+#[derive(Clone)]
+pub struct Part {
+    pub name: String,
+    pub width: Width,
+    pub span: Span,
 }
 
 /// Wide enough for both the signed and the unsigned reading of 64 bits.

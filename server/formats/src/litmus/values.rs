@@ -12,7 +12,7 @@ use ptso_syntax::Span;
 
 use super::bounds::Bounds;
 use super::registers::Width;
-use super::tree::{Instruction, Kind, Location, Number, Operator, Source, Test};
+use super::tree::{Instruction, Kind, Location, Number, Operator, Part, Source, Test};
 use super::{Error, unsupported};
 
 const LARGEST_DOMAIN: i128 = 1 << 62;
@@ -32,6 +32,8 @@ struct Class {
     shifted_unsigned: bool,
     arithmetic: Vec<Arithmetic>,
     limits: Bounds,
+    /// Holds the constants that get into the class.
+    constants: Bounds,
     /// Holds every value up to and including the first one past the limits.
     hull: Bounds,
     guarded: bool,
@@ -70,6 +72,12 @@ impl Values {
         }
         for class in &mut values.classes {
             class.close()?;
+        }
+        for (location, part) in &test.parts {
+            let width = values.width(*location);
+            values.class_mut(*location).confine(part, width)?;
+        }
+        for class in &values.classes {
             values.hull = values.hull.join(class.hull);
         }
         let room = if values.hull.lo < 0 { 2 * values.hull.power() } else { values.hull.power() };
@@ -182,7 +190,7 @@ impl Values {
         if !class.limits.contains(value) {
             return Err(out_of_range(number, class.limits));
         }
-        class.hull = class.hull.join(Bounds::exactly(value));
+        class.constants = class.constants.join(Bounds::exactly(value));
         Ok(())
     }
 }
@@ -206,15 +214,42 @@ impl Class {
         }
     }
 
+    /// Keeps every value within a part of a register that a state names, so that the part and the
+    /// whole are the same number. `width` is that of the class.
+    fn confine(&mut self, part: &Part, width: Width) -> Result<(), Error> {
+        let (signed, unsigned) = (Bounds::signed(part.width), Bounds::unsigned(part.width));
+        let values = self.hull.meet(self.limits);
+        // A negative value of a narrower class does not fill the part with its sign.
+        let has_sign = values.lo < 0 && width >= part.width;
+        let range = if has_sign && signed.covers(self.constants) { signed } else { unsigned };
+        if range.covers(values) {
+            return Ok(());
+        }
+        if !range.covers(self.constants) {
+            let Bounds { lo, hi } = self.constants;
+            let message = format!(
+                "`{}` is only the low {} bits of a register that may hold {}, which is not \
+                 supported: name the whole register",
+                part.name,
+                part.width,
+                if hi > signed.hi { hi } else { lo }
+            );
+            return Err(unsupported(part.span, message));
+        }
+        self.limits = self.limits.meet(range);
+        self.close()
+    }
+
     /// Grows the hull from the constants to all that arithmetic can make of them.
     fn close(&mut self) -> Result<(), Error> {
+        self.hull = self.constants;
         let Some(first) = self.arithmetic.first() else { return Ok(()) };
         let loops = self.arithmetic.iter().any(|step| step.in_loop);
         let mut hull = self.hull;
         for round in 1..=ROUNDS {
             let before = hull;
             hull = self.after_one_step(before);
-            if !self.limits.contains(hull.lo) || !self.limits.contains(hull.hi) {
+            if !self.limits.covers(hull) {
                 break;
             }
             // Outside loops each instruction runs at most once.

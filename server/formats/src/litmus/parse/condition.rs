@@ -6,7 +6,7 @@ use ptso_syntax::limits::NESTING;
 use super::Parser;
 use super::cursor::Cursor;
 use super::tokens::Lexeme;
-use crate::litmus::tree::{Location, Proposition, Source};
+use crate::litmus::tree::{Location, Part, Proposition, Source};
 use crate::litmus::{Error, error, quoted, unsupported};
 
 impl Parser {
@@ -43,7 +43,7 @@ impl Parser {
     fn shown_locations(&mut self, cursor: &mut Cursor) -> Result<(), Error> {
         cursor.expect('[')?;
         while !cursor.eat(']') {
-            let location = self.observed_location(cursor)?;
+            let (location, _) = self.observed_location(cursor)?;
             self.test.shown.push(location);
             if !cursor.eat(';') && !cursor.eat(',') && !cursor.sees(0, ']') {
                 return Err(cursor.expected("`;` or `]`"));
@@ -121,13 +121,13 @@ impl Parser {
     }
 
     fn equality(&mut self, cursor: &mut Cursor) -> Result<Proposition, Error> {
-        let left = self.observed_location(cursor)?;
+        let (left, part) = self.observed_location(cursor)?;
         let differs = cursor.eat('≠');
         if !differs {
             cursor.expect('=')?;
         }
         let right = if cursor.sees(1, ':') || cursor.sees(0, '[') {
-            Source::Location(self.observed_location(cursor)?)
+            Source::Location(self.observed_location(cursor)?.0)
         } else if let Some(name) = cursor.take_if(|token| token.lexeme == Lexeme::Word) {
             let message =
                 format!("the address of {} as a value is not supported", quoted(name.text));
@@ -136,14 +136,21 @@ impl Parser {
             cursor.eat('$');
             Source::Immediate(cursor.number()?)
         };
-        let equal = Proposition::Equal(left, right);
+        let equal = match (part, right) {
+            (Some(part), Source::Immediate(number)) => part.equals(left, number)?,
+            _ => Proposition::Equal(left, right),
+        };
         Ok(if differs { negate(equal) } else { equal })
     }
 
-    fn observed_location(&mut self, cursor: &mut Cursor) -> Result<Location, Error> {
+    fn observed_location(
+        &mut self,
+        cursor: &mut Cursor,
+    ) -> Result<(Location, Option<Part>), Error> {
         let start = cursor.peek().map_or(cursor.previous, |token| token.span);
-        let location = self.location(cursor)?;
-        self.numeric(location, start.cover(cursor.previous))
+        let (location, part) = self.location(cursor)?;
+        self.test.parts.extend(part.clone().map(|part| (location, part)));
+        Ok((self.numeric(location, start.cover(cursor.previous))?, part))
     }
 }
 

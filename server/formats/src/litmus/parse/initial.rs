@@ -32,7 +32,7 @@ impl Parser {
         let integer = self.integer_type(cursor)?;
         cursor.eat('*');
         let start = cursor.peek().map_or(cursor.previous, |token| token.span);
-        let location = self.location(cursor)?;
+        let (location, part) = self.location(cursor)?;
         let span = start.cover(cursor.previous);
         let declaration = self.test.declarations.entry(location).or_default();
         declaration.integer = integer.or(declaration.integer);
@@ -45,7 +45,8 @@ impl Parser {
         }
         cursor.eat('$');
         if cursor.sees_number() {
-            declaration.value = Some(cursor.number()?);
+            let number = cursor.number()?;
+            declaration.value = Some(part.map_or(Ok(number), |part| part.bits(number))?);
             return Ok(());
         }
         cursor.eat('&');
@@ -56,6 +57,10 @@ impl Parser {
                 quoted(name.text)
             );
             return Err(unsupported(name.span, message));
+        }
+        if let Some(part) = part.filter(|part| part.width < 32) {
+            let message = format!("`{}` is too narrow to hold an address", part.name);
+            return Err(unsupported(part.span, message));
         }
         let address = self.variable(name);
         self.pointers.insert(location, address);

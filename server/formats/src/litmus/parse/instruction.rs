@@ -5,6 +5,7 @@ use ptso_syntax::Span;
 
 use super::Parser;
 use super::cursor::Cursor;
+use super::dialect::{Dialect, Spelling};
 use super::mnemonic::{Mnemonic, mnemonic};
 use super::operand::Operand;
 use crate::litmus::registers::{Architecture, Register, Width};
@@ -18,6 +19,8 @@ struct Written<'a> {
     locked: bool,
     /// The destination first.
     operands: Vec<Operand>,
+    /// The order in which they were written.
+    order: Dialect,
     span: Span,
 }
 
@@ -52,14 +55,44 @@ impl Parser {
             _ => {}
         }
         let mut operands = self.operands(thread, &mut cell)?;
-        if self.test.architecture == Architecture::X86_64 {
+        let order = self.order(mnemonic, &operands, suffix.is_some()).ok_or_else(|| {
+            let message = format!(
+                "cannot tell which operand of {} is the destination: spell the whole test as Intel \
+                 does, `MOV EAX,[x]` under `X86`, or as AT&T does, `movl (x),%eax` under `X86_64`",
+                quoted(name.text)
+            );
+            unsupported(span, message)
+        })?;
+        if order == Dialect::Att {
             operands.reverse();
         }
-        let written = Written { thread, name: name.text, locked, operands, span };
+        let written = Written { thread, name: name.text, locked, operands, order, span };
         let width = written.width(mnemonic, suffix)?;
         let kind = self.kind(mnemonic, &written, width)?;
         written.check_lock(&kind)?;
         Ok(Instruction { kind, width, in_loop: false, span })
+    }
+
+    /// `operands` are as written. `None` if their order matters and is in doubt.
+    fn order(
+        &mut self,
+        mnemonic: Mnemonic,
+        operands: &[Operand],
+        has_suffix: bool,
+    ) -> Option<Dialect> {
+        let declared = Dialect::of(self.test.architecture);
+        let &[first, second] = operands else { return Some(declared) };
+        if let (Some(left), Some(right)) = (first.source.location(), second.source.location())
+            && (left == right && first.width == second.width || mnemonic.takes_either_order())
+        {
+            return Some(declared);
+        }
+        let spelling = Spelling::of(declared, [first, second], has_suffix);
+        self.seen_habits.note(&spelling);
+        match self.habits {
+            Some(habits) => spelling.order(habits),
+            None => Some(spelling.apparent_order()),
+        }
     }
 
     fn kind(
@@ -72,9 +105,14 @@ impl Parser {
         let implied = |value| Source::Immediate(Number { value, span: written.span });
         let destination = |operand: Operand| {
             operand.source.location().ok_or_else(|| {
-                let order = match self.test.architecture {
-                    Architecture::X86 => "in an X86 test the destination comes first",
-                    Architecture::X86_64 => "in an X86_64 test the destination comes last",
+                let order = match (written.order, self.test.architecture) {
+                    (Dialect::Intel, Architecture::X86) => {
+                        "in an X86 test the destination comes first"
+                    }
+                    (Dialect::Att, Architecture::X86_64) => {
+                        "in an X86_64 test the destination comes last"
+                    }
+                    _ => "a number cannot be the destination",
                 };
                 error(operand.span, format!("expected a register or memory: {order}"))
             })

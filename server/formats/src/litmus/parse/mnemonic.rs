@@ -24,6 +24,20 @@ pub enum Mnemonic {
     CompareExchange,
 }
 
+impl Mnemonic {
+    /// Whether two operands that are not numbers mean the same in either order. Those of `XADD`
+    /// and `CMPXCHG` do because one of them has to be memory.
+    pub fn takes_either_order(self) -> bool {
+        matches!(
+            self,
+            Self::Exchange
+                | Self::ExchangeAdd
+                | Self::CompareExchange
+                | Self::Inspect(Operator::And)
+        )
+    }
+}
+
 /// The meaning of a name in any letter case, and the width that its suffix gives.
 pub fn mnemonic(name: &str) -> Option<(Mnemonic, Option<Width>)> {
     let name = name.to_ascii_lowercase();

@@ -2,11 +2,13 @@
 
 mod condition;
 mod cursor;
+mod dialect;
 mod header;
 mod initial;
 mod instruction;
 mod mnemonic;
 mod operand;
+mod part;
 mod table;
 mod tokens;
 
@@ -16,9 +18,11 @@ use ptso_program::{Address, ProcessId};
 use ptso_syntax::{ErrorCode, Span, limits};
 
 use self::cursor::Cursor;
+use self::dialect::Habits;
+use self::header::Header;
 use self::tokens::{Lexeme, Token};
 use super::registers::Register;
-use super::tree::{Location, Name, Proposition, Test};
+use super::tree::{Location, Name, Part, Proposition, Test};
 use super::{Error, MAX_VARIABLES, error, quoted, unsupported};
 
 struct Parser {
@@ -28,6 +32,10 @@ struct Parser {
     pointers: HashMap<Location, Address>,
     /// The threads that states mention, to be checked once the table has said how many there are.
     mentioned_threads: Vec<(ProcessId, Span)>,
+    /// Of the instructions so far.
+    seen_habits: Habits,
+    /// Of the whole test, once a first reading has found them.
+    habits: Option<Habits>,
     /// Those after which reading went on.
     errors: Vec<Error>,
 }
@@ -39,17 +47,27 @@ pub fn parse(text: &str) -> Result<Test, Vec<Error>> {
     }
     let header = header::header(text).map_err(|error| vec![error])?;
     let tokens = tokens::tokens(text, header.body).map_err(|error| vec![error])?;
-    let mut cursor = Cursor { rest: &tokens, previous: header.name.span };
+    let mut parser = read(&header, &tokens, None);
+    if parser.seen_habits.matter() {
+        parser = read(&header, &tokens, Some(parser.seen_habits));
+    }
+    Error::sort_and_cap(&mut parser.errors);
+    if parser.errors.is_empty() { Ok(parser.test) } else { Err(parser.errors) }
+}
+
+fn read(header: &Header, tokens: &[Token], habits: Option<Habits>) -> Parser {
+    let mut cursor = Cursor { rest: tokens, previous: header.name.span };
     let mut parser = Parser {
         test: Test {
             architecture: header.architecture,
-            name: header.name.text,
+            name: header.name.text.clone(),
             name_span: header.name.span,
             variables: Vec::new(),
             declarations: Default::default(),
             threads: Vec::new(),
             rows: Vec::new(),
             shown: Vec::new(),
+            parts: Vec::new(),
             filter: None,
             condition: Proposition::All(Vec::new()),
             quantifier: header.name.span,
@@ -58,6 +76,8 @@ pub fn parse(text: &str) -> Result<Test, Vec<Error>> {
         addresses: HashMap::new(),
         pointers: HashMap::new(),
         mentioned_threads: Vec::new(),
+        seen_habits: Habits::default(),
+        habits,
         errors: Vec::new(),
     };
     if let Err(error) = parser.sections(&mut cursor) {
@@ -67,8 +87,7 @@ pub fn parse(text: &str) -> Result<Test, Vec<Error>> {
         let message = format!("a test may have {MAX_VARIABLES} variables");
         parser.errors.push(Error::new(ErrorCode::Limit, extra.span, message));
     }
-    Error::sort_and_cap(&mut parser.errors);
-    if parser.errors.is_empty() { Ok(parser.test) } else { Err(parser.errors) }
+    parser
 }
 
 impl Parser {
@@ -94,8 +113,8 @@ impl Parser {
         address
     }
 
-    /// `0:EAX`, `P0:EAX`, `x` or `[x]`.
-    fn location(&mut self, cursor: &mut Cursor) -> Result<Location, Error> {
+    /// `0:EAX`, `P0:EAX`, `x` or `[x]`, with the part of the register if it is not all of it.
+    fn location(&mut self, cursor: &mut Cursor) -> Result<(Location, Option<Part>), Error> {
         if cursor.sees(1, ':') {
             return self.thread_register(cursor);
         }
@@ -107,10 +126,10 @@ impl Parser {
             let message = format!("{} is an array, which is not supported", quoted(name.text));
             return Err(unsupported(name.span, message));
         }
-        Ok(Location::Memory(self.variable(name)))
+        Ok((Location::Memory(self.variable(name)), None))
     }
 
-    fn thread_register(&mut self, cursor: &mut Cursor) -> Result<Location, Error> {
+    fn thread_register(&mut self, cursor: &mut Cursor) -> Result<(Location, Option<Part>), Error> {
         let Some(thread) = cursor.peek().and_then(thread_number) else {
             return Err(cursor.expected("a thread, such as `0` or `P0`"));
         };
@@ -119,10 +138,12 @@ impl Parser {
         cursor.expect(':')?;
         cursor.eat('%');
         let name = cursor.word("a register")?;
-        match Register::named(name.text, self.test.architecture) {
-            Some((register, _)) => Ok(Location::Register(thread, register)),
-            None => Err(self.unknown_register(name)),
-        }
+        let Some((register, width)) = Register::named(name.text, self.test.architecture) else {
+            return Err(self.unknown_register(name));
+        };
+        let part = Part { name: name.text.to_owned(), width, span: name.span };
+        let is_whole = width == self.test.architecture.word();
+        Ok((Location::Register(thread, register), (!is_whole).then_some(part)))
     }
 
     fn unknown_register(&self, name: Token) -> Error {

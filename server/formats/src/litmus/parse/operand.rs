@@ -5,6 +5,7 @@ use ptso_syntax::Span;
 
 use super::Parser;
 use super::cursor::Cursor;
+use super::dialect::Dialect;
 use super::tokens::{Lexeme, Token};
 use crate::litmus::registers::{Architecture, Register, Width};
 use crate::litmus::tree::{Location, Source};
@@ -14,6 +15,10 @@ use crate::litmus::{Error, quoted, unsupported};
 pub struct Operand {
     pub source: Source,
     pub width: Option<Width>,
+    /// Whose spelling of a register or of memory it has. Numbers look alike in both.
+    pub dialect: Option<Dialect>,
+    /// It starts with `DWORD` or the like.
+    pub has_size_word: bool,
     pub span: Span,
 }
 
@@ -31,35 +36,40 @@ impl Parser {
             if !operands.is_empty() && !cell.eat(',') {
                 return Err(cell.expected("`,`, `|` or `;`"));
             }
-            let start = cell.peek().map_or(cell.previous, |token| token.span);
-            let (source, width) = self.operand(thread, cell)?;
-            operands.push(Operand { source, width, span: start.cover(cell.previous) });
+            operands.push(self.operand(thread, cell)?);
         }
         Ok(operands)
     }
 
-    fn operand(
-        &mut self,
-        thread: ProcessId,
-        cell: &mut Cursor,
-    ) -> Result<(Source, Option<Width>), Error> {
+    fn operand(&mut self, thread: ProcessId, cell: &mut Cursor) -> Result<Operand, Error> {
+        let start = cell.peek().map_or(cell.previous, |token| token.span);
         let size = SIZES.iter().find(|(name, _)| cell.eat_word(name)).map(|&(_, width)| width);
         if size.is_some() {
             cell.eat_word("ptr");
         }
+        let operand = |source, width, dialect, end| Operand {
+            source,
+            width,
+            dialect,
+            has_size_word: size.is_some(),
+            span: start.cover(end),
+        };
         let opens = |ahead| cell.sees(ahead, '(') || cell.sees(ahead, '[');
         if opens(0) || opens(1) || cell.sees(0, '-') && opens(2) {
-            return Ok((Source::Location(self.memory(thread, cell)?), size));
+            let (location, dialect) = self.memory(thread, cell)?;
+            return Ok(operand(Source::Location(location), size, Some(dialect), cell.previous));
         }
         if cell.eat('$') || cell.sees_number() {
-            return Ok((Source::Immediate(cell.number()?), size));
+            let number = cell.number()?;
+            return Ok(operand(Source::Immediate(number), size, None, cell.previous));
         }
         let marked = cell.eat('%');
         let name = cell.word("a register, a number, or memory such as `[x]`")?;
         match Register::named(name.text, self.test.architecture) {
             Some((register, width)) if register.is_general() => {
                 let location = self.numeric(Location::Register(thread, register), name.span)?;
-                Ok((Source::Location(location), Some(width)))
+                let dialect = if marked { Dialect::Att } else { Dialect::Intel };
+                Ok(operand(Source::Location(location), Some(width), Some(dialect), name.span))
             }
             _ if marked || Register::named(name.text, Architecture::X86_64).is_some() => {
                 Err(self.unknown_register(name))
@@ -77,7 +87,11 @@ impl Parser {
     }
 
     /// `[x]`, `(x)`, `x(%rip)`, or `(%rax)` where the initial state has `0:rax=x`.
-    fn memory(&mut self, thread: ProcessId, cell: &mut Cursor) -> Result<Location, Error> {
+    fn memory(
+        &mut self,
+        thread: ProcessId,
+        cell: &mut Cursor,
+    ) -> Result<(Location, Dialect), Error> {
         let whole = cell.rest[0].span.cover(cell.rest[cell.rest.len() - 1].span);
         let computed = || {
             let message = "computed addresses are not supported: name a variable, \
@@ -104,7 +118,8 @@ impl Parser {
             (None, Some(base)) => self.pointers.get(&Location::Register(thread, base)).copied(),
             (Some(_), _) => None,
         };
-        address.map(Location::Memory).ok_or_else(computed)
+        let dialect = if close == ')' { Dialect::Att } else { Dialect::Intel };
+        Ok((Location::Memory(address.ok_or_else(computed)?), dialect))
     }
 
     /// Without a `%`, short names such as `si` and `cs` are left to variables.
