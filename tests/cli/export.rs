@@ -32,8 +32,31 @@ fn what_would_be_wrong_or_huge_is_refused() {
     refused("--buffer-bound 65", pending, "from 2 to 64");
     refused("--model sc", pending, "`pending`");
     refused("", "var x\nproc p[i in 0..40] { while true { x := 1 } }", "choose a lower one");
-    refused("", "proc p { reg r; r := r * 4611686018427387904 }", "2^52");
+    refused("", "proc p { reg r; r := r * 4611686018427387904 }", "a product may pass 2^52");
+    refused("", "var x\nproc p {}\n\ntarget t = final(x + 4503599627370496)", "line 4: a sum");
+    refused("", "domain 9007199254740992\nproc p {}", "the domain passes 2^52");
     ptso("export tests/cases/dekker.ptso").exits(2);
+}
+
+#[test]
+fn a_model_that_only_storm_can_read_comes_with_a_warning() {
+    let warning = |program| piped("export --prism -", program).exits(0).stderr;
+    assert!(warning("domain 2147483648\nvar x\nproc p {}").contains("the domain of 2147483648"));
+    let square = "domain 1000000\nproc p {\nreg r; r := r * r / 3 }";
+    assert!(warning(square).contains("a quotient on line 3"));
+    assert_eq!(warning("domain 2147483647\nvar x\nproc p { fadd(x, -1) }"), "");
+}
+
+#[test]
+fn the_words_of_two_player_properties_are_renamed() {
+    for prefix in ["", "P", "R"] {
+        for word in ["minmin", "minmax", "maxmin", "maxmax"].map(|it| format!("{prefix}{it}")) {
+            let variable = piped("export --prism -", &format!("var {word}\nproc p {{}}")).exits(0);
+            assert!(variable.stdout.contains(&format!("  {word}_2 : [")), "{word}");
+            let target = piped("export --prism -", &format!("proc p {{}}\ntarget {word} = p.end"));
+            assert!(target.stdout.contains(&format!("label \"{word}_2\"")), "{word}");
+        }
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use ptso_formats::prism;
 use ptso_ide::Source;
 
 use crate::options::{Constants, Limits, ModelChoice};
-use crate::output;
+use crate::output::{self, WARNING, paint};
 use crate::status::{Failure, Outcome, Status};
 use crate::subject::Subject;
 
@@ -35,11 +35,19 @@ impl Export {
         let model = self.model.get();
         let (subject, _) = Subject::open(&self.file, &self.constants, model, &self.limits)?;
         let Source { program, map, text, .. } = &subject.source;
-        let exported =
-            prism::export(program, map, text, model, self.buffer_bound).map_err(|refusal| {
+        let exported = prism::export_with_notes(program, map, text, model, self.buffer_bound)
+            .map_err(|refusal| {
                 Failure::usage(format!("cannot export {}: {refusal}", subject.input.label()))
             })?;
-        output::print_raw(exported.as_bytes())?;
+        if let Some(construct) = exported.storm_only {
+            output::tell(&format!(
+                "{}: {}: {construct} needs more than PRISM's 32-bit integers, so PRISM will \
+                 reject this model; use Storm, or a smaller domain\n",
+                paint(WARNING, "warning"),
+                subject.input.label()
+            ));
+        }
+        output::print_raw(exported.text.as_bytes())?;
         Ok(Status::Success)
     }
 }

@@ -25,7 +25,7 @@ impl Writer<'_> {
     pub fn push_write(&self, id: ProcessId, tag: Term, value: Term) -> Vec<Update> {
         let process = self.process(id);
         let mut updates = vec![(process.size.clone(), process.size.clone().plus(Term::number(1)))];
-        let contents = [(tag, value)].into_iter().chain(process.slots.iter().cloned());
+        let contents = [(tag.into_int(), value)].into_iter().chain(process.slots.iter().cloned());
         for ((tag, value), (new_tag, new_value)) in process.slots.iter().zip(contents) {
             updates.extend([(tag.clone(), new_tag), (value.clone(), new_value)]);
         }

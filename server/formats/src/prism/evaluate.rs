@@ -5,7 +5,7 @@ use ptso_program::{
 };
 
 use super::Writer;
-use super::term::Term;
+use super::term::{LARGEST_INT, Term};
 
 /// A term that is written more than once becomes a formula above this many characters. That keeps
 /// the model's text in proportion to the program's.
@@ -87,8 +87,8 @@ impl Writer<'_> {
     }
 
     /// What a variable or register holds after being given this value.
-    pub fn reduce(&self, value: Term) -> Term {
-        value.modulo(&Term::number(self.program.domain))
+    pub fn reduce(&mut self, value: Term) -> Term {
+        self.remainder(value.into_integer(), Term::number(self.program.domain)).into_int()
     }
 
     pub fn share(&mut self, term: Term) -> Term {
@@ -201,8 +201,15 @@ impl Writer<'_> {
             let result = op.apply(a, b);
             return (Term::number(result.unwrap_or(0)), Term::truth(result.is_err()));
         }
-        self.require_exact(&left);
-        self.require_exact(&right);
+        let construct = match op {
+            BinaryOp::Add => "a sum",
+            BinaryOp::Subtract => "a difference",
+            BinaryOp::Multiply => "a product",
+            BinaryOp::Divide | BinaryOp::Remainder => "an operand of a division",
+            _ => "an operand of a test",
+        };
+        self.require_exact(&left, construct);
+        self.require_exact(&right, construct);
         let value = match op {
             BinaryOp::Or => left.or(right),
             BinaryOp::And => left.and(right),
@@ -217,38 +224,55 @@ impl Writer<'_> {
             BinaryOp::Multiply => left.times(right),
             BinaryOp::Divide | BinaryOp::Remainder => return self.divide(left, op, right),
         };
-        self.require_exact(&value);
+        self.require_exact(&value, construct);
         (value, Term::truth(false))
     }
 
     /// Euclidean division is division by the magnitude, rounded down and given the divisor's sign.
     fn divide(&mut self, left: Term, op: BinaryOp, right: Term) -> (Term, Term) {
         let right = self.share(right.into_integer());
-        let most = right.hi.max(right.lo.saturating_neg()).max(1);
+        let (most, one) = (right.magnitude().max(1), Term::number(1));
         let magnitude = match right.lo {
             _ if right.constant().is_some() => Term::number(most),
             1.. => right.clone(),
-            0 => Term::integer(format!("max({right}, 1)"), 1, most),
-            _ => {
-                let negated = Term::number(0).minus(right.clone());
-                Term::integer(format!("max({right}, max({negated}, 1))"), 1, most)
-            }
+            0 => right.clone().max(one),
+            _ => right.clone().max(Term::number(0).minus(right.clone()).max(one)),
         };
         let value = if op == BinaryOp::Remainder {
-            left.modulo(&self.share(magnitude))
+            let magnitude = self.share(magnitude);
+            self.remainder(left.into_integer(), magnitude)
         } else if right.lo >= 0 {
-            left.floor_divided(magnitude)
+            self.quotient(left, magnitude)
         } else {
             let is_negative = right.clone().compare("<", Term::number(0));
-            is_negative
-                .choose(Term::number(-1), Term::number(1))
-                .times(left.floor_divided(magnitude))
+            let sign = is_negative.choose(Term::number(-1), Term::number(1));
+            sign.times(self.quotient(left, magnitude))
         };
         (value, right.equals(0))
     }
 
-    /// Storm computes in doubles, so it can neither be exact past 2⁵³ nor see a 64-bit overflow.
-    fn require_exact(&mut self, term: &Term) {
-        self.largest = self.largest.max(term.hi).max(term.lo.saturating_neg());
+    fn quotient(&mut self, left: Term, divisor: Term) -> Term {
+        let quotient = left.floor_divided(divisor);
+        self.note_quotient(&quotient);
+        quotient
+    }
+
+    /// Never negative. `modulus` is positive. Where `mod` would overflow or meet a double, this is
+    /// `left − modulus · floor(left / modulus)`.
+    fn remainder(&mut self, left: Term, modulus: Term) -> Term {
+        if let Some(plain) = left.modulo(&modulus) {
+            return plain;
+        }
+        let left = self.share(left);
+        // A multiple of the modulus near 2³¹ leaves the same remainder, and a quotient that fits.
+        if let Some(small) = modulus.constant().filter(|&it| it <= LARGEST_INT / 2)
+            && left.magnitude() / small >= LARGEST_INT
+        {
+            let smaller = self.remainder(left, Term::number(LARGEST_INT / small * small));
+            return self.remainder(smaller, modulus);
+        }
+        let multiple = modulus.clone().times(self.quotient(left.clone(), modulus.clone()));
+        let rest = left.minus(multiple).within(0, modulus.hi - 1);
+        if rest.fits_int() { rest.into_int() } else { rest }
     }
 }

@@ -4,7 +4,7 @@ use ptso_engine::Model;
 use ptso_program::{Ratio, TargetKind};
 
 use super::phases::is_in;
-use super::term::Term;
+use super::term::{AS_DOUBLE, Term};
 use super::{Update, Writer};
 
 const LINE_WIDTH: usize = 100;
@@ -51,7 +51,13 @@ impl Writer<'_> {
         term.renamed(name)
     }
 
-    pub fn finish(self, model: Model) -> String {
+    pub fn finish(mut self, model: Model) -> String {
+        let mut lines = self.formulas.iter().chain(&self.commands).chain(&self.rewards);
+        if lines.any(|line| line.contains(AS_DOUBLE)) {
+            // Storm would fold a constant here into a double's literal, which it may then misread.
+            let note = comment("Always 1. It lifts a result out of PRISM's 32-bit integers.");
+            self.formulas.insert(0, format!("formula {AS_DOUBLE} = phase<0 ? 0.0 : 1; {note}"));
+        }
         let (introduction, constants) = (self.introduction(model), self.constants());
         let mut module = vec!["module ptso".to_owned()];
         module.extend(self.declarations());
@@ -88,10 +94,11 @@ impl Writer<'_> {
                 }
             });
         }
-        if self.largest > i32::MAX.into() {
+        if let Some(construct) = &self.storm_only {
             lines.push(
                 "Some values may need more than 32 bits, which Storm has and PRISM has not.".into(),
             );
+            lines.push(format!("The first cause is {construct}."));
         }
         lines.iter().map(|line| comment(line)).chain(["ctmc".to_owned()]).collect()
     }
@@ -102,6 +109,10 @@ impl Writer<'_> {
         };
         let mut lines: Vec<String> =
             self.program.sticky.iter().map(|&it| ratio("STICKY", it)).collect();
+        if self.storm_only.is_some() {
+            lines.push(comment("PRISM stops here, where it might otherwise overflow unseen."));
+            lines.push(format!("const int FOR_STORM_ONLY = {};", 1_u64 << 32));
+        }
         let phases = self.phases().into_iter().enumerate();
         lines.extend(phases.map(|(value, name)| format!("const int {name} = {value};")));
         if self.has_buffers() {

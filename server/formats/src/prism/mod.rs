@@ -7,6 +7,7 @@ mod buffers;
 mod evaluate;
 mod layout;
 mod phases;
+mod range;
 mod steps;
 mod term;
 mod vocabulary;
@@ -24,8 +25,6 @@ pub const MAX_BOUND: usize = 64;
 const DEFAULT_BOUND: usize = 6;
 /// Of the tables of update words together, which is about 10 MB of text.
 const MAX_TABLE: f64 = 400_000.0;
-/// Half of what a double holds exactly, which leaves room to add two values.
-const MAX_VALUE: i128 = 1 << 52;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
@@ -36,10 +35,22 @@ pub enum Refusal {
     )]
     Table { bound: usize },
     #[error(
-        "an expression may pass 2^52, beyond which Storm and PRISM do not compute exactly; \
-         choose a smaller domain or smaller constants"
+        "the domain passes 2^52, beyond which Storm and PRISM do not compute exactly; \
+         choose a smaller one"
     )]
     Value,
+    #[error(
+        "line {line}: {construct} may pass 2^52, beyond which Storm and PRISM do not compute \
+         exactly; choose a smaller domain or smaller constants"
+    )]
+    Operation { construct: &'static str, line: usize },
+}
+
+pub struct Exported {
+    pub text: String,
+    /// The first thing in the program that needs more than PRISM's 32-bit integers. PRISM then
+    /// rejects the text, and Storm reads it.
+    pub storm_only: Option<String>,
 }
 
 /// A variable and its new value.
@@ -58,8 +69,11 @@ struct Writer<'a> {
     targets: Vec<Term>,
     /// Starts the names of the formulas for the statement or target at hand.
     scope: String,
-    /// The greatest magnitude that any expression so far may have.
-    largest: i128,
+    /// Of the statement or target at hand, counted from 1.
+    line: usize,
+    /// The first reason for which there can be no model.
+    refusal: Option<Refusal>,
+    storm_only: Option<String>,
     formulas: Vec<String>,
     commands: Vec<String>,
     rewards: Vec<String>,
@@ -74,6 +88,17 @@ pub fn export(
     model: Model,
     bound: Option<usize>,
 ) -> Result<String, Refusal> {
+    export_with_notes(program, source_map, text, model, bound).map(|exported| exported.text)
+}
+
+/// As [`export`], and says which tools can read the model.
+pub fn export_with_notes(
+    program: &Program,
+    source_map: &SourceMap,
+    text: &str,
+    model: Model,
+    bound: Option<usize>,
+) -> Result<Exported, Refusal> {
     let needs: Vec<usize> = (program.processes.iter())
         .map(
             |process| {
@@ -93,14 +118,20 @@ pub fn export(
         can_escape: needs.iter().sum::<usize>() > bound,
         targets: Vec::new(),
         scope: String::new(),
-        largest: (program.domain - 1).into(),
+        line: 1,
+        refusal: None,
+        storm_only: None,
         formulas: Vec::new(),
         commands: Vec::new(),
         rewards: Vec::new(),
     };
+    writer.check_domain();
     writer.transitions();
     writer.targets();
-    if writer.largest > MAX_VALUE { Err(Refusal::Value) } else { Ok(writer.finish(model)) }
+    match writer.refusal {
+        Some(refusal) => Err(refusal),
+        None => Ok(Exported { storm_only: writer.storm_only.clone(), text: writer.finish(model) }),
+    }
 }
 
 fn choose_bound(
@@ -159,8 +190,10 @@ impl Writer<'_> {
             };
             self.targets.push(holds);
         }
-        for (target, name) in targets.iter().zip(self.targets.clone()) {
+        for (id, (target, name)) in targets.iter().zip(self.targets.clone()).enumerate() {
             if target.kind == TargetKind::Named {
+                let span = self.source_map.target_span(self.program, id.into());
+                self.line = self.lines.line_of(span.start) + 1;
                 self.scope = name.to_string();
                 let holds = self.holds(&target.condition);
                 self.formula(&name.to_string(), &holds);

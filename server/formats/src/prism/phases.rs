@@ -11,9 +11,10 @@ use super::{Update, Writer};
 /// The first values of `phase`. One for each process follows them.
 const PHASES: [&str; 4] = ["SCHEDULE", "UPDATE", "LAZY", "ESCAPED"];
 
-/// Its range is left open, so that comparisons with it are not folded and keep the name.
+/// Its range is wider than that of any phase or count of writes, so that comparisons with it are
+/// not folded and keep the name.
 pub fn named(name: &str) -> Term {
-    Term::integer(name, 0, i128::MAX)
+    Term::integer(name, 0, u16::MAX.into())
 }
 
 pub fn is_in(phase: &str) -> Term {
@@ -52,11 +53,7 @@ impl Writer<'_> {
         );
         let mut some_enabled = Term::truth(false);
         for id in (0..self.program.processes.len()).map(ProcessId::from) {
-            let mut rate = self.program.process(id).weight.to_string();
-            // PRISM's integers have 32 bits.
-            if rate.len() > 9 {
-                rate += ".0";
-            }
+            let mut rate = Term::amount(self.program.process(id).weight).to_string();
             let mut updates = vec![enter(named(&self.process(id).running))];
             if self.program.sticky.is_some() {
                 rate = format!("(last={} ? STICKY : 1)*{rate}", id.0 + 1);

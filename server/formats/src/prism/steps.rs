@@ -27,13 +27,13 @@ impl Writer<'_> {
         self.heading(&format!("{}; at place {} it has faulted", process.name, process.code.len()));
         for (instruction, pc) in process.code.iter().zip((0..).map(Pc)) {
             self.scope = format!("{}_at{}", self.process(id).prefix, pc.0);
-            let Some(effect) = self.effect(id, instruction) else { continue };
             let span = self.source_map.statement(process.family, pc).header;
-            let line = self.lines.line_of(span.start) + 1;
-            self.comment(&format!("line {line}: {}", &self.text[span.range()]));
+            self.line = self.lines.line_of(span.start) + 1;
+            let Some(effect) = self.effect(id, instruction) else { continue };
+            self.comment(&format!("line {}: {}", self.line, &self.text[span.range()]));
             let names = self.process(id);
             let guard = is_in(&names.running).and(names.pc.clone().equals(pc.0));
-            let cost = instruction.cost.map_or(effect.cost.clone(), Term::number).enclosed();
+            let cost = instruction.cost.map_or(effect.cost.clone(), Term::amount).enclosed();
             self.rewards.push(format!("  [] {guard} : {cost};"));
             self.statement(id, guard, effect);
         }
@@ -60,13 +60,13 @@ impl Writer<'_> {
             faults: Term::truth(false),
             updates: Vec::new(),
             next: Term::number(instruction.next.0),
-            cost: Term::number(costs.local),
+            cost: Term::amount(costs.local),
             buffers: false,
         };
         match &instruction.op {
             Op::Term => return None,
             Op::Skip => {}
-            Op::Fence => effect.cost = Term::number(costs.fence),
+            Op::Fence => effect.cost = Term::amount(costs.fence),
             Op::Assign { register, value } => {
                 let value = self.local(id, value, &mut effect);
                 effect.updates.push((self.register(id, *register), self.reduce(value)));
@@ -87,7 +87,7 @@ impl Writer<'_> {
                     true => self.push_write(id, self.tag_of(&cells), value),
                     false => self.store(&cells, value),
                 };
-                effect.cost = Term::number(costs.write);
+                effect.cost = Term::amount(costs.write);
             }
             Op::Atomic { result, place, atomic } => {
                 let cells = self.target_cells(id, place, &mut effect);
@@ -96,7 +96,7 @@ impl Writer<'_> {
                 effect
                     .updates
                     .extend(result.map(|it| (self.register(id, it), self.reduce(returned))));
-                effect.cost = Term::number(costs.atomic);
+                effect.cost = Term::amount(costs.atomic);
             }
         }
         Some(effect)
@@ -110,8 +110,8 @@ impl Writer<'_> {
             Some(same) if otherwise.constant() == Some(same) => then,
             _ => test.choose(then, otherwise),
         };
-        let read = either(forwarded, Term::number(costs.forward), Term::number(costs.read));
-        effect.cost = either(reads, read, Term::number(costs.local));
+        let read = either(forwarded, Term::amount(costs.forward), Term::amount(costs.read));
+        effect.cost = either(reads, read, Term::amount(costs.local));
         effect.faults = faults;
         value
     }
@@ -125,7 +125,8 @@ impl Writer<'_> {
     fn stored(&mut self, id: ProcessId, expr: &Expr<Operand>, effect: &mut Effect) -> Term {
         let Evaluation { value, faults, .. } = self.operand_expression(id, expr);
         effect.faults = effect.faults.clone().or(faults);
-        self.share(self.reduce(value))
+        let reduced = self.reduce(value);
+        self.share(reduced)
     }
 
     /// What memory then holds, and what the register gets.

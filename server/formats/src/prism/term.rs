@@ -1,6 +1,21 @@
 //! PRISM expressions. PRISM tells Booleans from integers, and `.ptso` does not.
+//!
+//! PRISM's integers have 32 bits, so a whole number that may be larger is computed as a double.
 
 use std::fmt;
+
+pub const LARGEST_INT: i128 = i32::MAX as i128;
+/// The formula that is 1 as a double. A product with it is a double too.
+pub const AS_DOUBLE: &str = "AS_DOUBLE";
+
+/// What PRISM takes an expression for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Type {
+    Boolean,
+    Int,
+    /// Its value is still a whole number.
+    Double,
+}
 
 /// How tightly an expression's outermost operator binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +34,7 @@ enum Binding {
 pub struct Term {
     text: String,
     binding: Binding,
-    is_boolean: bool,
+    kind: Type,
     /// Every value lies in `lo..=hi`. For a Boolean, 0 is false and 1 is true.
     pub lo: i128,
     pub hi: i128,
@@ -36,20 +51,34 @@ impl Term {
         Self { lo: holds.into(), hi: holds.into(), ..Self::boolean(holds.to_string()) }
     }
 
+    /// Storm may get the last bit of a double's literal wrong, so a large number is put together
+    /// from integers.
     pub fn number(value: impl Into<i128>) -> Self {
+        const BILLION: i128 = 1_000_000_000;
         let value = value.into();
-        let text = if value < 0 { format!("({value})") } else { value.to_string() };
-        Self { text, binding: Binding::Atom, is_boolean: false, lo: value, hi: value }
+        if value.saturating_abs() <= LARGEST_INT {
+            let text = if value < 0 { format!("({value})") } else { value.to_string() };
+            return Self::integer(text, value, value);
+        }
+        let (high, low) = (Self::number(value.div_euclid(BILLION)), value.rem_euclid(BILLION));
+        let text = format!("({AS_DOUBLE}*{high}*{BILLION} + {low})");
+        Self { kind: Type::Double, ..Self::integer(text, value, value) }
+    }
+
+    /// A cost or a weight, whose last bit does not matter.
+    pub fn amount(value: u64) -> Self {
+        let number = Self::number(value);
+        if number.is_double() { number.renamed(format!("{value}.0")) } else { number }
     }
 
     /// A name or a call.
     pub fn boolean(text: impl Into<String>) -> Self {
-        Self { text: text.into(), binding: Binding::Atom, is_boolean: true, lo: 0, hi: 1 }
+        Self { text: text.into(), binding: Binding::Atom, kind: Type::Boolean, lo: 0, hi: 1 }
     }
 
     /// A name or a call.
     pub fn integer(text: impl Into<String>, lo: i128, hi: i128) -> Self {
-        Self { text: text.into(), binding: Binding::Atom, is_boolean: false, lo, hi }
+        Self { text: text.into(), binding: Binding::Atom, kind: Type::Int, lo, hi }
     }
 
     pub fn constant(&self) -> Option<i128> {
@@ -58,6 +87,32 @@ impl Term {
 
     pub fn is_false(&self) -> bool {
         self.constant() == Some(0)
+    }
+
+    pub fn magnitude(&self) -> i128 {
+        self.hi.max(self.lo.saturating_neg())
+    }
+
+    pub fn fits_int(&self) -> bool {
+        self.magnitude() <= LARGEST_INT
+    }
+
+    pub fn is_double(&self) -> bool {
+        self.kind == Type::Double
+    }
+
+    /// The same term, which the caller knows to lie in `lo..=hi`.
+    pub fn within(self, lo: i128, hi: i128) -> Self {
+        Self { lo, hi, ..self }
+    }
+
+    /// With the type that a variable or `mod` takes.
+    pub fn into_int(self) -> Self {
+        if !self.is_double() {
+            return self.into_integer();
+        }
+        let text = self.constant().map_or_else(|| format!("floor({self})"), |it| it.to_string());
+        Self::integer(text, self.lo, self.hi)
     }
 
     pub fn size(&self) -> usize {
@@ -70,11 +125,15 @@ impl Term {
     }
 
     pub fn into_boolean(self) -> Self {
-        if self.is_boolean { self } else { self.compare("!=", Self::number(0)) }
+        if self.kind == Type::Boolean { self } else { self.compare("!=", Self::number(0)) }
     }
 
     pub fn into_integer(self) -> Self {
-        if self.is_boolean { self.choose(Self::number(1), Self::number(0)) } else { self }
+        if self.kind == Type::Boolean {
+            self.choose(Self::number(1), Self::number(0))
+        } else {
+            self
+        }
     }
 
     pub fn not(self) -> Self {
@@ -165,44 +224,60 @@ impl Term {
         left.arithmetic("*", Binding::Product, right, corners.as_flattened())
     }
 
-    /// Rounds down. `divisor` is positive.
+    /// The greater of two numbers.
+    pub fn max(self, other: Self) -> Self {
+        let (lo, hi) = (self.lo.max(other.lo), self.hi.max(other.hi));
+        let kind = self.kind.max(other.kind);
+        Self { kind, ..Self::integer(format!("max({self}, {other})"), lo, hi) }
+    }
+
+    /// Rounds down. `divisor` is positive. PRISM's `/` is that of real numbers, so it may not be
+    /// written without its `floor`, even where the result is known.
     pub fn floor_divided(self, divisor: Self) -> Self {
         let left = self.into_integer();
         let corners = [left.lo, left.hi].map(|a| [divisor.lo, divisor.hi].map(|b| a.div_euclid(b)));
-        let quotient = left.arithmetic("/", Binding::Product, divisor, corners.as_flattened());
-        match quotient.constant() {
-            Some(_) => quotient,
-            None => quotient.renamed(format!("floor({quotient})")),
+        let (lo, hi) = hull(corners.as_flattened());
+        if lo == hi {
+            return Self::number(lo);
         }
+        let (left, divisor) = (left.at_least(Binding::Product), divisor.at_least(Binding::Atom));
+        Self::integer(format!("floor({left}/{divisor})"), lo, hi)
     }
 
-    /// Never negative. `modulus` is positive, and is written up to three times.
-    pub fn modulo(self, modulus: &Self) -> Self {
-        let left = self.into_integer();
-        if left.lo >= 0 && left.hi < modulus.lo {
-            return left;
+    /// The remainder that is never negative, if it is known or PRISM's `mod` can give it.
+    /// `modulus` is positive, and is written up to three times.
+    pub fn modulo(&self, modulus: &Self) -> Option<Self> {
+        if self.lo >= 0 && self.hi < modulus.lo {
+            return Some(self.clone());
         }
-        if let (Some(value), Some(modulus)) = (left.constant(), modulus.constant()) {
-            return Self::number(value.rem_euclid(modulus));
+        if let (Some(value), Some(modulus)) = (self.constant(), modulus.constant()) {
+            return Some(Self::number(value.rem_euclid(modulus)));
         }
-        // The tools disagree on `mod` of a negative number.
-        let text = match left.lo {
-            0.. => format!("mod({left}, {modulus})"),
-            _ => format!("mod(mod({left}, {modulus}) + {modulus}, {modulus})"),
+        let text = match self.lo {
+            _ if self.is_double() || modulus.is_double() => return None,
+            0.. => format!("mod({self}, {modulus})"),
+            _ if modulus.hi > (LARGEST_INT + 1) / 2 => return None,
+            // The tools disagree on `mod` of a negative number.
+            _ => format!("mod(mod({self}, {modulus}) + {modulus}, {modulus})"),
         };
-        Self::integer(text, 0, modulus.hi - 1)
+        Some(Self::integer(text, 0, modulus.hi - 1))
     }
 
     fn arithmetic(self, sign: &str, binding: Binding, right: Self, corners: &[i128]) -> Self {
-        let (lo, hi) =
-            corners.iter().fold((i128::MAX, i128::MIN), |(lo, hi), &it| (lo.min(it), hi.max(it)));
+        let (lo, hi) = hull(corners);
         let is_named = |term: &Self| term.text.starts_with(|first: char| first.is_alphabetic());
         if lo == hi && !is_named(&self) {
             return Self::number(lo);
         }
+        let mut kind = self.kind.max(right.kind);
+        let left = if kind == Type::Int && (lo < -LARGEST_INT || hi > LARGEST_INT) {
+            kind = Type::Double;
+            format!("{AS_DOUBLE}*{}", self.at_least(Binding::Product))
+        } else {
+            self.at_least(binding)
+        };
         let tighter = if binding == Binding::Sum { Binding::Product } else { Binding::Atom };
-        let text = self.at_least(binding) + sign + &right.at_least(tighter);
-        Self { text, binding, is_boolean: false, lo, hi }
+        Self { text: left + sign + &right.at_least(tighter), binding, kind, lo, hi }
     }
 
     /// `self ? then : otherwise`, of two integers.
@@ -212,10 +287,11 @@ impl Term {
             Self { hi: 0, .. } => otherwise,
             test => {
                 let (lo, hi) = (then.lo.min(otherwise.lo), then.hi.max(otherwise.hi));
+                let kind = then.kind.max(otherwise.kind);
                 let [test, then, otherwise] =
                     [test, then, otherwise].map(|it| it.at_least(Binding::Or));
                 let text = format!("{test} ? {then} : {otherwise}");
-                Self { text, binding: Binding::Choice, is_boolean: false, lo, hi }
+                Self { text, binding: Binding::Choice, kind, lo, hi }
             }
         }
     }
@@ -242,4 +318,9 @@ impl Term {
     fn at_least(self, binding: Binding) -> String {
         if self.binding < binding { format!("({})", self.text) } else { self.text }
     }
+}
+
+/// The least and the greatest.
+fn hull(values: &[i128]) -> (i128, i128) {
+    values.iter().fold((i128::MAX, i128::MIN), |(lo, hi), &it| (lo.min(it), hi.max(it)))
 }

@@ -11,10 +11,11 @@ const KEYWORDS: &str = "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax S
     endinit endinvariant endmodule endobservables endplayer endrewards endsystem exactlyOneOf \
     false filter floor formula func global init int invariant label log ma max mdp min mod module \
     multi nondeterministic observable observables of player pomdp popta pow prob probabilistic \
-    pta quantile rate rewards round sin smg sqrt stochastic system true";
+    pta quantile rate rewards round sin smg sqrt stochastic system true \
+    minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax Rminmin Rminmax Rmaxmin Rmaxmax";
 /// What the model's own text uses.
 const OWN: &str = "ptso phase SCHEDULE LAZY UPDATE ESCAPED BOUND STICKY SKIP last pending \
-    after_step finished";
+    after_step finished AS_DOUBLE FOR_STORM_ONLY";
 const OWN_LABELS: &str = "escape deadlock out_of_bounds overlap_guards unexplored";
 
 pub struct Vocabulary {
