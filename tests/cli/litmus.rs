@@ -110,16 +110,48 @@ fn goes_on_after_a_bad_file_and_keeps_the_order() {
 }
 
 #[test]
-fn a_test_that_runs_out_of_time_does_not_stop_the_next() {
-    let row = |cell: &dyn Fn(usize) -> String| (0..14).map(cell).collect::<Vec<_>>().join("|");
-    let large = format!(
-        "X86 large\n{{}}\n{};\n{};\n{};\nlocations [{}]",
+fn an_index_stands_for_the_tests_that_it_lists() {
+    let folder = Folder::with("all/@all", "# Two tests\r\nz.litmus\r\n\r\nmore/@some \r\n")
+        .and("all/z.litmus", SB)
+        .and("all/more/@some", "@a b.litmus")
+        .and("all/more/@a b.litmus", SB)
+        .and("all/more/unlisted.litmus", SB)
+        .and("@circle", "missing.litmus\n./@circle\nall/z.litmus")
+        .and("@empty", "# Nothing yet\n");
+    let results = json!(objects(&folder.ptso("litmus --json all/@all").exits(0)));
+    assert_eq!(each(&results, "file"), json!(["all/z.litmus", "all/more/@a b.litmus"]));
+    let run = folder.ptso("litmus --json @circle").exits(2);
+    assert_eq!(each(&json!(objects(&run)), "name"), json!([null, "SB"]));
+    assert!(run.stderr.contains("@circle lists itself"), "{}", run.stderr);
+    assert!(folder.ptso("litmus @empty").exits(2).stderr.contains("lists no test"));
+    assert!(folder.ptso("litmus @absent").exits(2).stderr.contains("cannot read @absent"));
+}
+
+/// Each thread writes its number to one variable, and reads it back.
+fn race(threads: usize) -> String {
+    let row = |cell: &dyn Fn(usize) -> String| (0..threads).map(cell).collect::<Vec<_>>().join("|");
+    format!(
+        "X86 race\n{{}}\n{};\n{};\n{};\nlocations [{}]",
         row(&|thread| format!("P{thread}")),
         row(&|thread| format!("MOV [x],${thread}")),
         row(&|_| "MOV EAX,[x]".to_owned()),
         row(&|thread| format!("{thread}:EAX;")).replace('|', ""),
-    );
-    let folder = Folder::with("a.litmus", large).and("b.litmus", SB);
+    )
+}
+
+#[test]
+fn each_test_has_the_whole_memory_limit() {
+    let folder = Folder::with("race.litmus", race(5)).and("b.litmus", SB);
+    // The test needs more than a sixteenth of the limit below.
+    let alone = folder.ptso("litmus --json --memory-limit 1 race.litmus").exits(3);
+    assert_eq!(alone.json()["exhausted"], "memory");
+    let others = "b.litmus ".repeat(15);
+    folder.ptso(&format!("litmus --memory-limit 16 --threads 16 race.litmus {others}")).exits(0);
+}
+
+#[test]
+fn a_test_that_runs_out_of_time_does_not_stop_the_next() {
+    let folder = Folder::with("a.litmus", race(14)).and("b.litmus", SB);
     let results = objects(&folder.ptso("litmus --json --time-limit 1 --threads 1 .").exits(3));
     assert_eq!(results[0]["exhausted"], "time");
     assert_eq!(results[1]["observation"], "Sometimes");

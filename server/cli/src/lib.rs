@@ -2,12 +2,14 @@
 
 mod commands;
 mod estimates;
+mod index;
 mod input;
 mod json;
 mod options;
 mod output;
 mod progress;
 mod snippet;
+mod stack;
 mod status;
 mod subject;
 mod table;
@@ -34,5 +36,6 @@ a bad command line or file, and 3 if time or memory was too short.";
 
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {
-    Arguments::parse().command.run().unwrap_or_else(|failure| failure.report()).into()
+    let command = || Arguments::parse().command.run().unwrap_or_else(|failure| failure.report());
+    stack::with_room(command).into()
 }

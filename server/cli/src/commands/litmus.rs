@@ -12,20 +12,21 @@ use ptso_ide::{Budget, wording};
 use ptso_syntax::{Error, LineIndex};
 use serde_json::{Value, json};
 
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::options::{Limits, ModelChoice, Precision};
 use crate::output::{self, ACCENT, BOLD, FAINT, PLAIN, WARNING, paint};
 use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
 use crate::table::{Cell, Table};
-use crate::{json, subject};
+use crate::{index, json, stack, subject};
 
 /// Of the likeliest state's bar, in characters.
 const BAR_WIDTH: usize = 24;
 
 #[derive(Args)]
 #[command(mut_arg("time_limit", |limit| limit.help("Give up on a test after this long")))]
+#[command(mut_arg("memory_limit", |limit| limit.help("Give up on a test at this much memory")))]
 pub struct Litmus {
-    /// .litmus files, folders of them, or - for standard input
+    /// .litmus files, folders of them, @index files that list them, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Print JSON, one object a line
@@ -47,14 +48,10 @@ enum Ending {
 
 impl Litmus {
     pub fn run(self) -> Outcome {
-        let paths = input::expand(&self.paths, "litmus");
+        let paths = index::tests(&self.paths);
         let whole = self.limits.start(self.model.get()).whole().clone();
         let workers = whole.threads.min(paths.len());
-        let options = Options {
-            threads: whole.threads / workers,
-            memory_limit: whole.memory_limit / workers,
-            ..whole
-        };
+        let options = Options { threads: whole.threads / workers, ..whole };
         let solve = |path: Outcome<PathBuf>| {
             path.map(|path| {
                 let ended = Input::read(&path).map(|input| (self.solve(&input, &options), input));
@@ -136,12 +133,16 @@ fn in_order<Item: Send, Done: Send>(
     let take = || queue.lock().ok()?.next();
     let (sender, receiver) = mpsc::channel();
     thread::scope(|scope| {
-        for sender in std::iter::repeat_n(sender, workers) {
+        for (started, sender) in std::iter::repeat_n(sender, workers).enumerate() {
             let (take, work) = (&take, &work);
-            scope.spawn(move || {
+            let worker = stack::roomy_thread().spawn_scoped(scope, move || {
                 while take().is_some_and(|(index, item)| sender.send((index, work(item))).is_ok()) {
                 }
             });
+            // The workers share one queue, so a single one is enough to empty it.
+            if let (Err(error), 0) = (worker, started) {
+                return Err(Failure::usage(format!("cannot start a thread: {error}")));
+            }
         }
         let (mut waiting, mut next) = (BTreeMap::new(), 0);
         for (index, done) in receiver {
