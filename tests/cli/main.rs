@@ -9,6 +9,8 @@ mod export;
 mod fence;
 mod files;
 mod litmus;
+#[cfg(unix)]
+mod nesting;
 mod report;
 mod simulate;
 mod support;

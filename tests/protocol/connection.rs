@@ -19,8 +19,12 @@ pub struct Connection {
 impl Connection {
     pub fn start() -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ptso"));
-        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut server = command.spawn().unwrap();
+        command.args(["lsp", "--stdio"]);
+        Self::of(command)
+    }
+
+    pub fn of(mut command: Command) -> Self {
+        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         thread::spawn(move || {
