@@ -9,6 +9,7 @@ mod export;
 mod fence;
 mod files;
 mod litmus;
+mod log;
 #[cfg(unix)]
 mod nesting;
 mod report;

@@ -50,7 +50,7 @@ impl From<Output> for Run {
 pub fn command(line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ptso"));
     command.args(shlex::split(line).unwrap()).current_dir(env!("CARGO_MANIFEST_DIR"));
-    command.env_remove("CLICOLOR_FORCE");
+    command.env_remove("CLICOLOR_FORCE").env_remove("PTSO_LOG");
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

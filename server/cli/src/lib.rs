@@ -5,6 +5,7 @@ mod estimates;
 mod index;
 mod input;
 mod json;
+mod log;
 mod options;
 mod output;
 mod progress;
@@ -36,6 +37,7 @@ a bad command line or file, and 3 if time or memory was too short.";
 
 /// Runs the command in the process's arguments.
 pub fn run() -> ExitCode {
+    log::start();
     let command = || Arguments::parse().command.run().unwrap_or_else(|failure| failure.report());
     stack::with_room(command).into()
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use ptso_engine::Model;
-use ptso_formats::litmus;
+use ptso_engine::{Analyser, Model};
 use ptso_ide::findings::Finding;
+use ptso_ide::requests::{RangeOutcome, check_range};
 use ptso_ide::{Budget, Language, Source, targets, wording};
 use ptso_program::{CompileError, Condition, TargetId, TargetKind};
 use ptso_syntax::{Error, near_miss};
@@ -17,6 +17,7 @@ use crate::status::{Failure, Outcome};
 pub struct Subject {
     pub input: Input,
     pub source: Source,
+    pub analyser: Analyser,
 }
 
 impl Subject {
@@ -28,19 +29,29 @@ impl Subject {
         limits: &Limits,
     ) -> Outcome<(Self, Budget)> {
         let input = Input::read(path)?;
-        let budget = limits.start(model);
-        let source = match Source::load(&input.text, input.language, &constants.overrides) {
+        Self::compile(input, &constants.overrides, limits.start(model))
+    }
+
+    /// Refuses a litmus test unless its values are proved to stay where its program is exact.
+    pub fn compile(
+        input: Input,
+        overrides: &[(String, i64)],
+        budget: Budget,
+    ) -> Outcome<(Self, Budget)> {
+        let source = match Source::load(&input.text, input.language, overrides) {
             Ok(source) => source,
             Err(CompileError::Invalid(errors)) => return Err(invalid(&input, &errors)),
             Err(CompileError::UnknownOverride { name, near_miss }) => {
                 return Err(unknown_constant(&name, near_miss));
             }
         };
-        check_model(&input, &source, model)?;
-        if source.language == Language::Litmus {
-            check_range(&input, &budget)?;
+        check_model(&input, &source, budget.whole().model)?;
+        let analyser = Analyser::of(&source.program, &budget.rest());
+        match check_range(&analyser, source.language) {
+            RangeOutcome::Exact => Ok((Self { input, source, analyser }, budget)),
+            RangeOutcome::Incomplete(exhausted) => Err(Failure::exhausted(exhausted)),
+            exceeded => Err(invalid(&input, exceeded.error(&source).as_slice())),
         }
-        Ok((Self { input, source }, budget))
     }
 
     /// The targets with these names, each once, or all of them if there are no names.
@@ -86,8 +97,8 @@ impl Subject {
         }
         // Named targets come last in a program, and are the likeliest to be meant.
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
-        let owned = targets::ids(program).map(|id| targets::family_wide_name(program, id));
-        let mut same_label = owned.filter(|other| other.rsplit('.').next() == Some(name));
+        let same_label = targets::ids(program).filter(|&id| program.target(id).label == name);
+        let mut same_label = same_label.map(|id| targets::family_wide_name(program, id));
         let advice =
             match same_label.next().or_else(|| near_miss(name, names.clone()).map(Into::into)) {
                 Some(other) => format!("did you mean `{other}`?"),
@@ -109,18 +120,9 @@ pub fn unknown_constant(name: &str, near_miss: Option<String>) -> Failure {
 }
 
 pub fn check_model(input: &Input, source: &Source, model: Model) -> Outcome<()> {
-    if model == Model::Sc && source.program.has_pending_writes() {
+    if !model.can_run(&source.program) {
         let reason = "starts with `pending` writes, which have no meaning under --model sc";
         return Err(Failure::usage(format!("{} {reason}", input.label())));
     }
     Ok(())
-}
-
-/// Refuses a litmus test unless its values are proved to stay where its program is exact.
-pub fn check_range(input: &Input, budget: &Budget) -> Outcome<()> {
-    let test = litmus::compile(&input.text).map_err(|errors| invalid(input, &errors))?;
-    test.check_range(&budget.rest()).map_err(|failure| match failure {
-        litmus::Failure::Refused(error) => invalid(input, &[error]),
-        litmus::Failure::Exhausted(exhausted) => Failure::exhausted(exhausted),
-    })
 }

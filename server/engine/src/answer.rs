@@ -53,6 +53,9 @@ pub struct Interval {
 }
 
 impl Interval {
+    /// The digits of a value below this are not refined.
+    pub const SMALLEST_REFINED: f64 = 1e-300;
+
     pub const fn exactly(value: f64) -> Self {
         Self { lo: value, hi: value }
     }
@@ -63,7 +66,7 @@ impl Interval {
 
     /// The stopping rule of [`Demand::epsilon`].
     pub fn is_within(self, epsilon: f64) -> bool {
-        self.hi - self.lo <= epsilon * self.lo || self.hi < 1e-300
+        self.hi - self.lo <= epsilon * self.lo || self.hi < Self::SMALLEST_REFINED
     }
 }
 

@@ -1,5 +1,6 @@
 //! Keeps every phase within the caller's time and memory.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -8,21 +9,27 @@ use crate::{Cancel, Exhausted, Options};
 /// Held back for what the allocator keeps of freed tables, which no lease sees.
 const ALLOCATOR_SLACK: usize = 96 << 20;
 
-/// The time and memory of one call into the engine, shared by its threads.
-pub(crate) struct Budget {
+/// The time and memory of one request to an analyser, shared by its threads.
+pub(crate) struct RequestBudget {
     deadline: Option<Instant>,
     cancel: Cancel,
-    memory_limit: usize,
-    memory_used: AtomicUsize,
+    memory: Arc<MemoryPool>,
 }
 
-impl Budget {
+struct MemoryPool {
+    limit: usize,
+    used: AtomicUsize,
+}
+
+impl RequestBudget {
     pub fn new(options: &Options) -> Self {
         Self {
             deadline: Instant::now().checked_add(options.time_limit),
             cancel: options.cancel.clone(),
-            memory_limit: options.memory_limit - ALLOCATOR_SLACK.min(options.memory_limit / 3),
-            memory_used: AtomicUsize::new(0),
+            memory: Arc::new(MemoryPool {
+                limit: options.memory_limit - ALLOCATOR_SLACK.min(options.memory_limit / 3),
+                used: AtomicUsize::new(0),
+            }),
         }
     }
 
@@ -41,19 +48,19 @@ impl Budget {
     }
 
     pub fn memory_limit(&self) -> usize {
-        self.memory_limit
+        self.memory.limit
     }
 
     pub fn meter(&self) -> Meter<'_> {
         Meter { budget: self, work: 0, next_check: 0 }
     }
 
-    pub fn lease(&self) -> Lease<'_> {
-        Lease { budget: self, bytes: 0 }
+    pub fn lease(&self) -> Lease {
+        Lease { pool: Arc::clone(&self.memory), bytes: 0 }
     }
 
     /// A lease on this many bytes.
-    pub fn reserve(&self, bytes: usize) -> Result<Lease<'_>, Exhausted> {
+    pub fn reserve(&self, bytes: usize) -> Result<Lease, Exhausted> {
         let mut lease = self.lease();
         lease.cover(bytes)?;
         Ok(lease)
@@ -64,7 +71,7 @@ impl Budget {
 ///
 /// Methods take turns by this count and not by the clock, so answers are reproducible.
 pub(crate) struct Meter<'b> {
-    pub budget: &'b Budget,
+    pub budget: &'b RequestBudget,
     work: u64,
     next_check: u64,
 }
@@ -109,12 +116,16 @@ impl From<Exhausted> for Stop {
 }
 
 /// One structure's share of the memory budget, given back when it is dropped.
-pub(crate) struct Lease<'b> {
-    budget: &'b Budget,
+pub(crate) struct Lease {
+    pool: Arc<MemoryPool>,
     bytes: usize,
 }
 
-impl Lease<'_> {
+impl Lease {
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Grows the share to at least `bytes`.
     #[inline]
     pub fn cover(&mut self, bytes: usize) -> Result<(), Exhausted> {
@@ -125,10 +136,10 @@ impl Lease<'_> {
     fn grow(&mut self, bytes: usize) -> Result<(), Exhausted> {
         // The margin keeps the shared counter off the hot path.
         let more = bytes + bytes / 256 - self.bytes;
-        let limit = self.budget.memory_limit;
+        let limit = self.pool.limit;
         let fits = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
-        self.budget
-            .memory_used
+        self.pool
+            .used
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits)
             .map_err(|_| Exhausted::Memory)?;
         self.bytes += more;
@@ -136,9 +147,9 @@ impl Lease<'_> {
     }
 }
 
-impl Drop for Lease<'_> {
+impl Drop for Lease {
     fn drop(&mut self) {
-        self.budget.memory_used.fetch_sub(self.bytes, Ordering::Relaxed);
+        self.pool.used.fetch_sub(self.bytes, Ordering::Relaxed);
     }
 }
 

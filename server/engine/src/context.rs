@@ -1,18 +1,31 @@
 //! What is worked out once about a program, before any state is explored.
 
-use ptso_program::{Condition, Costs, Op, Program};
+use std::sync::Arc;
 
-use crate::goal::watched_registers;
+use ptso_program::{Costs, Op, Program};
+
+use crate::conditions::Watched;
 use crate::semantics::{Flow, Laziness, Liveness, Weights};
 use crate::{Model, Reductions};
 
 /// The register bounds that the range analysis may update, in all processes together.
 const RANGE_WORK: usize = 1 << 19;
 
-pub(crate) struct Context<'p> {
-    pub program: &'p Program,
+/// Whose program it is. Only the log tells the two apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Given,
+    /// Made from the given one, such as by adding fences.
+    Variant,
+}
+
+pub(crate) struct Context {
+    pub program: Arc<Program>,
+    pub origin: Origin,
     pub model: Model,
     pub reductions: Reductions,
+    /// By process and register. States keep only what it takes to evaluate conditions on these.
+    pub watched: Vec<Vec<Watched>>,
     pub flows: Vec<Flow>,
     pub liveness: Vec<Liveness>,
     pub weights: Weights,
@@ -21,41 +34,62 @@ pub(crate) struct Context<'p> {
     pub dearest_step: u64,
 }
 
-impl<'p> Context<'p> {
-    /// States keep only what it takes to evaluate `conditions`.
-    pub fn new<'a>(
-        program: &'p Program,
-        conditions: impl IntoIterator<Item = &'a Condition>,
+impl Context {
+    pub fn new(
+        program: &Arc<Program>,
+        origin: Origin,
+        watched: Vec<Vec<Watched>>,
         model: Model,
         reductions: Reductions,
-    ) -> Self {
+    ) -> Arc<Self> {
+        debug_assert_eq!(program.check_invariants(), Ok(()));
         let processes = &program.processes;
         let range_work =
             if reductions.control_flow { RANGE_WORK / processes.len().max(1) } else { 0 };
         let flows: Vec<Flow> =
             processes.iter().map(|it| Flow::new(it, program.domain, range_work)).collect();
-        let watched = watched_registers(program, conditions);
         let liveness = (0..processes.len())
             .map(|p| match reductions.dead_registers {
                 true => Liveness::new(&processes[p], &flows[p], &watched[p], processes.len()),
                 false => Liveness::default(),
             })
             .collect();
-        let (weights, laziness) = (Weights::new(program), Laziness::new(program));
-        let Costs { atomic, fence, write, read, forward, local } = program.costs;
-        let instructions = processes.iter().flat_map(|process| &process.code);
-        let costs = instructions.map(|instruction| match (instruction.cost, &instruction.op) {
-            (Some(cost), _) => cost,
-            (None, Op::Atomic { .. }) => atomic,
-            (None, Op::Fence) => fence,
-            (None, Op::Write { .. }) => write,
-            (None, _) => read.max(forward).max(local),
-        });
-        let dearest_step = costs.max().unwrap_or(1);
-        Self { program, model, reductions, flows, liveness, weights, laziness, dearest_step }
+        Arc::new(Self {
+            program: Arc::clone(program),
+            origin,
+            model,
+            reductions,
+            watched,
+            flows,
+            liveness,
+            weights: Weights::new(program),
+            laziness: Laziness::new(program),
+            dearest_step: dearest_step(program),
+        })
     }
 
     pub fn processes(&self) -> usize {
         self.program.processes.len()
     }
+
+    /// Whether its states keep all that is needed to watch these registers.
+    pub fn watches(&self, watched: &[Vec<Watched>]) -> bool {
+        self.watched.iter().flatten().zip(watched.iter().flatten()).all(|(has, needs)| has >= needs)
+    }
+}
+
+fn dearest_step(program: &Program) -> u64 {
+    let Costs { atomic, fence, write, read, forward, local } = program.costs;
+    let instructions = program.processes.iter().flat_map(|process| &process.code);
+    let costs = instructions.map(|instruction| {
+        instruction.cost.unwrap_or(match instruction.op {
+            Op::Atomic { .. } => atomic,
+            Op::Fence => fence,
+            Op::Write { .. } => write,
+            Op::Assign { .. } | Op::Branch { .. } | Op::Skip | Op::Assert(_) | Op::Term => {
+                read.max(forward).max(local)
+            }
+        })
+    });
+    costs.max().unwrap_or(1)
 }

@@ -2,17 +2,19 @@
 
 use std::cmp::Reverse;
 
-use ptso_program::{Condition, Program};
+use ptso_program::Condition;
 
-use crate::analysis::{Aim, Ends, GROWTH, Outflow, Pace, Survey, explored, machine_for};
-use crate::budget::{Budget, Meter, Stop};
+use crate::analysis::{
+    ChainQuestion, GROWTH, GrowthPlanner, Outflow, ProofSearch, QuestionSinks, Request, explored,
+    machine_for,
+};
+use crate::budget::{Meter, Stop};
 use crate::chain::{Chain, Move, NodeId, grow};
-use crate::context::Context;
 use crate::goal::Goal;
-use crate::plain::Needs;
+use crate::plain::ProofNeeds;
 use crate::rounding::{Bounds, CERTAIN, TINY, relative_error};
 use crate::solve::Solver;
-use crate::{Exhausted, Interval, Options};
+use crate::{Exhausted, Interval};
 
 /// About the relative error that a plot can hide.
 const PRECISION: f64 = 2e-3;
@@ -26,46 +28,39 @@ const POINTS: usize = 240;
 /// Steps between attempts to extrapolate. The short periods all divide it.
 const BLOCK: u64 = 60;
 
-/// The chance of having reached the condition against the number of steps: a few hundred points at
-/// most, at rising step counts, from 0 until the curve levels off or the budget runs out.
-pub fn reach_curve(
-    program: &Program,
-    condition: &Condition,
-    options: &Options,
-) -> Vec<(u64, Interval)> {
-    let budget = Budget::new(options);
-    let context = Context::new(program, [condition], options.model, options.reductions);
-    let mut meter = budget.meter();
+/// A few hundred points at most, at rising step counts.
+pub(crate) fn points(request: &mut Request, condition: &Condition) -> Vec<(u64, Interval)> {
+    let mut meter = request.budget.meter();
     let mut points = Vec::new();
     // Running out of budget leaves a shorter curve, which is all the caller needs to know.
-    let _ = explore(&context, condition, &budget, &mut meter)
+    let _ = explore(request, condition, &mut meter)
         .and_then(|chain| Walk::new(&chain).run(&mut points, &mut meter));
     points
 }
 
-fn explore<'c>(
-    context: &'c Context<'c>,
-    condition: &'c Condition,
-    budget: &'c Budget,
+fn explore(
+    request: &mut Request,
+    condition: &Condition,
     meter: &mut Meter,
-) -> Result<Chain<'c>, Exhausted> {
-    let needs = Needs { dead: true, repeat: false, cost: false };
-    let mut survey = Survey::new(context, condition, needs, budget);
-    let knowledge = loop {
-        match survey.advance() {
-            Err(Stop::Paused) if survey.effort() < 8 * MOST_NODES as u64 => {}
+) -> Result<Chain, Exhausted> {
+    let (context, budget) = (request.context, request.budget);
+    let needs = ProofNeeds { dead: true, repeat: false, cost: false };
+    let mut search = ProofSearch::new();
+    let proved = loop {
+        match search.proof(request, condition, needs) {
+            Err(Stop::Paused) if search.effort() < 8 * MOST_NODES as u64 => {}
             result => break result.ok(),
         }
     };
-    drop(survey);
-    let machine = machine_for(context, knowledge.as_ref());
-    let mut ends = Ends::new(Goal::new(context, condition), Aim::Reach, knowledge);
-    let mut chain = Chain::new(machine, &mut ends, budget.lease());
-    let (root, mut pace) = (chain.root(), Pace::new());
+    request.race.shelve(budget);
+    let machine = machine_for(context, proved.as_ref());
+    let mut sinks = QuestionSinks::new(Goal::new(context, condition), ChainQuestion::Reach, proved);
+    let mut chain = Chain::new(machine, &mut sinks, budget.lease());
+    let (root, mut pace) = (chain.root(), GrowthPlanner::new());
     loop {
         let mut mass = vec![0.0; chain.len()];
         mass[root.index()] = CERTAIN;
-        explored(&mut chain, &mut ends, &[root], Solver::PATIENCE, meter)?
+        explored(&mut chain, &mut sinks, &[root], Solver::PATIENCE, meter)?
             .spread(&chain, &mut mass, meter)?;
         let (outflow, before) = (Outflow::new(&chain, &mass), chain.expanded());
         if outflow.escape <= PRECISION * outflow.hit || before >= MOST_NODES {
@@ -74,7 +69,7 @@ fn explore<'c>(
         let threshold = pace.threshold(&outflow, PRECISION / 2.0 / outflow.odds(), GROWTH);
         grow(
             &mut chain,
-            &mut ends,
+            &mut sinks,
             mass,
             threshold,
             (8 * before + 500).min(MOST_NODES - before),
@@ -95,7 +90,7 @@ struct Totals {
 
 /// The distribution after a number of steps.
 struct Walk<'a> {
-    chain: &'a Chain<'a>,
+    chain: &'a Chain,
     /// The expanded nodes, fullest buffers first, so that flushes within a step go forward.
     order: Vec<NodeId>,
     /// The mass whose update step is to come.
@@ -106,7 +101,7 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(chain: &'a Chain<'a>) -> Self {
+    fn new(chain: &'a Chain) -> Self {
         let pending = |node: NodeId| chain.machine.pending(chain.key(node));
         let mut order: Vec<NodeId> =
             chain.nodes().filter(|&node| chain.is_expanded(node)).collect();

@@ -5,22 +5,12 @@
 //! flushed, and the run gets to the same place. So every solution has a fence after an overtaken
 //! write, and the search adds only those.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use ptso_program::{
-    Condition, FamilyId, Instruction, Observation, Op, Pc, ProcessId, Program, TargetKind,
-};
+use ptso_program::{Op, Program};
 
-use crate::budget::Budget;
-use crate::trace::trace_within;
-use crate::{Access, Action, Exhausted, Model, Options, Trace, TraceGoal};
-
-/// A statement of every member of a family.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Site {
-    pub family: FamilyId,
-    pub pc: Pc,
-}
+use crate::budget::RequestBudget;
+use crate::{Access, Action, BufferReplay, Exhausted, Model, PendingWrite, Site, Trace};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FenceSets {
@@ -31,10 +21,21 @@ pub struct FenceSets {
     pub exhausted: Option<Exhausted>,
 }
 
-/// Every minimal set of fences that makes the condition unreachable.
-pub fn minimal_fences(program: &Program, forbidden: &Condition, options: &Options) -> FenceSets {
+/// A program in which to look for a run to the condition.
+pub(crate) enum Trial<'a> {
+    UnderSc,
+    /// With a fence after each of these writes.
+    Fenced(&'a [Site]),
+}
+
+/// Every minimal set of fences with which `find_run` proves that there is no run.
+pub(crate) fn search(
+    program: &Program,
+    budget: &RequestBudget,
+    find_run: impl Fn(Trial) -> Result<Option<Trace>, Exhausted>,
+) -> FenceSets {
     let mut sets = Vec::new();
-    let exhausted = search(program, forbidden, options, &mut sets).err();
+    let exhausted = add_solutions(program, budget, find_run, &mut sets).err();
     FenceSets { sets: sets.into_iter().map(Vec::from_iter).collect(), exhausted }
 }
 
@@ -46,21 +47,17 @@ struct Counterexample {
 }
 
 /// Goes through the candidates by rising size, so each solution that it meets is minimal.
-fn search(
+fn add_solutions(
     program: &Program,
-    forbidden: &Condition,
-    options: &Options,
+    budget: &RequestBudget,
+    find_run: impl Fn(Trial) -> Result<Option<Trace>, Exhausted>,
     solutions: &mut Vec<BTreeSet<Site>>,
 ) -> Result<(), Exhausted> {
-    let budget = Budget::new(options);
     let mut lease = budget.lease();
     let mut known: Vec<Counterexample> = Vec::new();
     // A run under SC overtakes nothing, and saves trying fence after fence in vain.
-    if !program.has_pending_writes() {
-        let sc = Options { model: Model::Sc, ..options.clone() };
-        if trace_within(program, forbidden, TraceGoal::Reach, &sc, &budget)?.is_some() {
-            return Ok(());
-        }
+    if Model::Sc.can_run(program) && find_run(Trial::UnderSc)?.is_some() {
+        return Ok(());
     }
     let mut candidates = BTreeSet::from([BTreeSet::new()]);
     while !candidates.is_empty() {
@@ -76,8 +73,7 @@ fn search(
             };
             if !known.iter().any(|it| refutes(&it)) {
                 let sites = Vec::from_iter(fences.iter().copied());
-                let fenced = with_fences(program, &sites);
-                match trace_within(&fenced, forbidden, TraceGoal::Reach, options, &budget)? {
+                match find_run(Trial::Fenced(&sites))? {
                     Some(run) => known.push(Counterexample::new(program, &sites, &run)),
                     None => solutions.push(fences.clone()),
                 }
@@ -95,28 +91,19 @@ fn search(
 impl Counterexample {
     /// `run` is one of `program` with these fences.
     fn new(program: &Program, fences: &[Site], run: &Trace) -> Self {
-        // The statement behind each pending write. The initial ones have none.
-        let mut buffers: Vec<VecDeque<Option<Site>>> = program
-            .processes
-            .iter()
-            .map(|process| vec![None; process.pending.len()].into())
-            .collect();
-        let mut overtaken = BTreeSet::new();
-        for event in &run.events {
-            let buffer = &mut buffers[event.process.index()];
-            match event.action {
-                Action::Step { pc, access: Access::Write(_), .. } => {
-                    buffer.push_back(Some(Site {
-                        family: program.process(event.process).family,
-                        pc,
-                    }));
-                }
-                Action::Step { access: Access::Read { .. }, .. } => {
-                    overtaken.extend(buffer.iter().flatten())
-                }
-                Action::Step { .. } => {}
-                Action::Flush(_) => drop(buffer.pop_front()),
+        // A write that was pending from the start has no statement to put a fence after.
+        let site = |pending: &PendingWrite| match run.events[pending.issued?].action {
+            Action::Step { pc, .. } => {
+                Some(Site { family: program.process(pending.process).family, pc })
             }
+            Action::Flush(_) => None,
+        };
+        let (mut buffers, mut overtaken) = (BufferReplay::new(run), BTreeSet::new());
+        for (index, event) in run.events.iter().enumerate() {
+            if matches!(event.action, Action::Step { access: Access::Read { .. }, .. }) {
+                overtaken.extend(buffers.of(event.process).filter_map(site));
+            }
+            buffers.apply(index, event);
         }
         let end = run.events.last().map_or(&run.initial, |event| &event.after);
         let mut resting = BTreeSet::new();
@@ -129,72 +116,8 @@ impl Counterexample {
         }
         // `!final(…)` can tell that a write is still pending at the very end.
         if all_ended {
-            overtaken.extend(buffers.iter().flatten().flatten());
+            overtaken.extend(buffers.all().filter_map(site));
         }
         Self { overtaken, resting }
     }
-}
-
-/// The program with a fence after each of these writes. Existing `Pc`s keep their meaning.
-pub fn with_fences(program: &Program, writes: &[Site]) -> Program {
-    let mut fenced = program.clone();
-    for process in &mut fenced.processes {
-        for site in writes.iter().filter(|site| site.family == process.family) {
-            let fence = Pc::from(process.code.len());
-            let next = std::mem::replace(&mut process.code[site.pc.index()].next, fence);
-            process.code.push(Instruction { op: Op::Fence, next, cost: None });
-        }
-    }
-    fenced
-}
-
-/// The program with this fence turned into a `skip`.
-pub fn without_fence(program: &Program, fence: Site) -> Program {
-    let mut relaxed = program.clone();
-    for process in relaxed.processes.iter_mut().filter(|process| process.family == fence.family) {
-        process.code[fence.pc.index()].op = Op::Skip;
-    }
-    relaxed
-}
-
-/// The program as it is once this fence has been deleted from the text. No step takes its place,
-/// which changes probabilities and costs, and its labels name the statement that runs next.
-/// Existing `Pc`s keep their meaning.
-pub fn with_fence_deleted(program: &Program, fence: Site) -> Program {
-    let mut relaxed = program.clone();
-    for process in relaxed.processes.iter_mut().filter(|process| process.family == fence.family) {
-        let Instruction { next, cost, .. } = process.code[fence.pc.index()];
-        let bypass = |pc: &mut Pc| *pc = if *pc == fence.pc { next } else { *pc };
-        bypass(&mut process.start);
-        for instruction in &mut process.code {
-            bypass(&mut instruction.next);
-            if let Op::Branch { taken, .. } = &mut instruction.op {
-                bypass(taken);
-            }
-        }
-        let heir = &mut process.code[next.index()];
-        heir.cost = heir.cost.or(cost);
-    }
-    for target in &mut relaxed.targets {
-        move_labels(program, fence, &mut target.condition);
-        if let TargetKind::Label(process, pc) = &mut target.kind {
-            *pc = place_after_deleting(program, fence, *process, *pc);
-        }
-    }
-    relaxed
-}
-
-fn move_labels(program: &Program, fence: Site, condition: &mut Condition) {
-    condition.for_each_leaf_mut(&mut |observation| {
-        if let Observation::At(process, pc) = observation {
-            *pc = place_after_deleting(program, fence, *process, *pc);
-        } else if let Observation::Final(inner) = observation {
-            move_labels(program, fence, inner);
-        }
-    });
-}
-
-fn place_after_deleting(program: &Program, fence: Site, process: ProcessId, pc: Pc) -> Pc {
-    let process = program.process(process);
-    if (Site { family: process.family, pc }) == fence { process.code[pc.index()].next } else { pc }
 }

@@ -1,9 +1,14 @@
 //! Verdicts, intervals, traces and fences for a lowered program. Knows no text and does no I/O.
 
+// A new statement, model or step must be handled everywhere, and not fall into a default.
+#![warn(clippy::wildcard_enum_match_arm)]
+
+mod analyser;
 mod analysis;
 mod answer;
 mod budget;
 mod chain;
+mod conditions;
 mod context;
 mod curve;
 mod fences;
@@ -15,15 +20,21 @@ mod plain;
 mod rounding;
 mod semantics;
 mod simulate;
+mod single_requests;
 mod solve;
 mod trace;
+mod variants;
 mod workers;
 
-pub use analysis::analyze;
+pub use analyser::Analyser;
 pub use answer::{Analysis, Answer, Cost, Demand, Interval, Probability, Query, Verdict};
-pub use curve::reach_curve;
-pub use fences::{FenceSets, Site, minimal_fences, with_fence_deleted, with_fences, without_fence};
+pub use fences::FenceSets;
 pub use options::{Cancel, Exhausted, Model, Options, Reductions};
-pub use outcomes::{Outcome, outcomes};
+pub use outcomes::Outcome;
 pub use simulate::{Estimate, Sampling, Simulation, simulate};
-pub use trace::{Access, Action, Configuration, Event, ProcessState, Trace, TraceGoal, trace};
+pub use single_requests::{analyze, minimal_fences, outcomes, reach_curve, trace};
+pub use trace::{
+    Access, Action, BufferReplay, Configuration, Event, PendingWrite, ProcessState, Trace,
+    TraceGoal,
+};
+pub use variants::{Site, with_fence_deleted, with_fences, without_fence};

@@ -4,12 +4,38 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use ptso_program::Program;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Model {
     #[default]
     Tso,
     /// Writes go straight to memory. Callers refuse it for a program with `pending` writes.
     Sc,
+}
+
+impl Model {
+    /// Whether a write waits in a store buffer before it reaches memory.
+    #[inline]
+    pub fn buffers_writes(self) -> bool {
+        match self {
+            Self::Tso => true,
+            Self::Sc => false,
+        }
+    }
+
+    /// Whether the program has a meaning under this model. `pending` writes need buffers.
+    pub fn can_run(self, program: &Program) -> bool {
+        self.buffers_writes() || !program.has_pending_writes()
+    }
+
+    /// The stronger model that answers under this one are compared with, if the program has one.
+    pub fn baseline(self, program: &Program) -> Option<Self> {
+        match self {
+            Self::Tso => Some(Self::Sc).filter(|baseline| baseline.can_run(program)),
+            Self::Sc => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +78,10 @@ pub struct Reductions {
     pub proved_reads: bool,
     /// Eliminate the components for which that is cheap. Without it, all are swept.
     pub elimination: bool,
+    /// Guess the solution of a component that mixes slowly by GMRES, and prove the guess.
+    pub krylov: bool,
+    /// Take repeat from reach where every run that meets the condition keeps it.
+    pub lasting_conditions: bool,
 }
 
 impl Default for Reductions {
@@ -62,6 +92,8 @@ impl Default for Reductions {
             plain_graph: true,
             proved_reads: true,
             elimination: true,
+            krylov: true,
+            lasting_conditions: true,
         }
     }
 }

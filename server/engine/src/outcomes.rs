@@ -2,17 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ptso_program::{BinaryOp, Condition, Expr, Observation, Pc, Program, Value};
+use ptso_program::{BinaryOp, Condition, ControlFlow, Expr, Observation, Value};
 
-use crate::analysis::{FIRST_EFFORT, Race, analyze_within};
-use crate::budget::Budget;
+use crate::analysis::{ProofSearch, Request, answer};
+use crate::budget::Stop;
 use crate::chain::{Chain, Component, Components, NoSinks, grow};
 use crate::context::Context;
 use crate::goal::{Goal, observe, subject};
 use crate::packed::Machine;
 use crate::rounding::{Bounds, CERTAIN};
-use crate::workers::Workers;
-use crate::{Demand, Exhausted, Interval, Options, Query};
+use crate::{Demand, Exhausted, Interval, Query};
 
 /// One way in which a run can end.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,37 +24,54 @@ pub struct Outcome {
 
 type Distribution = BTreeMap<Vec<Value>, Bounds>;
 
-/// The distinct values of `observed` (registers, memory, targets) over all reachable final
-/// configurations that pass `filter`, sorted.
-pub fn outcomes(
-    program: &Program,
-    observed: &[Observation],
-    filter: Option<&Condition>,
-    epsilon: f64,
-    options: &Options,
-) -> Result<Vec<Outcome>, Exhausted> {
-    let budget = Budget::new(options);
-    let leaves: Vec<Condition> = observed.iter().cloned().map(Expr::Leaf).collect();
-    let passes = at_the_end(filter.cloned());
-    let watched = [at_the_end(leaves.iter().cloned()), passes.clone()];
-    let context = Context::new(program, &watched, options.model, options.reductions);
-    let mut reader = Reader::new(&context, observed, &leaves, &passes);
-    let distribution = match has_loop(program) || context.laziness.is_some() {
-        false => in_one_pass(&context, &mut reader, &budget)?,
-        true => {
-            let candidates = candidates(&context, &mut reader, &budget)?;
-            let query = |values: &Vec<Value>| {
-                let equal = |(leaf, value): (&Condition, &Value)| {
-                    Expr::binary(leaf.clone(), BinaryOp::Equal, Expr::Constant(*value))
-                };
-                let tests = leaves.iter().zip(values).map(equal).chain(filter.cloned());
-                let demand = Demand { epsilon: Some(epsilon / 3.0), ..Demand::default() };
-                Query { reach: Some(demand), ..Query::reachable(at_the_end(tests)) }
-            };
-            let queries: Vec<Query> = candidates.iter().map(query).collect();
-            one_by_one(&context, candidates, &queries, &budget, options.threads)?
+/// What to tell final configurations apart by, and which of them count.
+pub(crate) struct Observed<'a> {
+    observations: &'a [Observation],
+    leaves: Vec<Condition>,
+    filter: Option<&'a Condition>,
+    /// Holds in the final configurations that pass the filter.
+    passes: Condition,
+}
+
+impl<'a> Observed<'a> {
+    pub fn new(observations: &'a [Observation], filter: Option<&'a Condition>) -> Self {
+        let leaves = observations.iter().cloned().map(Expr::Leaf).collect();
+        Self { observations, leaves, filter, passes: at_the_end(filter.cloned()) }
+    }
+
+    /// Between them, these look at all that is observed.
+    pub fn conditions(&self) -> [Condition; 2] {
+        [at_the_end(self.leaves.iter().cloned()), self.passes.clone()]
+    }
+
+    pub fn distribution(
+        &self,
+        request: &mut Request,
+        epsilon: f64,
+    ) -> Result<Vec<Outcome>, Exhausted> {
+        let context = request.context;
+        let mut reader = Reader::new(context, self.observations, &self.leaves, &self.passes);
+        let has_loop = context.program.processes.iter().any(|it| ControlFlow::of(it).has_loop());
+        if !has_loop && context.laziness.is_none() {
+            return Ok(normalised(&in_one_pass(request, &mut reader)?));
         }
-    };
+        let candidates = candidates(request, &mut reader)?;
+        let queries: Vec<Query> = candidates.iter().map(|it| self.query(it, epsilon)).collect();
+        Ok(normalised(&one_by_one(request, candidates, &queries)?))
+    }
+
+    /// For the chance of ending with these values. A quotient of such chances triples the width.
+    fn query(&self, values: &[Value], epsilon: f64) -> Query {
+        let equal = |(leaf, value): (&Condition, &Value)| {
+            Expr::binary(leaf.clone(), BinaryOp::Equal, Expr::Constant(*value))
+        };
+        let tests = self.leaves.iter().zip(values).map(equal).chain(self.filter.cloned());
+        let demand = Demand { epsilon: Some(epsilon / 3.0), ..Demand::default() };
+        Query { reach: Some(demand), ..Query::reachable(at_the_end(tests)) }
+    }
+}
+
+fn normalised(distribution: &Distribution) -> Vec<Outcome> {
     let sum = distribution.values().fold(Bounds::ZERO, |sum, &chance| sum + chance);
     let sum = sum.widened(distribution.len() as f64);
     let share = |chance: Bounds| match distribution.len() {
@@ -66,20 +82,13 @@ pub fn outcomes(
         values: values.clone(),
         probability: share(chance),
     };
-    Ok(distribution.iter().map(outcome).collect())
+    distribution.iter().map(outcome).collect()
 }
 
 /// `final(tests₁ && tests₂ && …)`
 fn at_the_end(tests: impl IntoIterator<Item = Condition>) -> Condition {
     let rest = tests.into_iter().map(|test| (BinaryOp::And, test)).collect();
     Expr::Leaf(Observation::Final(Box::new(Expr::Chain(Box::new(Expr::Constant(1)), rest))))
-}
-
-fn has_loop(program: &Program) -> bool {
-    program.processes.iter().any(|process| {
-        let mut code = process.code.iter().enumerate();
-        code.any(|(pc, instruction)| instruction.successors().any(|next| next <= Pc::from(pc)))
-    })
 }
 
 /// Reads the outcome off a configuration. It is tied to one machine.
@@ -92,7 +101,7 @@ struct Reader<'c> {
 
 impl<'c> Reader<'c> {
     fn new(
-        context: &'c Context<'c>,
+        context: &'c Context,
         observed: &'c [Observation],
         leaves: &'c [Condition],
         passes: &'c Condition,
@@ -121,11 +130,8 @@ impl<'c> Reader<'c> {
 
 /// Without loops or lazy updates the chain is finite and has no cycle but self-loops, so one forward pass gives
 /// every outcome at once.
-fn in_one_pass<'c>(
-    context: &'c Context<'c>,
-    reader: &mut Reader,
-    budget: &'c Budget,
-) -> Result<Distribution, Exhausted> {
+fn in_one_pass(request: &Request, reader: &mut Reader) -> Result<Distribution, Exhausted> {
+    let Request { context, budget, .. } = request;
     let mut meter = budget.meter();
     let mut chain = Chain::new(Machine::new(context), &mut NoSinks, budget.lease());
     grow(&mut chain, &mut NoSinks, Vec::new(), 0.0, usize::MAX, &mut meter)?;
@@ -153,35 +159,30 @@ fn in_one_pass<'c>(
 }
 
 /// A superset of the outcomes.
-fn candidates<'c>(
-    context: &'c Context<'c>,
+fn candidates(
+    request: &mut Request,
     reader: &mut Reader,
-    budget: &'c Budget,
 ) -> Result<BTreeSet<Vec<Value>>, Exhausted> {
-    let mut race = Race::new(context, budget);
-    let mut effort = FIRST_EFFORT;
+    let mut search = ProofSearch::new();
     loop {
-        race.advance(effort, &Workers::new(1))?;
-        if let Some(finished) = race.best() {
-            let graph = &finished.graph;
-            let read = |node| reader.read(&graph.machine, graph.key(node));
-            return Ok(graph.nodes().filter_map(read).collect());
+        match search.graph(request) {
+            Ok(best) => {
+                let graph = best.graph();
+                let read = |node| reader.read(&graph.machine, graph.key(node));
+                return Ok(graph.nodes().filter_map(read).collect());
+            }
+            Err(Stop::Paused) => {}
+            Err(Stop::Exhausted(reason)) => return Err(reason),
         }
-        if !race.is_running() {
-            return Err(Exhausted::Memory);
-        }
-        effort = effort.saturating_mul(2);
     }
 }
 
-fn one_by_one<'c>(
-    context: &'c Context<'c>,
+fn one_by_one(
+    request: &mut Request,
     candidates: BTreeSet<Vec<Value>>,
-    queries: &'c [Query],
-    budget: &'c Budget,
-    threads: usize,
+    queries: &[Query],
 ) -> Result<Distribution, Exhausted> {
-    let analysis = analyze_within(context, queries, budget, threads, &mut |_| {});
+    let analysis = answer(request, queries, &mut |_| {});
     if let Some(reason) = analysis.exhausted {
         return Err(reason);
     }

@@ -115,9 +115,23 @@ impl Div<f64> for Bounds {
     }
 }
 
+/// Arithmetic on intervals of non-negative numbers, rounded outward.
 impl Interval {
     /// What two intervals around one value say together.
-    pub(crate) fn meet(self, other: Self) -> Self {
+    pub fn meet(self, other: Self) -> Self {
         Self { lo: self.lo.max(other.lo), hi: self.hi.min(other.hi) }
+    }
+
+    /// The chance that one of two events happens, if they exclude each other. If they may not, only
+    /// the upper bound holds.
+    pub fn either(self, other: Self) -> Self {
+        let lo = (self.lo + other.lo).next_down().max(self.lo);
+        Self { lo, hi: (self.hi + other.hi).next_up().min(1.0) }
+    }
+
+    /// The quotient. It has no upper bound if the divisor may be 0.
+    pub fn over(self, divisor: Self) -> Self {
+        let bounds = |Self { lo, hi }| Bounds { lower: lo, upper: hi };
+        bounds(self).over(bounds(divisor))
     }
 }

@@ -1,6 +1,6 @@
 //! Fence sets: where they go in the text, and what they cost.
 
-use ptso_engine::{Cost, Demand, Exhausted, Interval, Query, Site, analyze, with_fences};
+use ptso_engine::{Analyser, Cost, Demand, Exhausted, Interval, Query, Site, with_fences};
 use ptso_formats::litmus;
 use ptso_program::{Condition, Program, Question};
 use ptso_syntax::{LineIndex, Span, TextEdit, line_around, line_end};
@@ -85,12 +85,23 @@ pub fn rank(
     epsilon: f64,
     budget: &Budget,
 ) -> Ranking {
+    rank_with(&Analyser::of(program, &budget.rest()), sets, goal, epsilon)
+}
+
+/// [`rank`] on an analyser that may have seen the program before, with its options.
+pub fn rank_with(
+    analyser: &Analyser,
+    sets: &[Vec<Site>],
+    goal: &Condition,
+    epsilon: f64,
+) -> Ranking {
+    let budget = Budget::new(analyser.options().clone());
     let demand = Demand { epsilon: Some(epsilon), ..Demand::default() };
     let query = [Query { condition: goal.clone(), reach: None, repeat: None, cost: Some(demand) }];
     let (mut exhausted, mut shortfall) = (None, None);
-    let mut price = |program: &Program, calls_left: usize| {
+    let mut price = |analyser: &Analyser, calls_left: usize| {
         let analysis =
-            analyze(program, &query, &budget.share(1.0 / calls_left as f64), &mut |_| {});
+            analyser.with(budget.share(1.0 / calls_left as f64)).analyze(&query, &mut |_| {});
         exhausted = exhausted.or(analysis.exhausted);
         shortfall = shortfall.or(Shortfall::of(
             &analysis.answers[0],
@@ -99,10 +110,11 @@ pub fn rank(
         ));
         analysis.answers[0].cost.unwrap_or(Cost::Between(Interval { lo: 0.0, hi: f64::INFINITY }))
     };
-    let unfenced = price(program, sets.len() + 1);
+    let unfenced = price(analyser, sets.len() + 1);
     let mut ranked: Vec<PricedSet> = Vec::new();
     for (index, writes) in sets.iter().enumerate() {
-        let cost = price(&with_fences(program, writes), sets.len() - index);
+        let cost =
+            price(&analyser.variant(with_fences(analyser.program(), writes)), sets.len() - index);
         let place = ranked.iter().position(|other| is_cheaper(cost, other.cost));
         let set = PricedSet { writes: writes.clone(), cost, ratio: ratio(cost, unfenced) };
         ranked.insert(place.unwrap_or(ranked.len()), set);
@@ -120,6 +132,5 @@ fn is_cheaper(cost: Cost, other: Cost) -> bool {
 
 fn ratio(cost: Cost, base: Cost) -> Option<Interval> {
     let (Cost::Between(cost), Cost::Between(base)) = (cost, base) else { return None };
-    let (lo, hi) = ((cost.lo / base.hi).next_down().max(0.0), (cost.hi / base.lo).next_up());
-    (hi.is_finite() && base.hi.is_finite()).then_some(Interval { lo, hi })
+    Some(cost.over(base)).filter(|ratio| ratio.hi.is_finite() && base.hi.is_finite())
 }

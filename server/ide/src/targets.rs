@@ -1,6 +1,6 @@
 //! Targets by the names that people give them.
 
-use ptso_program::{BinaryOp, Condition, Expr, Observation, Program, TargetId, TargetKind};
+use ptso_program::{BinaryOp, Condition, Expr, Observation, Program, TargetId};
 
 /// The targets that `name` stands for: one, or for a label of a family (`p.cs`) one a member.
 pub fn select(program: &Program, name: &str) -> Vec<TargetId> {
@@ -27,10 +27,16 @@ pub fn ids(program: &Program) -> impl Iterator<Item = TargetId> + use<> {
 /// `p.cs` for `p[0].cs`. Other names stay as they are.
 pub fn family_wide_name(program: &Program, target: TargetId) -> String {
     let target = program.target(target);
-    match (target.kind, target.name.split_once('['), target.name.rsplit_once('.')) {
-        (TargetKind::Named, ..) | (_, None, _) | (_, _, None) => target.name.clone(),
-        (_, Some((family, _)), Some((_, label))) => format!("{family}.{label}"),
+    match target.kind.process() {
+        Some(process) => format!("{}.{}", program.process(process).family_name, target.label),
+        None => target.name.clone(),
     }
+}
+
+/// `p[0]` for `p[0].cs`. A named target has only its name.
+pub(crate) fn owner_name(program: &Program, target: TargetId) -> &str {
+    let target = program.target(target);
+    target.kind.process().map_or(&target.name, |process| &program.process(process).name)
 }
 
 pub(crate) fn any(observations: impl Iterator<Item = Observation>) -> Condition {

@@ -45,13 +45,10 @@ pub fn probability_to(probability: &Probability, digits: usize) -> String {
     }
     let Interval { lo, hi } = probability.interval;
     let (one, low, high) = (Digits::of(1.0), Digits::of(lo), Digits::of(hi.min(1.0)));
-    if hi < 1e-300 {
+    if hi < Interval::SMALLEST_REFINED {
         return "below 1e-300".to_owned();
     }
-    let digits = (digits.max(FEWEST_DIGITS)..=MOST_NINES)
-        .find(|&digits| high.rounded(digits, Rounding::Nearest) < one)
-        .unwrap_or(digits);
-    if let Some((value, _)) = shared_digits(&low, &high, digits).filter(|(value, _)| *value < one) {
+    if let Some(value) = shown_probability(probability, digits) {
         return value.plain();
     }
     let range_digits = if lo > 0.99 { nines(lo) + 1 } else { FEWEST_DIGITS };
@@ -63,6 +60,35 @@ pub fn probability_to(probability: &Probability, digits: usize) -> String {
         (false, true) => format!("at most {}", ceiling.plain()),
         (false, false) => "unknown".to_owned(),
     }
+}
+
+/// Whether [`probability`] has no digit to show: the interval starts at 0, and its end rounds to 1.
+pub fn is_unknown(probability: &Probability) -> bool {
+    let Interval { lo, hi } = probability.interval;
+    !matches!(probability.verdict(), Verdict::Never | Verdict::AlmostSurely)
+        && lo <= 0.0
+        && Digits::of(hi.min(1.0)).rounded(FEWEST_DIGITS, Rounding::Up) >= Digits::of(1.0)
+}
+
+/// Whether [`cost`] has no digit to show.
+pub fn is_unknown_cost(cost: Cost) -> bool {
+    matches!(cost, Cost::Between(Interval { lo, hi }) if lo <= 0.0 && hi.is_infinite())
+}
+
+/// The one number that [`probability_to`] shows, if it shows one.
+pub(crate) fn shown_probability(probability: &Probability, digits: usize) -> Option<Digits> {
+    let Interval { lo, hi } = probability.interval;
+    let (one, low, high) = (Digits::of(1.0), Digits::of(lo), Digits::of(hi.min(1.0)));
+    let digits = (digits.max(FEWEST_DIGITS)..=MOST_NINES)
+        .find(|&digits| high.rounded(digits, Rounding::Nearest) < one)
+        .unwrap_or(digits);
+    shared_digits(&low, &high, digits).map(|(value, _)| value).filter(|value| *value < one)
+}
+
+/// The one number that [`cost`] shows, if it shows one, and its count of significant digits.
+pub(crate) fn shown_cost(Interval { lo, hi }: Interval) -> Option<(Digits, usize)> {
+    let (low, high) = (Digits::of(lo), Digits::of(hi));
+    shared_digits(&low, &high, (high.whole_digits() + 1).clamp(5, 9)).filter(|_| hi.is_finite())
 }
 
 /// `about 1 run in 44`, `about 3 runs in 5` or `all but about 1 run in 200`. `None` for 0, for 1
@@ -107,7 +133,7 @@ pub fn cost(cost: Cost) -> String {
     } else if hi.is_infinite() {
         return "unknown".to_owned();
     }
-    match shared_digits(&low, &high, (high.whole_digits() + 1).clamp(5, 9)) {
+    match shown_cost(Interval { lo, hi }) {
         Some((value, digits)) if digits < value.whole_digits() => {
             format!("about {}", value.grouped())
         }

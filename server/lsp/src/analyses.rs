@@ -1,10 +1,10 @@
 //! The examination that follows each edit, and the sampling that follows loose bounds.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use ptso_engine::Options;
-use ptso_ide::findings::{self, Facts, examine};
+use ptso_ide::findings::{self, Facts, examine_with};
+use ptso_ide::requests::split_for_sampling;
 use ptso_ide::results::Results;
 use ptso_program::TargetId;
 
@@ -13,16 +13,6 @@ use crate::jobs::{Job, Kind, Task};
 use crate::record::Examined;
 use crate::session::Session;
 use crate::uri::{DocumentKey, file_name};
-
-/// More time than this would add little to an estimate.
-const MOST_SAMPLING: Duration = Duration::from_secs(3);
-
-/// Splits a time limit between proving and the sampling that may follow.
-pub fn split(options: Options) -> (Options, Options) {
-    let sampling = MOST_SAMPLING.min(options.time_limit / 8);
-    let proving = Options { time_limit: options.time_limit - sampling, ..options.clone() };
-    (proving, Options { time_limit: sampling, ..options })
-}
 
 /// Starts the background analysis, unless it is running or its outcome is known.
 pub fn ensure(session: &Arc<Session>, document: &Document) {
@@ -42,7 +32,7 @@ pub fn ensure(session: &Arc<Session>, document: &Document) {
 
 pub async fn run(session: &Session, job: &Job, analysed: &Analysed, has_full_budget: bool) {
     let settings = session.settings();
-    let (proving, sampling) = split(if has_full_budget {
+    let (proving, sampling) = split_for_sampling(if has_full_budget {
         settings.full_options(job.cancel_flag())
     } else {
         settings.background_options(job.cancel_flag())
@@ -59,9 +49,10 @@ pub async fn run(session: &Session, job: &Job, analysed: &Analysed, has_full_bud
     };
     let wanted =
         findings::Settings { threshold: settings.threshold, epsilon: Some(settings.precision) };
-    let source = Arc::clone(&analysed.source);
-    let work =
-        move |report: &mut dyn FnMut(&Facts)| examine(&source.program, &wanted, &proving, report);
+    let language = analysed.source.language;
+    let work = session.on_analyser(analysed, proving, move |analyser, report| {
+        examine_with(analyser, language, &wanted, report)
+    });
     if let Some(facts) = job.run(work, &add).await {
         add(facts);
         let wide = record.state().results.wide_targets(&analysed.source.program);

@@ -1,23 +1,28 @@
 //! Results by lowered program, so that texts which differ only in comments and spacing share them.
 
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
+use ptso_engine::{Analyser, Options};
 use ptso_ide::Source;
 use ptso_ide::results::Results;
 use rustc_hash::FxHasher;
 
 use crate::cache::Cache;
 use crate::lock;
-use crate::settings::{Budget, Settings};
+use crate::settings::{Limits, Settings};
 
 /// In bytes, as [`ProgramKey::weight`] estimates them.
 const CACHE_CAPACITY: usize = 32 << 20;
+/// The bytes that the analysers of all programs keep between jobs.
+const KEPT_GRAPHS: usize = 64 << 20;
 
 /// What is known about one program. Open documents keep theirs even when the cache drops it.
 pub struct Record {
     key: ProgramKey,
     state: Mutex<State>,
+    /// Made by the first job, since it copies the program.
+    analyser: OnceLock<Analyser>,
 }
 
 #[derive(Clone)]
@@ -34,7 +39,7 @@ pub struct State {
 pub struct Examined {
     threshold: f64,
     precision: f64,
-    budget: Budget,
+    budget: Limits,
 }
 
 impl Examined {
@@ -54,11 +59,15 @@ impl Record {
     }
 }
 
-pub struct Records(Mutex<Cache<ProgramKey, Arc<Record>>>);
+pub struct Records {
+    cache: Mutex<Cache<ProgramKey, Arc<Record>>>,
+    /// Those whose analysers keep something, the last one used first.
+    with_graphs: Mutex<Vec<Weak<Record>>>,
+}
 
 impl Default for Records {
     fn default() -> Self {
-        Self(Mutex::new(Cache::new(CACHE_CAPACITY)))
+        Self { cache: Mutex::new(Cache::new(CACHE_CAPACITY)), with_graphs: Mutex::default() }
     }
 }
 
@@ -66,16 +75,42 @@ impl Records {
     /// `last` is the record of the document's last program.
     pub fn of(&self, source: &Arc<Source>, last: Option<&Arc<Record>>) -> Arc<Record> {
         let key = ProgramKey::of(source);
-        let mut cache = lock(&self.0);
+        let mut cache = lock(&self.cache);
         if let Some(record) = last.filter(|last| last.key == key).or_else(|| cache.get(&key)) {
             return Arc::clone(record);
         }
         let results = Arc::new(Results::new(&source.program));
         let state = Mutex::new(State { results, examined: None, had_full_budget: false });
-        let record = Arc::new(Record { key: key.clone(), state });
+        let record = Arc::new(Record { key: key.clone(), state, analyser: OnceLock::new() });
         let weight = key.weight();
         cache.insert(key, Arc::clone(&record), weight);
         record
+    }
+
+    /// Runs `work` on the program's analyser, and then fits what all analysers keep into the bound.
+    pub fn analyse<Found>(
+        &self,
+        record: &Arc<Record>,
+        options: Options,
+        work: impl FnOnce(&Analyser) -> Found,
+    ) -> Found {
+        let make = || Analyser::of(&record.key.source.program, &Options::default());
+        let found = work(&record.analyser.get_or_init(make).with(options));
+        let (mut records, used) = (lock(&self.with_graphs), Arc::downgrade(record));
+        records.retain(|other| !other.ptr_eq(&used));
+        records.insert(0, used);
+        let mut room = KEPT_GRAPHS;
+        records.retain(|record| {
+            let record = record.upgrade();
+            let Some(analyser) = record.as_ref().and_then(|it| it.analyser.get()) else {
+                return false;
+            };
+            analyser.shrink_to(room);
+            let kept = analyser.kept_bytes();
+            room = room.saturating_sub(kept);
+            kept > 0
+        });
+        found
     }
 }
 
@@ -94,16 +129,18 @@ impl ProgramKey {
         Self { source: Arc::clone(source), hash: hasher.finish(), hashed_bytes: hasher.bytes }
     }
 
-    /// A generous guess at the bytes of the program, its text and map, and its results.
+    /// A generous guess at the bytes of the program and its analyser's copy, its text and map, and
+    /// its results.
     fn weight(&self) -> usize {
         let Source { text, program, .. } = &*self.source;
-        (32 << 10) + 8 * self.hashed_bytes + 2 * text.len() + 512 * program.targets.len()
+        (32 << 10) + 12 * self.hashed_bytes + 2 * text.len() + 512 * program.targets.len()
     }
 }
 
 impl PartialEq for ProgramKey {
     fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash && self.source.program == other.source.program
+        let (own, theirs) = (&self.source, &other.source);
+        self.hash == other.hash && own.language == theirs.language && own.program == theirs.program
     }
 }
 

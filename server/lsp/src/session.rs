@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use dashmap::DashMap;
+use ptso_engine::{Analyser, Options};
 use ptso_ide::results::Results;
 use tokio::time::timeout;
 use tower_lsp_server::jsonrpc::{Error, Result};
@@ -23,7 +24,7 @@ use crate::{diagnostics, lock};
 pub struct Session {
     pub editor: Arc<Editor>,
     pub documents: DashMap<DocumentKey, Arc<Document>>,
-    pub records: Records,
+    pub records: Arc<Records>,
     pub jobs: Arc<Jobs>,
     pub viewer: Viewer,
     pub settings: Mutex<Layers>,
@@ -54,7 +55,7 @@ impl Session {
         let editor = Arc::new(editor);
         Self {
             documents: DashMap::new(),
-            records: Records::default(),
+            records: Arc::default(),
             jobs: Arc::new(Jobs::new(Arc::clone(&editor))),
             viewer: Viewer::default(),
             settings: Mutex::default(),
@@ -65,6 +66,20 @@ impl Session {
 
     pub fn settings(&self) -> Settings {
         lock(&self.settings).current
+    }
+
+    /// Work for a job's thread, on the analyser of this program.
+    pub fn on_analyser<Partial, Found, Work>(
+        &self,
+        analysed: &Analysed,
+        options: Options,
+        work: Work,
+    ) -> impl FnOnce(&mut dyn FnMut(&Partial)) -> Found + use<Partial, Found, Work>
+    where
+        Work: FnOnce(&Analyser, &mut dyn FnMut(&Partial)) -> Found,
+    {
+        let (records, record) = (Arc::clone(&self.records), Arc::clone(&analysed.record));
+        move |report| records.analyse(&record, options, |analyser| work(analyser, report))
     }
 
     pub fn document(&self, key: &DocumentKey) -> Option<Arc<Document>> {

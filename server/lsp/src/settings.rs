@@ -20,8 +20,8 @@ pub const FULL_BUDGET: BudgetNames = BudgetNames {
 pub struct Settings {
     pub threshold: f64,
     pub precision: f64,
-    pub background: Budget,
-    full: Budget,
+    pub background: Limits,
+    full: Limits,
     pub reach_lens: bool,
     pub cost_lens: bool,
     pub trace_lens: bool,
@@ -30,7 +30,7 @@ pub struct Settings {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Budget {
+pub struct Limits {
     seconds: f64,
     mebibytes: f64,
 }
@@ -52,8 +52,8 @@ impl Default for Settings {
         Self {
             threshold: 1e-3,
             precision: 1e-4,
-            background: Budget { seconds: 2.0, mebibytes: 512.0 },
-            full: Budget { seconds: 60.0, mebibytes: 2048.0 },
+            background: Limits { seconds: 2.0, mebibytes: 512.0 },
+            full: Limits { seconds: 60.0, mebibytes: 2048.0 },
             reach_lens: true,
             cost_lens: true,
             trace_lens: true,
@@ -63,7 +63,7 @@ impl Default for Settings {
     }
 }
 
-impl Budget {
+impl Limits {
     fn options(self, threads: usize, cancel: Cancel) -> Options {
         // Larger limits are never met, and would overflow a deadline.
         const YEAR: f64 = 365.0 * 24.0 * 3600.0;

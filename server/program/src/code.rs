@@ -80,7 +80,12 @@ impl Instruction {
         let (next, taken) = match self.op {
             Op::Term => (None, None),
             Op::Branch { taken, .. } => (Some(self.next), Some(taken)),
-            _ => (Some(self.next), None),
+            Op::Write { .. }
+            | Op::Assign { .. }
+            | Op::Atomic { .. }
+            | Op::Fence
+            | Op::Skip
+            | Op::Assert(_) => (Some(self.next), None),
         };
         next.into_iter().chain(taken)
     }
@@ -88,7 +93,29 @@ impl Instruction {
 
 impl Op {
     pub fn needs_empty_buffer(&self) -> bool {
-        matches!(self, Self::Fence | Self::Atomic { .. })
+        match self {
+            Self::Fence | Self::Atomic { .. } => true,
+            Self::Write { .. }
+            | Self::Assign { .. }
+            | Self::Branch { .. }
+            | Self::Skip
+            | Self::Assert(_)
+            | Self::Term => false,
+        }
+    }
+
+    /// The register that it sets, unless it faults.
+    pub fn assigned_register(&self) -> Option<RegisterId> {
+        match self {
+            Self::Assign { register, .. } => Some(*register),
+            Self::Atomic { result, .. } => *result,
+            Self::Write { .. }
+            | Self::Fence
+            | Self::Branch { .. }
+            | Self::Skip
+            | Self::Assert(_)
+            | Self::Term => None,
+        }
     }
 
     /// Visits every operand, those inside indexes included.

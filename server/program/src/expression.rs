@@ -59,9 +59,9 @@ impl UnaryOp {
 impl BinaryOp {
     /// The result, if the left operand alone decides it.
     pub fn short_circuit(self, left: Value) -> Option<Value> {
-        match self {
-            Self::Or if left != 0 => Some(1),
-            Self::And if left == 0 => Some(0),
+        match (self, left != 0) {
+            (Self::Or, true) => Some(1),
+            (Self::And, false) => Some(0),
             _ => None,
         }
     }
@@ -113,6 +113,12 @@ impl<Leaf> Expr<Leaf> {
                 Ok(value)
             }
         }
+    }
+
+    /// The value, if it depends on no leaf and nothing faults.
+    pub fn constant(&self) -> Option<Value> {
+        // Any fault will do to stop at the first leaf that the value depends on.
+        self.evaluate(&mut |_| Err(Fault::Assertion)).ok()
     }
 
     /// As [`Self::for_each_leaf`], to change them.

@@ -34,6 +34,8 @@ pub struct Process {
     /// `left`, or `p[0]`.
     pub name: String,
     pub family: FamilyId,
+    /// `left`, or `p`.
+    pub family_name: String,
     pub weight: u64,
     pub registers: Vec<Register>,
     /// One instruction for each statement, in text order, and a last `Term`. Nothing is optimised

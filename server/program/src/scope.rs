@@ -153,14 +153,24 @@ impl<'a> Scopes<'a> {
     pub fn process(&self, name: &str) -> Option<usize> {
         match self.get(Namespace::Processes, name)? {
             Symbol::Process(process) => Some(process),
-            _ => None,
+            Symbol::Constant(_)
+            | Symbol::Variable(_)
+            | Symbol::Target(_)
+            | Symbol::Index(_)
+            | Symbol::Register { .. }
+            | Symbol::Label { .. } => None,
         }
     }
 
     pub fn label(&self, process: usize, name: &str) -> Option<usize> {
         match self.get(Namespace::Labels(process), canonical(name))? {
             Symbol::Label { label, .. } => Some(label),
-            _ => None,
+            Symbol::Constant(_)
+            | Symbol::Variable(_)
+            | Symbol::Target(_)
+            | Symbol::Process(_)
+            | Symbol::Index(_)
+            | Symbol::Register { .. } => None,
         }
     }
 
@@ -178,7 +188,7 @@ impl<'a> Scopes<'a> {
                 let scope = &self.processes[process];
                 (process, scope.registers.len(), scope.index.map(|_| Symbol::Index(process)))
             }
-            _ => (0, 0, None),
+            Context::Constant | Context::Condition | Context::Final => (0, 0, None),
         };
         let in_condition = matches!(context, Context::Condition | Context::Final);
         let has_memory = matches!(context, Context::Process(_) | Context::Final);
@@ -292,7 +302,21 @@ impl<'a> Scopes<'a> {
                 |register| Symbol::Register { process, register },
                 |all| &mut all.processes[process].registers,
             ),
-            _ => {}
+            StatementKind::Start(_)
+            | StatementKind::Pending(_)
+            | StatementKind::Assign(_)
+            | StatementKind::Call(_)
+            | StatementKind::Fence
+            | StatementKind::Skip
+            | StatementKind::Term
+            | StatementKind::Break
+            | StatementKind::Continue
+            | StatementKind::Goto(_)
+            | StatementKind::Assert(_)
+            | StatementKind::IfThen(..)
+            | StatementKind::If(..)
+            | StatementKind::While(_)
+            | StatementKind::Broken(_) => {}
         });
     }
 }

@@ -29,6 +29,8 @@ pub enum Observation {
 pub struct Target {
     /// As the user writes it: `p[0].cs`, `left.end`, `clash`.
     pub name: String,
+    /// The name without its process: `cs`, `end`, `clash`.
+    pub label: String,
     pub kind: TargetKind,
     pub condition: Condition,
 }
@@ -39,6 +41,27 @@ pub enum TargetKind {
     End(ProcessId),
     Fault(ProcessId),
     Named,
+}
+
+impl Target {
+    pub fn named(name: &str, condition: Condition) -> Self {
+        Self { name: name.to_owned(), label: name.to_owned(), kind: TargetKind::Named, condition }
+    }
+
+    /// A label of the process with this name, or one of those that every process has.
+    pub fn of_process(process: &str, label: &str, kind: TargetKind, condition: Condition) -> Self {
+        Self { name: format!("{process}.{label}"), label: label.to_owned(), kind, condition }
+    }
+}
+
+impl TargetKind {
+    /// The process that the target belongs to, if it belongs to one.
+    pub fn process(self) -> Option<ProcessId> {
+        match self {
+            Self::Label(process, _) | Self::End(process) | Self::Fault(process) => Some(process),
+            Self::Named => None,
+        }
+    }
 }
 
 /// An `expect` item.

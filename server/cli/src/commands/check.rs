@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ptso_engine::Options;
-use ptso_engine::Probability;
-use ptso_formats::litmus;
+use ptso_engine::{Analyser, Probability};
 use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
-use ptso_syntax::{Error, LineIndex};
+use ptso_syntax::LineIndex;
 use serde_json::{Value, json};
 
 use crate::input::{self, Input};
@@ -132,13 +130,11 @@ impl Check {
             }
         };
         subject::check_model(input, &source, self.model.get())?;
-        if let Some(error) = out_of_range(&source, &budget.share(share)) {
-            return Ok(Checked { findings: vec![Finding::from(&error)], ..Checked::default() });
-        }
         let settings = Settings { threshold: self.threshold, epsilon: self.epsilon };
         let progress = Progress::start(budget, input.label());
         let mut show = |partial: &Facts| progress.show(|| state_of(input, &source, partial));
-        let facts = findings::examine(&source.program, &settings, &budget.share(share), &mut show);
+        let analyser = Analyser::of(&source.program, &budget.share(share));
+        let facts = findings::examine_with(&analyser, source.language, &settings, &mut show);
         Ok(Checked {
             findings: findings::place(&facts, &source, &BUDGET_NAMES),
             // The claim of a litmus test's program is not the author's.
@@ -155,16 +151,6 @@ impl Check {
             _ => Status::Success,
         });
         statuses.max().unwrap_or(Status::Success)
-    }
-}
-
-/// The instruction of a litmus test that computes a value which cannot be modelled.
-fn out_of_range(source: &Source, options: &Options) -> Option<Error> {
-    let test = (source.language == Language::Litmus).then(|| litmus::compile(&source.text))?;
-    match test.ok()?.check_range(options) {
-        Err(litmus::Failure::Refused(error)) => Some(error),
-        // If a budget ran out, the program's own claim is reported as undecided.
-        _ => None,
     }
 }
 

@@ -78,18 +78,22 @@ impl Fence {
     }
 
     fn search(&self, subject: &Subject, budget: &Budget) -> Outcome<Repairs> {
-        let (program, forbidden) = (&subject.source.program, subject.condition(&self.forbid)?);
+        let (analyser, forbidden) = (&subject.analyser, subject.condition(&self.forbid)?);
         let goal = self.rank_by.as_ref().map(|name| subject.condition(name)).transpose()?;
         let progress = Progress::start(budget, "looking for fences");
-        let share = Budget::new(budget.share(if goal.is_some() { 0.7 } else { 1.0 }));
-        let outcome = find_fences(program, &forbidden, &share);
+        let share = budget.share(if goal.is_some() { 0.7 } else { 1.0 });
+        let outcome = find_fences(&analyser.with(share), &forbidden);
         let (sets, exhausted) = (outcome.sets().to_vec(), outcome.exhausted());
         let mut repairs = Repairs { outcome, sets, ranking: None, exhausted };
         if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
             progress
                 .show(|| format!("pricing {}", wording::counted(repairs.sets.len() as u64, "set")));
-            let ranking =
-                fences::rank(program, &repairs.sets, &goal, self.precision.epsilon, budget);
+            let ranking = fences::rank_with(
+                &analyser.with(budget.rest()),
+                &repairs.sets,
+                &goal,
+                self.precision.epsilon,
+            );
             repairs.sets = ranking.sets.iter().map(|set| set.writes.clone()).collect();
             repairs.exhausted = repairs.exhausted.or(ranking.exhausted);
             repairs.ranking = Some(ranking);

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use ptso_engine::Model;
 use ptso_formats::litmus;
+use ptso_ide::Language;
 
 use crate::input::Input;
 use crate::options::Limits;
 use crate::status::{Outcome, Status};
+use crate::subject::Subject;
 use crate::{output, subject};
 
 #[derive(Args)]
@@ -21,10 +23,11 @@ pub struct Import {
 
 impl Import {
     pub fn run(self) -> Outcome {
-        let input = Input::read(&self.file)?;
+        let mut input = Input::read(&self.file)?;
         let program =
             litmus::import(&input.text).map_err(|errors| subject::invalid(&input, &errors))?;
-        subject::check_range(&input, &self.limits.start(Model::Tso))?;
+        input.language = Language::Litmus;
+        Subject::compile(input, &[], self.limits.start(Model::Tso))?;
         output::print_raw(program.as_bytes())?;
         Ok(Status::Success)
     }

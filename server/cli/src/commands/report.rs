@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ptso_ide::report::report_page;
+use ptso_ide::report::report_page_with;
 
 use crate::options::{Constants, Limits, ModelChoice, Precision};
 use crate::progress::Progress;
@@ -45,7 +45,12 @@ impl Report {
             self.constants.overrides.iter().map(|(name, value)| format!(", {name}={value}")),
         );
         let progress = Progress::start(&budget, "making the report");
-        let page = report_page(&subject.source, &title, self.precision.epsilon, &budget.rest());
+        let page = report_page_with(
+            &subject.analyser.with(budget.rest()),
+            &subject.source,
+            &title,
+            self.precision.epsilon,
+        );
         drop(progress);
         if to_stdout {
             output::print_raw(page.html.as_bytes())?;

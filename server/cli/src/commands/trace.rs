@@ -45,7 +45,7 @@ impl Trace {
             Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
         let (source, condition) = (&subject.source, subject.condition(&self.target)?);
         let progress = Progress::start(&budget, "looking for the most likely run");
-        let outcome = find_trace(&source.program, &condition, self.miss, &budget);
+        let outcome = find_trace(&subject.analyser.with(budget.rest()), &condition, self.miss);
         drop(progress);
 
         let (goal, exhausted, trace) = (outcome.goal(), outcome.exhausted(), outcome.run());

@@ -61,13 +61,13 @@ impl Probability {
 }
 
 /// The answers that one chain works on.
-pub(super) struct Wanted<'a> {
+pub(super) struct OpenAnswers<'a> {
     pub probability: &'a mut Probability,
     pub demand: Option<&'a Demand>,
     pub cost: Option<(&'a mut Cost, &'a Demand)>,
 }
 
-impl Wanted<'_> {
+impl OpenAnswers<'_> {
     pub fn probability_aim(&self, interval: Interval) -> Option<f64> {
         self.demand?.aim(interval)
     }
@@ -79,7 +79,7 @@ impl Wanted<'_> {
             {
                 Some((*interval, demand))
             }
-            _ => None,
+            Some((Cost::Between(_) | Cost::Unreachable, _)) | None => None,
         }
     }
 

@@ -2,10 +2,6 @@
 
 use crate::chain::{Chain, NodeId};
 
-/// A round aims to multiply the explored nodes by this, so all rounds together cost little more
-/// than the last.
-pub(crate) const GROWTH: f64 = 4.0;
-
 /// Where the estimated mass of a chain ends up.
 #[derive(Clone, Copy)]
 pub(crate) struct Outflow {
@@ -40,14 +36,14 @@ impl Outflow {
     }
 }
 
-pub(crate) struct Pace {
+pub(crate) struct GrowthPlanner {
     /// The nodes grow about as the threshold to the power of minus this.
     exponent: f64,
     /// The last threshold, as a share of the median before it.
     drop: f64,
 }
 
-impl Pace {
+impl GrowthPlanner {
     pub fn new() -> Self {
         Self { exponent: 0.25, drop: 1.0 }
     }

@@ -6,7 +6,7 @@
 //! decided with probability `d(γ)`. So `M ≤ t(γ) + (1 − d(γ))·M`, and `M ≤ max t/d`.
 
 use super::pace::Outflow;
-use super::{Ends, explored};
+use super::{ProvedGraph, QuestionSinks, explored};
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::chain::{Chain, NodeId, grow};
@@ -51,23 +51,23 @@ impl Remainder {
     }
 
     /// It takes the exact dead set: from a dead configuration not known as such, `d` is 0.
-    pub fn is_wanted(&self, ends: &Ends) -> bool {
-        !self.is_good && ends.knowledge.as_ref().is_some_and(|(_, facts)| facts.stopped.is_none())
+    pub fn is_wanted(&self, sinks: &QuestionSinks) -> bool {
+        !self.is_good && sinks.has_complete_proof()
     }
 
     pub fn improve(
         &mut self,
         chain: &mut Chain,
-        ends: &mut Ends,
+        sinks: &mut QuestionSinks,
         patience: usize,
         meter: &mut Meter,
     ) -> Result<(), Exhausted> {
         if self.seeds.is_none() {
-            self.seeds = Some(Self::sow(chain, ends, meter)?);
+            self.seeds = Some(Self::add_seeds(chain, sinks, meter)?);
         }
         let seeds = self.seeds.as_deref().unwrap_or_default();
         for attempt in 0..ATTEMPTS {
-            let mut solver = explored(chain, ends, seeds, patience, meter)?;
+            let mut solver = explored(chain, sinks, seeds, patience, meter)?;
             // The lower side is `d`, and the upper side is `t`.
             let mut values = vec![Bounds { lower: CERTAIN, upper: 0.0 }; chain.len()];
             let drain = drain_cost(chain);
@@ -105,23 +105,23 @@ impl Remainder {
             solver.spread(chain, &mut mass, meter)?;
             drop(solver);
             let threshold = Outflow::new(chain, &mass).median / 32.0;
-            grow(chain, ends, mass, threshold, chain.expanded() + 1000, meter)?;
+            grow(chain, sinks, mass, threshold, chain.expanded() + 1000, meter)?;
         }
         Ok(())
     }
 
     /// Adds the seeds to the chain, each with its nearest surroundings.
-    fn sow(
+    fn add_seeds(
         chain: &mut Chain,
-        ends: &mut Ends,
+        sinks: &mut QuestionSinks,
         meter: &mut Meter,
     ) -> Result<Vec<NodeId>, Exhausted> {
         let mut seeds = Vec::new();
-        let Some((finished, facts)) = ends.knowledge.clone() else { return Ok(seeds) };
-        for node in facts.undecided.ones() {
+        let Some(ProvedGraph { finished, proof }) = sinks.proved.clone() else { return Ok(seeds) };
+        for node in proof.undecided.ones() {
             meter.tick(1)?;
             chain.account()?;
-            chain.plain_nodes(finished.graph.key(PlainId(node as u32)), ends, &mut seeds);
+            chain.plain_nodes(finished.graph.key(PlainId(node as u32)), sinks, &mut seeds);
         }
         let mut mass = vec![0.0; chain.len()];
         seeds
@@ -129,7 +129,7 @@ impl Remainder {
             .filter(|&&seed| chain.is_frontier(seed))
             .for_each(|seed| mass[seed.index()] = CERTAIN);
         let most = seeds.len() * (chain.machine.processes() + 1) * 4;
-        grow(chain, ends, mass, CERTAIN / 16.0, most, meter)?;
+        grow(chain, sinks, mass, CERTAIN / 16.0, most, meter)?;
         Ok(seeds)
     }
 }

@@ -2,51 +2,74 @@
 
 use std::sync::Arc;
 
-use super::demand::Wanted;
-use super::ends::Knowledge;
+use super::demand::OpenAnswers;
+use super::graphs::BestGraph;
 use super::refine::{Progress, Refiner};
-use super::{Aim, Ends, Finished, machine_for};
-use crate::budget::{Budget, Lease, Stop};
+use super::tuning::{CONVERGING_BONUS, LEAST_TURN, LINEAR_PASSES};
+use super::{ChainQuestion, ProvedGraph, QuestionSinks, machine_for};
+use crate::budget::{Lease, RequestBudget, Stop};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
 use crate::packed::Machine;
-use crate::plain::{Facts, Needs, Verdicts};
+use crate::plain::{GraphProof, ProofNeeds, Verdicts};
 use crate::{Answer, Cost, Demand, Exhausted, Interval, Probability, Query, Verdict};
 
-/// A turn shorter than this is not worth setting up a chain.
-const LEAST_TURN: u64 = 1 << 12;
-
-/// How far the chain for one aim has come.
+/// How far the chain for one question has come.
 enum Stage<'c> {
     Waiting,
     Refining(Box<Refiner<'c>>),
+    /// It began with less of a proof than there is now, and goes on only while it is nearly done.
+    Finishing(Box<Refiner<'c>>),
     /// It ran out of memory while others held some.
     Deferred,
     /// Nothing more can be had from it, for this reason if a budget is to blame.
     Over(Option<Exhausted>),
 }
 
+/// Whether others hold memory during a turn. If so, a chain that does not fit may fit later.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Company {
+    Alone,
+    Others,
+}
+
 pub(super) struct Task<'c> {
-    context: &'c Context<'c>,
-    budget: &'c Budget,
+    context: &'c Arc<Context>,
+    budget: &'c RequestBudget,
     pub query: &'c Query,
     pub answer: Answer,
     /// The nodes in its largest chain.
     pub states: usize,
     /// Every process starts at `end`, so only flushes happen, at no cost.
     takes_no_step: bool,
-    knowledge: Option<Knowledge<'c>>,
-    facts_lease: Lease<'c>,
+    proved: Option<ProvedGraph>,
+    proof_lease: Lease,
     /// For reach, and for repeat.
     stages: [Stage<'c>; 2],
-    /// The stage began with less knowledge than there is now.
-    is_outdated: [bool; 2],
 }
 
-const AIMS: [Aim; 2] = [Aim::Reach, Aim::Repeat];
+const QUESTIONS: [ChainQuestion; 2] = [ChainQuestion::Reach, ChainQuestion::Repeat];
+
+impl<'c> Stage<'c> {
+    fn refiner(&self) -> Option<&Refiner<'c>> {
+        match self {
+            Self::Refining(refiner) | Self::Finishing(refiner) => Some(refiner),
+            Self::Waiting | Self::Deferred | Self::Over(_) => None,
+        }
+    }
+
+    /// What becomes of it when a better proof arrives. A chain that knows the dead set stops
+    /// sooner, so even one that had given up gets another try.
+    fn outdated(self) -> Self {
+        match self {
+            Self::Refining(refiner) | Self::Finishing(refiner) => Self::Finishing(refiner),
+            Self::Waiting | Self::Deferred | Self::Over(_) => Self::Waiting,
+        }
+    }
+}
 
 impl<'c> Task<'c> {
-    pub fn new(context: &'c Context<'c>, query: &'c Query, budget: &'c Budget) -> Self {
+    pub fn new(context: &'c Arc<Context>, query: &'c Query, budget: &'c RequestBudget) -> Self {
         let any_cost = Cost::Between(Interval { lo: 0.0, hi: f64::INFINITY });
         let answer = Answer {
             reach: Probability::UNKNOWN,
@@ -54,7 +77,7 @@ impl<'c> Task<'c> {
             cost: query.cost.as_ref().map(|_| any_cost),
             converged: false,
         };
-        let (stages, facts_lease) = ([Stage::Waiting, Stage::Waiting], budget.lease());
+        let (stages, proof_lease) = ([Stage::Waiting, Stage::Waiting], budget.lease());
         Self {
             context,
             budget,
@@ -62,10 +85,9 @@ impl<'c> Task<'c> {
             answer,
             states: 0,
             takes_no_step: false,
-            knowledge: None,
-            facts_lease,
+            proved: None,
+            proof_lease,
             stages,
-            is_outdated: [false; 2],
         }
     }
 
@@ -74,21 +96,25 @@ impl<'c> Task<'c> {
     }
 
     pub fn is_settled(&self) -> bool {
-        AIMS.into_iter().all(|aim| self.is_met(aim))
+        QUESTIONS.into_iter().all(|question| self.is_met(question))
     }
 
     pub fn exhausted(&self) -> Option<Exhausted> {
-        let of_chain = |aim: Aim| match self.stages[aim as usize] {
-            Stage::Over(reason) if !self.is_met(aim) => reason,
-            _ => None,
+        let of_chain = |question: ChainQuestion| match self.stages[question as usize] {
+            Stage::Over(reason) if !self.is_met(question) => reason,
+            Stage::Waiting
+            | Stage::Refining(_)
+            | Stage::Finishing(_)
+            | Stage::Deferred
+            | Stage::Over(_) => None,
         };
-        AIMS.into_iter().find_map(of_chain)
+        QUESTIONS.into_iter().find_map(of_chain)
     }
 
-    fn is_met(&self, aim: Aim) -> bool {
+    fn is_met(&self, question: ChainQuestion) -> bool {
         let (query, answer) = (self.query, &self.answer);
-        match aim {
-            Aim::Reach => {
+        match question {
+            ChainQuestion::Reach => {
                 query.reach.as_ref().is_none_or(|it| it.is_met_by(&answer.reach))
                     && query
                         .cost
@@ -96,7 +122,7 @@ impl<'c> Task<'c> {
                         .zip(answer.cost)
                         .is_none_or(|(it, cost)| it.is_met_by_cost(cost))
             }
-            Aim::Repeat => query
+            ChainQuestion::Repeat => query
                 .repeat
                 .as_ref()
                 .zip(answer.repeat)
@@ -124,131 +150,149 @@ impl<'c> Task<'c> {
         self.answer.reach.learn(Verdicts { is_zero: Some(false), is_one: None });
     }
 
-    pub fn wants_facts(&self) -> bool {
-        !self.is_settled()
-            && self.knowledge.as_ref().is_none_or(|(_, facts)| facts.stopped.is_some())
+    pub fn proved(&self) -> Option<&ProvedGraph> {
+        self.proved.as_ref()
     }
 
-    fn can_use(&self, graph: &Arc<Finished<'c>>) -> bool {
-        self.wants_facts()
-            && self.knowledge.as_ref().is_none_or(|(known, facts)| {
-                facts.stopped == Some(Stop::Paused) || !Arc::ptr_eq(known, graph)
+    pub fn wants_proof(&self) -> bool {
+        !self.is_settled() && !self.proved().is_some_and(ProvedGraph::is_complete)
+    }
+
+    fn can_use(&self, best: &BestGraph) -> bool {
+        self.wants_proof()
+            && self.proved().is_none_or(|known| {
+                known.proof.stopped == Some(Stop::Paused)
+                    || !Arc::ptr_eq(&known.finished, &best.finished)
             })
     }
 
-    fn can_refine(&self, aim: Aim) -> bool {
-        matches!(self.stages[aim as usize], Stage::Waiting | Stage::Refining(_))
-            && !self.is_met(aim)
+    fn can_refine(&self, question: ChainQuestion) -> bool {
+        !matches!(self.stages[question as usize], Stage::Deferred | Stage::Over(_))
+            && !self.is_met(question)
     }
 
-    pub fn can_work(&self, graph: Option<&Arc<Finished<'c>>>) -> bool {
-        graph.is_some_and(|graph| self.can_use(graph))
-            || AIMS.into_iter().any(|aim| {
-                self.can_refine(aim) || self.is_outdated[aim as usize] && !self.is_met(aim)
-            })
+    pub fn can_work(&self, best: Option<&BestGraph>) -> bool {
+        best.is_some_and(|best| self.can_use(best))
+            || QUESTIONS.into_iter().any(|question| self.can_refine(question))
     }
 
     /// Takes up a chain that was deferred, and says whether there was one.
     pub fn resume_alone(&mut self) -> bool {
-        let is_due =
-            |&aim: &Aim| matches!(self.stages[aim as usize], Stage::Deferred) && !self.is_met(aim);
-        let due = AIMS.into_iter().find(is_due);
-        due.map(|aim| self.stages[aim as usize] = Stage::Waiting).is_some()
+        let is_due = |&question: &ChainQuestion| {
+            matches!(self.stages[question as usize], Stage::Deferred) && !self.is_met(question)
+        };
+        let due = QUESTIONS.into_iter().find(is_due);
+        due.map(|question| self.stages[question as usize] = Stage::Waiting).is_some()
     }
 
     /// Works until each of its methods has had `effort` in all.
-    pub fn take_turn(&mut self, graph: Option<&Arc<Finished<'c>>>, effort: u64, has_company: bool) {
-        if let Some(graph) = graph.filter(|graph| self.can_use(graph)) {
-            self.consult(graph, effort);
+    pub fn take_turn(&mut self, best: Option<&BestGraph>, effort: u64, company: Company) {
+        if let Some(best) = best.filter(|best| self.can_use(best)) {
+            self.consult(best, effort);
         }
-        for aim in AIMS {
-            // A chain that knows the dead set stops sooner, so it mostly pays to start again.
-            if self.is_outdated[aim as usize] && !self.is_nearly_done(aim) {
-                (self.stages[aim as usize], self.is_outdated[aim as usize]) =
-                    (Stage::Waiting, false);
+        for question in QUESTIONS {
+            let index = question as usize;
+            if matches!(self.stages[index], Stage::Finishing(_)) && !self.is_nearly_done(question) {
+                self.stages[index] = Stage::Waiting;
             }
-            if effort < LEAST_TURN || !self.can_refine(aim) || self.follows_reach(aim) {
+            if effort < LEAST_TURN || !self.can_refine(question) || self.follows_reach(question) {
                 continue;
             }
-            let has_company =
-                has_company || matches!(self.stages[1 - aim as usize], Stage::Refining(_));
-            match self.refine(aim, effort) {
+            let is_alone = company == Company::Alone && self.stages[1 - index].refiner().is_none();
+            let was_outdated = matches!(self.stages[index], Stage::Finishing(_));
+            match self.refine(question, effort) {
                 Ok(Progress::Continuing) => {}
-                Ok(Progress::Finished) => self.stages[aim as usize] = Stage::Over(None),
-                Err(Exhausted::Memory) if has_company => {
-                    self.stages[aim as usize] = Stage::Deferred
-                }
-                Err(reason) => self.stages[aim as usize] = Stage::Over(Some(reason)),
+                // A chain with the better proof may get further than this one did.
+                _ if was_outdated => self.stages[index] = Stage::Waiting,
+                Ok(Progress::Finished) => self.stages[index] = Stage::Over(None),
+                Err(Exhausted::Memory) if !is_alone => self.stages[index] = Stage::Deferred,
+                Err(reason) => self.stages[index] = Stage::Over(Some(reason)),
             }
             self.draw_conclusions();
         }
-        for aim in AIMS {
-            if self.is_met(aim) {
-                self.stages[aim as usize] = Stage::Over(None);
+        for question in QUESTIONS {
+            if self.is_met(question) {
+                self.stages[question as usize] = Stage::Over(None);
             }
         }
+    }
+
+    /// Gives back the memory of a proof that is no longer needed.
+    pub fn release_if_settled(&mut self) {
         if self.is_settled() {
-            (self.knowledge, self.facts_lease) = (None, self.budget.lease());
+            (self.proved, self.proof_lease) = (None, self.budget.lease());
         }
     }
 
     /// Whether a chain needs nothing but a few more rounds.
-    fn is_nearly_done(&self, aim: Aim) -> bool {
-        aim == Aim::Reach
+    fn is_nearly_done(&self, question: ChainQuestion) -> bool {
+        question == ChainQuestion::Reach
             && self.query.cost.is_none()
             && self.answer.reach.verdict() != Verdict::Unknown
-            && matches!(&self.stages[aim as usize], Stage::Refining(refiner) if refiner.is_converging())
+            && self.stages[question as usize].refiner().is_some_and(Refiner::is_converging)
     }
 
     fn is_lasting(&self) -> bool {
-        self.knowledge.as_ref().is_some_and(|(_, facts)| facts.is_lasting)
+        self.proved().is_some_and(|proved| proved.proof.is_lasting)
     }
 
     /// Whether the repeat chain can wait, because the reach chain is giving the same number.
-    fn follows_reach(&self, aim: Aim) -> bool {
-        aim == Aim::Repeat && self.is_lasting() && self.can_refine(Aim::Reach)
+    fn follows_reach(&self, question: ChainQuestion) -> bool {
+        question == ChainQuestion::Repeat
+            && self.is_lasting()
+            && self.can_refine(ChainQuestion::Reach)
     }
 
-    fn consult(&mut self, finished: &Arc<Finished<'c>>, effort: u64) {
+    fn consult(&mut self, best: &BestGraph, effort: u64) {
         let query = self.query;
-        let needs = Needs {
+        let needs = ProofNeeds {
             dead: query.cost.is_some()
                 || query.reach.as_ref().is_some_and(|it| *it != Demand::default()),
             repeat: query.repeat.is_some(),
             cost: query.cost.is_some(),
         };
-        let mut goal = Goal::new(self.context, &query.condition);
-        let mut meter = self.budget.meter();
-        // The passes that need no debts are linear, and always run to their end.
-        let until = effort.saturating_add(12 * finished.graph.len() as u64);
-        let facts = self
-            .facts_lease
-            .cover(finished.graph.len())
-            .and_then(|()| Facts::new(&finished.graph, &mut goal, needs, &mut meter, until))
-            .unwrap_or_else(|reason| Facts { stopped: Some(reason.into()), ..Facts::default() });
-        self.answer.reach.learn(facts.reach);
+        let kept = best.kept_proof(&query.condition, needs);
+        let proved = kept.unwrap_or_else(|| best.with(Arc::new(self.prove(best, needs, effort))));
+        self.answer.reach.learn(proved.proof.reach);
         if let Some(repeat) = &mut self.answer.repeat {
-            repeat.learn(facts.repeat);
+            repeat.learn(proved.proof.repeat);
         }
-        if self.knowledge.is_none() || facts.stopped.is_none() {
-            self.is_outdated = [true; 2];
+        if self.proved.is_none() || proved.is_complete() {
+            for stage in &mut self.stages {
+                *stage = std::mem::replace(stage, Stage::Waiting).outdated();
+            }
         }
-        self.knowledge = Some((Arc::clone(finished), Arc::new(facts)));
+        self.proved = Some(proved);
         self.draw_conclusions();
     }
 
-    fn refine(&mut self, aim: Aim, effort: u64) -> Result<Progress, Exhausted> {
-        let mut refiner = match std::mem::replace(&mut self.stages[aim as usize], Stage::Waiting) {
-            Stage::Refining(refiner) => refiner,
-            _ => self.start(aim)?,
+    fn prove(&mut self, best: &BestGraph, needs: ProofNeeds, effort: u64) -> GraphProof {
+        let (graph, mut meter) = (best.graph(), self.budget.meter());
+        let mut goal = Goal::new(self.context, &self.query.condition);
+        let until = effort.saturating_add(LINEAR_PASSES * graph.len() as u64);
+        self.proof_lease
+            .cover(graph.len())
+            .and_then(|()| GraphProof::new(graph, &mut goal, needs, &mut meter, until))
+            .unwrap_or_else(|why| GraphProof { stopped: Some(why.into()), ..GraphProof::default() })
+    }
+
+    fn refine(&mut self, question: ChainQuestion, effort: u64) -> Result<Progress, Exhausted> {
+        if self.stages[question as usize].refiner().is_none() {
+            self.stages[question as usize] = Stage::Refining(self.start(question)?);
+        }
+        let (Stage::Refining(refiner) | Stage::Finishing(refiner)) =
+            &mut self.stages[question as usize]
+        else {
+            return Ok(Progress::Continuing);
         };
         let (query, answer) = (self.query, &mut self.answer);
-        let effort = if refiner.is_converging() { effort.saturating_mul(4) } else { effort };
-        let mut wanted = match (aim, &mut answer.repeat) {
-            (Aim::Repeat, Some(repeat)) => {
-                Wanted { probability: repeat, demand: query.repeat.as_ref(), cost: None }
+        let effort =
+            if refiner.is_converging() { effort.saturating_mul(CONVERGING_BONUS) } else { effort };
+        let mut wanted = match (question, &mut answer.repeat) {
+            (ChainQuestion::Repeat, Some(repeat)) => {
+                OpenAnswers { probability: repeat, demand: query.repeat.as_ref(), cost: None }
             }
-            _ => Wanted {
+            _ => OpenAnswers {
                 probability: &mut answer.reach,
                 demand: query.reach.as_ref(),
                 cost: answer.cost.as_mut().zip(query.cost.as_ref()),
@@ -256,17 +300,20 @@ impl<'c> Task<'c> {
         };
         let result = refiner.run(&mut wanted, self.budget, effort);
         self.states = self.states.max(refiner.states());
-        self.stages[aim as usize] = Stage::Refining(refiner);
         result
     }
 
-    fn start(&self, aim: Aim) -> Result<Box<Refiner<'c>>, Exhausted> {
+    fn start(&self, question: ChainQuestion) -> Result<Box<Refiner<'c>>, Exhausted> {
         self.budget.check()?;
-        let known = self.knowledge.as_ref().map(|(finished, _)| &finished.graph.machine);
+        let known = self.proved().map(|proved| &proved.graph().machine);
         let lease = self.budget.reserve(known.map_or(0, Machine::bytes))?;
-        let machine = machine_for(self.context, self.knowledge.as_ref());
+        let machine = machine_for(self.context, self.proved());
         let goal = Goal::new(self.context, &self.query.condition);
-        Ok(Box::new(Refiner::new(machine, Ends::new(goal, aim, self.knowledge.clone()), lease)))
+        Ok(Box::new(Refiner::new(
+            machine,
+            QuestionSinks::new(goal, question, self.proved.clone()),
+            lease,
+        )))
     }
 
     /// Carries what is known from one question to the others.

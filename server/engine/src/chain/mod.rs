@@ -89,15 +89,15 @@ pub(crate) struct Headroom {
     pub cyclic_share: f64,
 }
 
-pub(crate) struct Chain<'c> {
-    pub machine: Machine<'c>,
+pub(crate) struct Chain {
+    pub machine: Machine,
     keys: Table<u32>,
     rows: Vec<Row>,
     targets: Vec<NodeId>,
     shapes: Shapes,
     expanded: usize,
     root: NodeId,
-    lease: Lease<'c>,
+    lease: Lease,
     pub headroom: Headroom,
     scratch: Scratch,
 }
@@ -109,13 +109,13 @@ struct Scratch {
     moves: Vec<Move>,
 }
 
-impl<'c> Chain<'c> {
+impl Chain {
     /// Node and edge numbers are 32 bits wide.
     const MOST_EDGES: usize = u32::MAX as usize - (1 << 16);
 
-    pub fn new(mut machine: Machine<'c>, sinks: &mut impl Sinks, lease: Lease<'c>) -> Self {
-        let context = machine.context();
+    pub fn new(mut machine: Machine, sinks: &mut impl Sinks, lease: Lease) -> Self {
         let mut key = machine.initial();
+        let context = machine.context();
         let must_schedule = machine.pending(&key) > 0;
         if must_schedule || context.weights.is_sticky() || context.laziness.is_some() {
             key.push(Phase { last: None, must_schedule }.pack());

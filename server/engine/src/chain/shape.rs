@@ -103,10 +103,11 @@ impl Shapes {
         for &action in moves {
             match action {
                 Move::Flush { process, pending } => sizes[process as usize] = pending,
-                Move::Step { process, update, .. } if update != Update::Skipped => {
+                // A step whose update may be skipped has two edges, and its weight counts once.
+                Move::Step { update: Update::Skipped, .. } | Move::Idle(_) | Move::Stop => {}
+                Move::Step { process, .. } => {
                     total_weight += context.weights.of(process as usize, last);
                 }
-                _ => {}
             }
         }
         let words = self.words.count(&sizes)?;

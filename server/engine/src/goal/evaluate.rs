@@ -3,6 +3,7 @@
 use ptso_program::{Condition, Fault, Observation, ProcessId, Program, TargetId, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::conditions::{named_targets, walk};
 use crate::semantics::{LocalId, Locals};
 
 /// The process that an observation is about, if it is about one.
@@ -28,69 +29,6 @@ pub(crate) fn observe(atom: &Observation, locals: &Locals, local: LocalId) -> Va
         Observation::Register(_, register) => locals.registers(local)[register.index()],
         Observation::Memory(_) | Observation::Final(_) | Observation::Target(_) => 0,
     }
-}
-
-/// Visits the observations in a condition, and says whether each is inside `final`.
-fn walk<'a>(condition: &'a Condition, inside: bool, visit: &mut dyn FnMut(&'a Observation, bool)) {
-    condition.for_each_leaf(&mut |observation| {
-        visit(observation, inside);
-        if let Observation::Final(inner) = observation {
-            walk(inner, true, visit);
-        }
-    });
-}
-
-/// The targets that the conditions name, directly or not, each after those that it names.
-fn named_targets(program: &Program, conditions: &[&Condition]) -> Vec<TargetId> {
-    let push_named = |condition: &Condition, stack: &mut Vec<(TargetId, bool)>| {
-        walk(condition, false, &mut |observation, _| {
-            if let Observation::Target(target) = observation {
-                stack.push((*target, false));
-            }
-        });
-    };
-    let (mut order, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), Vec::new());
-    for condition in conditions {
-        push_named(condition, &mut stack);
-    }
-    while let Some((target, is_finished)) = stack.pop() {
-        if is_finished {
-            order.push(target);
-        } else if seen.insert(target) {
-            stack.push((target, true));
-            push_named(&program.target(target).condition, &mut stack);
-        }
-    }
-    order
-}
-
-/// When conditions look at a register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Watched {
-    Never,
-    AtTheEnd,
-    Always,
-}
-
-/// By process and register.
-pub(crate) fn watched_registers<'a>(
-    program: &Program,
-    conditions: impl IntoIterator<Item = &'a Condition>,
-) -> Vec<Vec<Watched>> {
-    let mut watched: Vec<Vec<Watched>> =
-        program.processes.iter().map(|it| vec![Watched::Never; it.registers.len()]).collect();
-    let mut conditions: Vec<&Condition> = conditions.into_iter().collect();
-    let named = named_targets(program, &conditions);
-    conditions.extend(named.into_iter().map(|target| &program.target(target).condition));
-    for condition in conditions {
-        walk(condition, false, &mut |observation, inside| {
-            if let Observation::Register(process, register) = observation {
-                let known = &mut watched[process.index()][register.index()];
-                *known = (*known).max(if inside { Watched::AtTheEnd } else { Watched::Always });
-            }
-        });
-    }
-    watched
 }
 
 pub(super) struct Evaluator<'c> {
@@ -144,23 +82,23 @@ impl<'c> Evaluator<'c> {
         local: &dyn Fn(usize) -> LocalId,
         final_memory: Option<&[Value]>,
     ) -> bool {
-        let mut scene = Scene { locals, local, final_memory, named: FxHashMap::default() };
+        let mut scope = ConditionScope { locals, local, final_memory, named: FxHashMap::default() };
         for &target in &self.named {
-            let holds = scene.holds(&self.program.target(target).condition);
-            scene.named.insert(target, holds);
+            let holds = scope.holds(&self.program.target(target).condition);
+            scope.named.insert(target, holds);
         }
-        scene.holds(self.condition)
+        scope.holds(self.condition)
     }
 }
 
-struct Scene<'a> {
-    locals: &'a Locals<'a>,
+struct ConditionScope<'a> {
+    locals: &'a Locals,
     local: &'a dyn Fn(usize) -> LocalId,
     final_memory: Option<&'a [Value]>,
     named: FxHashMap<TargetId, bool>,
 }
 
-impl Scene<'_> {
+impl ConditionScope<'_> {
     fn holds(&self, condition: &Condition) -> bool {
         self.value(condition).is_ok_and(|value| value != 0)
     }

@@ -7,7 +7,7 @@ use ptso_program::{Condition, Observation, Value};
 use rustc_hash::FxHashMap;
 
 use self::evaluate::Evaluator;
-pub(crate) use self::evaluate::{Watched, observe, subject, watched_registers};
+pub(crate) use self::evaluate::{observe, subject};
 use self::prospects::Prospects;
 use crate::context::Context;
 use crate::packed::Machine;
@@ -22,7 +22,7 @@ pub(crate) enum Status {
 }
 
 /// What one process contributes to the condition.
-struct Viewpoint<'c> {
+struct ProcessView<'c> {
     process: usize,
     atoms: Vec<&'c Observation>,
     /// For each local state seen, a number shared by all that the condition cannot tell apart.
@@ -34,10 +34,10 @@ struct Viewpoint<'c> {
 pub(crate) struct Goal<'c> {
     evaluator: Evaluator<'c>,
     prospects: Prospects<'c>,
-    viewpoints: Vec<Viewpoint<'c>>,
+    views: Vec<ProcessView<'c>>,
     /// By process.
-    viewpoint_indexes: Vec<Option<usize>>,
-    /// A trie over the viewpoints' classes. 0 is the root, and marks a missing child.
+    view_indexes: Vec<Option<usize>>,
+    /// A trie over the views' classes. 0 is the root, and marks a missing child.
     children: Vec<Vec<u32>>,
     statuses: Vec<Option<Status>>,
     cached: usize,
@@ -47,27 +47,27 @@ impl<'c> Goal<'c> {
     /// The trie starts again at this many words, so it needs no share of the memory budget.
     const LARGEST_CACHE: usize = 1 << 16;
 
-    pub fn new(context: &'c Context<'c>, condition: &'c Condition) -> Self {
-        let evaluator = Evaluator::new(context.program, condition);
+    pub fn new(context: &'c Context, condition: &'c Condition) -> Self {
+        let evaluator = Evaluator::new(&context.program, condition);
         let atoms = evaluator.atoms();
         let prospects = Prospects::new(context, &atoms, evaluator.mentions_final());
-        let viewpoints: Vec<Viewpoint> = atoms
+        let views: Vec<ProcessView> = atoms
             .into_iter()
             .enumerate()
             .filter(|(_, atoms)| !atoms.is_empty() || evaluator.mentions_final())
-            .map(|(process, atoms)| Viewpoint {
+            .map(|(process, atoms)| ProcessView {
                 process,
                 atoms,
                 classes: Vec::new(),
                 class_ids: FxHashMap::default(),
             })
             .collect();
-        let mut viewpoint_indexes = vec![None; context.processes()];
-        for (index, viewpoint) in viewpoints.iter().enumerate() {
-            viewpoint_indexes[viewpoint.process] = Some(index);
+        let mut view_indexes = vec![None; context.processes()];
+        for (index, view) in views.iter().enumerate() {
+            view_indexes[view.process] = Some(index);
         }
         let (children, statuses) = (vec![Vec::new()], vec![None]);
-        Self { evaluator, prospects, viewpoints, viewpoint_indexes, children, statuses, cached: 0 }
+        Self { evaluator, prospects, views, view_indexes, children, statuses, cached: 0 }
     }
 
     #[inline]
@@ -106,16 +106,15 @@ impl<'c> Goal<'c> {
     /// Whether a step of `process` between these local states can change the status.
     #[inline]
     pub fn notices(&mut self, locals: &Locals, process: usize, from: LocalId, to: LocalId) -> bool {
-        let Some(index) = self.viewpoint_indexes[process] else { return false };
-        let viewpoint = &mut self.viewpoints[index];
-        viewpoint.class(locals, &self.prospects, from)
-            != viewpoint.class(locals, &self.prospects, to)
+        let Some(index) = self.view_indexes[process] else { return false };
+        let view = &mut self.views[index];
+        view.class(locals, &self.prospects, from) != view.class(locals, &self.prospects, to)
             || self.evaluator.mentions_final() && locals.has_ended(to)
     }
 
     /// The process whose local state alone decides the status, if there is one.
     pub fn only_process(&self) -> Option<usize> {
-        match &self.viewpoints[..] {
+        match &self.views[..] {
             [only] if !self.mentions_final() => Some(only.process),
             _ => None,
         }
@@ -137,8 +136,8 @@ impl<'c> Goal<'c> {
             return if holds { Status::Holds } else { Status::Impossible };
         }
         let mut node = 0;
-        for viewpoint in &mut self.viewpoints {
-            let class = viewpoint.class(locals, &self.prospects, local(viewpoint.process));
+        for view in &mut self.views {
+            let class = view.class(locals, &self.prospects, local(view.process));
             node = match self.children[node].get(class) {
                 Some(&child) if child != 0 => child as usize,
                 _ => {
@@ -173,7 +172,7 @@ impl<'c> Goal<'c> {
     }
 }
 
-impl Viewpoint<'_> {
+impl ProcessView<'_> {
     #[inline]
     fn class(&mut self, locals: &Locals, prospects: &Prospects, local: LocalId) -> usize {
         match self.classes.get(local.index()) {

@@ -29,9 +29,10 @@ impl<'c> Prospects<'c> {
         let mut prospects = Self { is_enabled, sources: FxHashMap::default(), ending: Vec::new() };
         for (flow, atoms) in context.flows.iter().zip(atoms) {
             if mentions_final {
-                prospects.ending.push(flow.leading_to(&flow.terms, |_| true));
+                prospects.ending.push(flow.graph.leading_to(&flow.terms, |_| true));
             }
-            if atoms.len() > 1 && atoms.len() * flow.len() > LARGEST_ANALYSIS / context.processes()
+            if atoms.len() > 1
+                && atoms.len() * flow.graph.statements() > LARGEST_ANALYSIS / context.processes()
             {
                 continue;
             }
@@ -42,9 +43,12 @@ impl<'c> Prospects<'c> {
                     Observation::FaultedAt(..) => &[],
                     Observation::Ended(_) => &flow.terms,
                     Observation::Faulted(_) => &flow.risky,
-                    _ => continue,
+                    Observation::Register(..)
+                    | Observation::Memory(_)
+                    | Observation::Final(_)
+                    | Observation::Target(_) => continue,
                 };
-                prospects.sources.insert(atom, flow.leading_to(ends, |_| true));
+                prospects.sources.insert(atom, flow.graph.leading_to(ends, |_| true));
             }
         }
         prospects

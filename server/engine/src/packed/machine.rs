@@ -3,6 +3,8 @@
 //! A *key* is one word for each process, which names its local state and buffer, and then one for
 //! the memory. Callers may append words of their own.
 
+use std::sync::Arc;
+
 use ptso_program::{Address, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
@@ -26,8 +28,8 @@ struct Part {
 
 /// A clone understands every key of the original.
 #[derive(Clone)]
-pub(crate) struct Machine<'c> {
-    pub locals: Locals<'c>,
+pub(crate) struct Machine {
+    pub locals: Locals,
     buffers: Buffers,
     memories: Memories,
     parts: Vec<Part>,
@@ -35,8 +37,8 @@ pub(crate) struct Machine<'c> {
     processes: usize,
 }
 
-impl<'c> Machine<'c> {
-    pub fn new(context: &'c Context<'c>) -> Self {
+impl Machine {
+    pub fn new(context: &Arc<Context>) -> Self {
         Self {
             locals: Locals::new(context),
             buffers: Buffers::new(),
@@ -47,8 +49,8 @@ impl<'c> Machine<'c> {
         }
     }
 
-    pub fn context(&self) -> &'c Context<'c> {
-        self.locals.context
+    pub fn context(&self) -> &Context {
+        &self.locals.context
     }
 
     pub fn processes(&self) -> usize {
@@ -71,7 +73,8 @@ impl<'c> Machine<'c> {
 
     pub fn initial(&mut self) -> Vec<u32> {
         let mut key = Vec::new();
-        for (id, process) in self.context().program.processes.iter().enumerate() {
+        let program = Arc::clone(&self.context().program);
+        for (id, process) in program.processes.iter().enumerate() {
             let local = self.locals.initial(ProcessId::from(id));
             let push = |buffer, &write| self.buffers.push(buffer, write);
             let buffer = process.pending.iter().fold(BufferId::EMPTY, push);
@@ -117,8 +120,12 @@ impl<'c> Machine<'c> {
         let from = key[process] as usize;
         let Part { local, buffer, stepped, .. } = self.parts[from];
         let memory = MemoryId(key[self.processes]);
-        let mut view =
-            View { buffers: &mut self.buffers, memories: &mut self.memories, buffer, memory };
+        let mut view = PackedStorage {
+            buffers: &mut self.buffers,
+            memories: &mut self.memories,
+            buffer,
+            memory,
+        };
         let step = self.locals.step(local, &mut view)?;
         let (buffer, memory) = (view.buffer, view.memory);
         let is_next = |&id: &u32| {
@@ -165,14 +172,14 @@ impl<'c> Machine<'c> {
     }
 }
 
-struct View<'a> {
+struct PackedStorage<'a> {
     buffers: &'a mut Buffers,
     memories: &'a mut Memories,
     buffer: BufferId,
     memory: MemoryId,
 }
 
-impl Storage for View<'_> {
+impl Storage for PackedStorage<'_> {
     fn has_pending(&self) -> bool {
         self.buffer != BufferId::EMPTY
     }

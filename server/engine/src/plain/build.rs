@@ -2,19 +2,21 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use ptso_program::{Address, Write};
 use rustc_hash::FxHashSet;
 
+use super::graph::StaleRead;
 use super::pasts::Change;
-use super::search::Search;
+use super::search::BackwardSearch;
 use super::{Graph, PlainId};
-use crate::budget::{Budget, Lease, Meter, Stop};
+use crate::Exhausted;
+use crate::budget::{Lease, Meter, RequestBudget, Stop};
 use crate::context::Context;
 use crate::packed::Machine;
 use crate::semantics::{Effect, LocalId};
-use crate::{Exhausted, Model};
 
 /// What to do about a stale read that leads to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,14 +25,6 @@ enum Staleness {
     Believe,
     /// Add it once a backward search has shown that the read can happen.
     Prove,
-}
-
-/// A read of `process` at `from` that would put it in the local state `to`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct StaleRead {
-    pub from: PlainId,
-    pub process: u16,
-    pub to: LocalId,
 }
 
 /// The nodes to visit again. They come in passes of rising number, which is about the order in
@@ -59,8 +53,8 @@ impl Worklist {
     }
 }
 
-pub(crate) struct Builder<'c> {
-    graph: Graph<'c>,
+pub(crate) struct Builder {
+    graph: Graph,
     staleness: Staleness,
     worklist: Worklist,
     /// The stale reads that are arcs or doubts already.
@@ -71,15 +65,15 @@ pub(crate) struct Builder<'c> {
     tried: usize,
     failed: usize,
     round_added: bool,
-    search: Search<'c>,
-    lease: Lease<'c>,
+    search: BackwardSearch,
+    lease: Lease,
     key: Vec<u32>,
     flow: Vec<u64>,
 }
 
-impl<'c> Builder<'c> {
+impl Builder {
     /// A builder of the exact graph.
-    pub fn new(context: &'c Context<'c>, budget: &'c Budget) -> Self {
+    pub fn new(context: &Arc<Context>, budget: &RequestBudget) -> Self {
         let mut builder = Self {
             graph: Graph::new(Machine::new(context)),
             staleness: match context.reductions.proved_reads {
@@ -92,7 +86,7 @@ impl<'c> Builder<'c> {
             tried: 0,
             failed: 0,
             round_added: false,
-            search: Search::new(budget),
+            search: BackwardSearch::new(budget),
             lease: budget.lease(),
             key: Vec::new(),
             flow: Vec::new(),
@@ -128,7 +122,7 @@ impl<'c> Builder<'c> {
     }
 
     /// A copy that believes every stale read from here on, and so builds a superset.
-    pub fn believing(&self, budget: &'c Budget) -> Result<Self, Exhausted> {
+    pub fn believing(&self, budget: &RequestBudget) -> Result<Self, Exhausted> {
         let lease = budget.reserve(self.graph.bytes())?;
         Ok(Self {
             graph: self.graph.clone(),
@@ -139,15 +133,26 @@ impl<'c> Builder<'c> {
             tried: 0,
             failed: 0,
             round_added: false,
-            search: Search::new(budget),
+            search: BackwardSearch::new(budget),
             lease,
             key: Vec::new(),
             flow: Vec::new(),
         })
     }
 
+    /// Its share of the memory budget.
+    pub fn bytes(&self) -> usize {
+        self.lease.bytes() + self.search.bytes()
+    }
+
+    /// Moves its tables to the budget of a later request.
+    pub fn charge_to(&mut self, budget: &RequestBudget) -> Result<(), Exhausted> {
+        self.lease = budget.reserve(self.lease.bytes())?;
+        self.search.charge_to(budget)
+    }
+
     /// The finished graph, with its share of the memory budget.
-    pub fn finish(self) -> (Graph<'c>, Lease<'c>) {
+    pub fn finish(self) -> (Graph, Lease) {
         (self.graph, self.lease)
     }
 
@@ -218,7 +223,7 @@ impl<'c> Builder<'c> {
                 self.graph.add_arc(node, process, to, false);
                 to
             });
-            if self.graph.machine.context().model == Model::Sc {
+            if !self.graph.machine.context().model.buffers_writes() {
                 continue;
             }
             self.pass_on(node, process, change, to);
@@ -278,7 +283,7 @@ impl<'c> Builder<'c> {
 
     fn change(&mut self, node: PlainId, effect: Effect) -> Change {
         let (Write { address, value }, is_atomic) = match effect {
-            _ if self.graph.machine.context().model == Model::Sc => return Change::Fence,
+            _ if !self.graph.machine.context().model.buffers_writes() => return Change::Fence,
             Effect::Local | Effect::Read { .. } => return Change::Continue,
             Effect::Fence => return Change::Fence,
             Effect::Write(write) => (write, false),

@@ -6,6 +6,7 @@ use super::pasts::Pasts;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::packed::{Machine, Table};
+use crate::semantics::LocalId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PlainId(pub u32);
@@ -19,7 +20,7 @@ impl PlainId {
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-pub(super) struct Arc {
+pub(super) struct PlainArc {
     pub from: PlainId,
     pub process: u16,
     /// It needs a stale read. Every other arc can be taken in any run.
@@ -28,11 +29,19 @@ pub(super) struct Arc {
     sibling: u32,
 }
 
+/// A read of `process` at `from` that would put it in the local state `to`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StaleRead {
+    pub from: PlainId,
+    pub process: u16,
+    pub to: LocalId,
+}
+
 /// A node's key is that of a [`Machine`]. A buffer in it holds `pending` writes that are still to
 /// run as statements, and such a node is not a configuration.
 #[derive(Clone)]
-pub(crate) struct Graph<'c> {
-    pub machine: Machine<'c>,
+pub(crate) struct Graph {
+    pub machine: Machine,
     /// The initial configuration.
     pub initial: Vec<u32>,
     /// Where runs begin. With `pending` writes, that is after their first process step.
@@ -43,12 +52,12 @@ pub(crate) struct Graph<'c> {
     keys: Table<u32>,
     /// By node and process, where the step that reads memory's own value goes.
     fresh: Vec<u32>,
-    arcs: Vec<Arc>,
+    arcs: Vec<PlainArc>,
     first_arcs: Vec<u32>,
 }
 
-impl<'c> Graph<'c> {
-    pub(super) fn new(mut machine: Machine<'c>) -> Self {
+impl Graph {
+    pub(super) fn new(mut machine: Machine) -> Self {
         Self {
             initial: machine.initial(),
             starts: Vec::new(),
@@ -107,7 +116,7 @@ impl<'c> Graph<'c> {
             self.fresh[from.index() * self.machine.processes() + process] = to.0;
         }
         let sibling = std::mem::replace(&mut self.first_arcs[to.index()], self.arcs.len() as u32);
-        self.arcs.push(Arc { from, process: process as u16, is_stale, sibling });
+        self.arcs.push(PlainArc { from, process: process as u16, is_stale, sibling });
     }
 
     pub fn fresh_step(&self, from: PlainId, process: usize) -> Option<PlainId> {
@@ -115,7 +124,7 @@ impl<'c> Graph<'c> {
         (to != NONE).then_some(PlainId(to))
     }
 
-    pub(super) fn arcs_into(&self, node: PlainId) -> impl Iterator<Item = &Arc> {
+    pub(super) fn arcs_into(&self, node: PlainId) -> impl Iterator<Item = &PlainArc> {
         let first = self.arcs.get(self.first_arcs[node.index()] as usize);
         std::iter::successors(first, |arc| self.arcs.get(arc.sibling as usize))
     }
@@ -132,7 +141,7 @@ impl<'c> Graph<'c> {
     pub(super) fn leading_to(
         &self,
         goals: &FixedBitSet,
-        follow: impl Fn(&Arc) -> bool,
+        follow: impl Fn(&PlainArc) -> bool,
         meter: &mut Meter,
     ) -> Result<FixedBitSet, Exhausted> {
         let mut found = goals.clone();

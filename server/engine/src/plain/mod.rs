@@ -1,18 +1,71 @@
 //! Verdicts for unbounded buffers, from a finite graph of plain configurations.
 //!
-//! Here a write changes memory at once, and a read may be *stale* instead, seeing what memory held
-//! some time ago. Place each write of a TSO run at its flush, with the steps that ran ahead of it
-//! right behind: stale reads then occur only in *blocks*, where one process writes and goes on to
-//! read and compute undisturbed. The graph has an arc for every read that might be stale, and a
-//! backward search tells which paths are real.
+//! # Runs without buffers
+//!
+//! Take a TSO run between two plain configurations. Move each write to the moment of its flush, and
+//! the reads and local steps that its process took after it, up to its next write, to just behind
+//! it if they came before that flush. Now a write changes memory at once, and a read may be *stale*
+//! instead: it returns what memory held when the read really happened. Each process keeps its own
+//! path, and the run its last configuration. The runs that come out are exactly those in which:
+//!
+//! 1. Stale reads occur only in *blocks*: a write, and then reads and local steps of the same
+//!    process, with no other step between.
+//! 2. The reads of one process see memories in the order in which those occurred.
+//! 3. A read sees nothing older than its process's last write to that address.
+//! 4. A read sees nothing older than its process's last fence or atomic, or than its last step
+//!    outside a block.
+//!
+//! Such a run turns back into a TSO run by moving each read to the memory that it saw, along with
+//! the steps of its process before it, and leaving the flushes where the writes stood.
+//!
+//! # Invariants
+//!
+//! - (G) [`Graph`] has a node for every reachable plain configuration, and an arc for every step of
+//!   such a run. An arc that is not stale can be taken whenever its node is reached. If the graph
+//!   `is_exact`, every node is reachable too. A path along stale arcs need not be real.
+//! - (P) The *past* of a process at a node holds every overwritten `(address, value)` that rules 1,
+//!   3 and 4 let it read there, on any run to the node. It ignores rule 2, so it may hold more.
+//!   `build.rs` finds the pasts as a least fixed point, and gives each of their values an arc.
+//! - (S) `search.rs` goes backward along arcs, and records each undone read as a *debt*: its
+//!   address must once have held one of the values that give this outcome. It enforces all four
+//!   rules, so a path is real exactly if it can be undone with no debt left.
+//! - (V) `proof.rs` draws verdicts only from (G) and (S), never from (P) alone.
+//!
+//! # An example
+//!
+//! In store buffering, `p` runs `x := 1; a := y` and `q` runs `y := 1; b := x`. The path to
+//! `a = b = 0` is `x := 1`, `a := y`, `y := 1`, `b := x`, and its last arc is stale, since memory
+//! has `x = 1` by then. The search goes backward:
+//!
+//! | Undone | Memory before it | Debts afterwards | Held |
+//! |---|---|---|---|
+//! | `q: b := x` | `x=1 y=1` | `q` owes `x = 0` | `q`, as it is inside a block |
+//! | `q: y := 1` | `x=1 y=0` | `q` owes `x = 0` | nobody: this write opens the block |
+//! | `p: a := y` | `x=1 y=0` | `q` owes `x = 0`; this memory pays `p`'s `y = 0` at once | nobody |
+//! | `p: x := 1` | `x=0 y=0` | none: this memory pays `q` | nobody |
+//!
+//! So the path is real. With a fence after `y := 1`, the second step to undo would be that fence,
+//! which is impossible while `q` owes.
+//!
+//! # What it resembles
+//!
+//! - Writes that act at once, with reads from a queue of older values, are the load-buffer
+//!   semantics of Abdulla, Atig, Bouajjani and Ngo, "The Benefits of Duality in Verifying
+//!   Concurrent Programs under TSO", CONCUR 2016. Debts play the part of its load buffers.
+//! - The backward search over states ordered by subsequence is the coverability algorithm for
+//!   well-structured systems: Abdulla, Čerāns, Jonsson and Tsay, LICS 1996.
+//! - That reachability under TSO is decidable at all is due to Atig, Bouajjani, Burckhardt and
+//!   Musuvathi, POPL 2010.
+//!
+//! The argument above does not depend on them.
 
 mod build;
 mod debts;
-mod facts;
 mod graph;
 mod pasts;
+mod proof;
 mod search;
 
 pub(crate) use build::Builder;
-pub(crate) use facts::{Facts, Needs, Verdicts};
 pub(crate) use graph::{Graph, PlainId};
+pub(crate) use proof::{GraphProof, ProofNeeds, Verdicts};

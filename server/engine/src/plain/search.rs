@@ -1,25 +1,33 @@
 //! The exact backward search.
 //!
 //! A state is a node, each process's debts from its earliest read to its latest, and at most one
-//! *held* process, whose step must be undone next because it is inside a block. A state that is
-//! covered by a visited one is dropped, and by Higman's lemma only finitely many are not.
+//! *held* process, whose step must be undone next because it is inside a block. The invariant is
+//! (S) of the parent module: a real run that arrives at the node, in a way that pays the debts,
+//! can go on along the steps that were undone.
+//!
+//! A state *covers* another at the same node if its hold is no stricter, and its debts are implied
+//! by a subsequence of the other's. Whatever pays the other then pays it too, so the other is
+//! dropped. There are finitely many nodes, holds and single debts, so by Higman's lemma only
+//! finitely many states are not covered, and every search ends.
 
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
-use super::build::StaleRead;
 use super::debts::{DebtId, Debts};
+use super::graph::StaleRead;
 use super::{Graph, PlainId};
-use crate::budget::{Budget, Lease, Meter, Stop};
-use crate::semantics::{Action, LocalId};
+use crate::Exhausted;
+use crate::budget::{Lease, Meter, RequestBudget, Stop};
+use crate::semantics::{LocalId, NextStep};
 
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Hold {
     Nobody,
-    /// While it owes.
+    /// This process has unpaid debts and its last undone step was not a write. Its reads are
+    /// then inside a block, where no other process moves, so its own step is undone next.
     Owing(u16),
     /// Until its write is undone, because that write has to be the last one flushed.
     UntilWrite(u16),
@@ -35,10 +43,10 @@ impl Hold {
 }
 
 #[derive(Clone, Copy)]
-struct State {
+struct SearchState {
     node: PlainId,
     hold: Hold,
-    /// Its debts, as a range of `Search::owed`.
+    /// Its debts, as a range of `BackwardSearch::owed`.
     start: u32,
     len: u32,
     /// The state visited before it at the same node.
@@ -47,7 +55,7 @@ struct State {
     signature: u64,
 }
 
-impl State {
+impl SearchState {
     fn free(node: PlainId) -> Self {
         Self { node, hold: Hold::Nobody, start: 0, len: 0, sibling: NONE, signature: 0 }
     }
@@ -58,13 +66,13 @@ enum Undone {
     Impossible,
     /// Nothing is left to explain.
     Free,
-    /// The debts are in `Search::next`.
+    /// The debts are in `BackwardSearch::next`.
     Owing(Hold),
 }
 
-pub(super) struct Search<'b> {
+pub(super) struct BackwardSearch {
     debts: Debts,
-    states: Vec<State>,
+    states: Vec<SearchState>,
     owed: Vec<DebtId>,
     /// For each node, its latest state.
     latest: Vec<u32>,
@@ -72,11 +80,11 @@ pub(super) struct Search<'b> {
     queues: Vec<VecDeque<u32>>,
     next: Vec<DebtId>,
     work: usize,
-    lease: Lease<'b>,
+    lease: Lease,
 }
 
-impl<'b> Search<'b> {
-    pub fn new(budget: &'b Budget) -> Self {
+impl BackwardSearch {
+    pub fn new(budget: &RequestBudget) -> Self {
         Self {
             debts: Debts::default(),
             states: Vec::new(),
@@ -89,11 +97,22 @@ impl<'b> Search<'b> {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.lease.bytes()
+    }
+
+    /// Moves its tables to the budget of a later request.
+    pub fn charge_to(&mut self, budget: &RequestBudget) -> Result<(), Exhausted> {
+        self.lease = budget.reserve(self.lease.bytes())?;
+        Ok(())
+    }
+
     /// Forgets the failed searches, which a larger graph may turn into successes.
     pub fn forget(&mut self) {
         self.roll_back(0);
     }
 
+    /// Forgets all states but the first `kept`.
     fn roll_back(&mut self, kept: usize) {
         for state in self.states.drain(kept..).rev() {
             self.latest[state.node.index()] = state.sibling;
@@ -102,8 +121,9 @@ impl<'b> Search<'b> {
         self.queues.iter_mut().for_each(VecDeque::clear);
     }
 
-    /// Whether a stale read can happen, in a graph whose nodes are all reachable. The states of a
-    /// search that fails stay visited.
+    /// Whether a stale read can happen, in a graph whose nodes are all reachable: any state with
+    /// nothing left to explain then ends the search. The states of a search that fails stay
+    /// visited, since they lead to no such state, and so nor does any that they cover.
     pub fn proves(
         &mut self,
         graph: &Graph,
@@ -127,7 +147,7 @@ impl<'b> Search<'b> {
         meter: &mut Meter,
         until: u64,
     ) -> Result<bool, Stop> {
-        if self.step_back(graph, State::free(read.from), read.from, read.process, read.to) {
+        if self.step_back(graph, SearchState::free(read.from), read.from, read.process, read.to) {
             return Ok(true);
         }
         while let Some(state) = self.pop(meter, until)? {
@@ -181,7 +201,7 @@ impl<'b> Search<'b> {
             let (state, only) = match stale_arcs.pop() {
                 Some((node, arc)) => {
                     meter.tick_until(1 + std::mem::take(&mut self.work), until)?;
-                    (State::free(node), Some(arc))
+                    (SearchState::free(node), Some(arc))
                 }
                 None => match self.pop(meter, until)? {
                     Some(state) if found.contains(state.node.index()) => continue,
@@ -202,12 +222,13 @@ impl<'b> Search<'b> {
         }
     }
 
-    fn pop(&mut self, meter: &mut Meter, until: u64) -> Result<Option<State>, Stop> {
+    /// The next state to expand, if any is left.
+    fn pop(&mut self, meter: &mut Meter, until: u64) -> Result<Option<SearchState>, Stop> {
         meter.tick_until(1 + std::mem::take(&mut self.work), until)?;
-        let states = self.states.len() * (size_of::<State>() + 4) + 4 * self.latest.len();
+        let states = self.states.len() * (size_of::<SearchState>() + 4) + 4 * self.latest.len();
         self.lease.cover(states + size_of_val(&self.owed[..]) + self.debts.bytes())?;
         if self.owed.len() >= NONE as usize / 2 {
-            return Err(crate::Exhausted::Memory.into());
+            return Err(Exhausted::Memory.into());
         }
         let next = self.queues.iter_mut().find_map(VecDeque::pop_front);
         Ok(next.map(|state| self.states[state as usize]))
@@ -217,7 +238,7 @@ impl<'b> Search<'b> {
     fn step_back(
         &mut self,
         graph: &Graph,
-        state: State,
+        state: SearchState,
         from: PlainId,
         process: u16,
         after: LocalId,
@@ -233,10 +254,21 @@ impl<'b> Search<'b> {
         }
     }
 
+    /// Undoes the step of `process` that leads from the node `from` to the node of `state`, and
+    /// leaves the process in the local state `after`. The new debts are put in `self.next`.
+    ///
+    /// 1. The step changes its own process's debts. A read adds one at the front: the values that
+    ///    lead to `after`. A write settles all those on its address, since the reads behind them
+    ///    came from the buffer. A fence or atomic is impossible while any is left, since no later
+    ///    read can see memory from before it.
+    /// 2. Memory at `from` pays what it can. A process reads memories in the order in which they
+    ///    occur, so going backward only its latest debt can be paid. Paying at the first chance is
+    ///    never worse than waiting, since it leaves more of the past for the others.
+    /// 3. What is left decides whose step may be undone next.
     fn undo(
         &mut self,
         graph: &Graph,
-        state: State,
+        state: SearchState,
         from: PlainId,
         process: u16,
         after: LocalId,
@@ -247,22 +279,24 @@ impl<'b> Search<'b> {
         let (machine, key) = (&graph.machine, graph.key(from));
         let before = machine.local(key, process.into());
         let action = match machine.oldest_write(key, process.into()) {
-            Some(write) => Action::Write(write, before),
-            None => machine.locals.known_action(before),
+            Some(write) => NextStep::Write(write, before),
+            None => machine.locals.known_next_step(before),
         };
         let owes = |list: &[DebtId]| list.iter().any(|debt| debt.owner == process);
         let mut awaits_write = state.hold == Hold::UntilWrite(process);
+        // 1. The step itself.
         match action {
-            Action::Read(address) => {
+            NextStep::Read(address) => {
                 let work = &mut self.work;
                 if let Some(debt) = debts.of_read(graph, process, address, (before, after), work) {
                     let front = next.partition_point(|other| other.owner < process);
+                    // The memory that pays the next read would pay this one as well.
                     if !next.get(front).is_some_and(|&other| debts.implies(other, debt)) {
                         next.insert(front, debt);
                     }
                 }
             }
-            Action::Write(write, _) => {
+            NextStep::Write(write, _) => {
                 // The later reads of this address that are still owed came from the buffer.
                 let is_own =
                     |it: &DebtId| it.owner == process && debts.address(*it) == write.address;
@@ -272,12 +306,13 @@ impl<'b> Search<'b> {
                 next.retain(|debt| !is_own(debt));
                 awaits_write = false;
             }
-            Action::Fence(_) | Action::Atomic(_) if awaits_write || owes(next) => {
+            NextStep::Fence(_) | NextStep::Atomic(_) if awaits_write || owes(next) => {
                 return Undone::Impossible;
             }
-            Action::Fence(_) | Action::Atomic(_) | Action::Local(_) | Action::Stopped => {}
+            NextStep::Fence(_) | NextStep::Atomic(_) | NextStep::Local(_) | NextStep::Stopped => {}
         }
-        // Each process's latest reads are paid as soon as this memory matches them.
+        // 2. Each process's latest reads are paid as soon as this memory matches them. A debt that
+        // neither this memory nor the process's past can pay makes the state hopeless.
         let memory = machine.memory(key);
         let mut unpaid_owner = None;
         for index in (0..next.len()).rev() {
@@ -291,11 +326,16 @@ impl<'b> Search<'b> {
                 return Undone::Impossible;
             }
         }
-        let hold = match action {
-            _ if awaits_write => Hold::UntilWrite(process),
-            Action::Read(_) | Action::Local(_) if owes(next) => Hold::Owing(process),
-            _ if next.is_empty() => return Undone::Free,
-            _ => return Undone::Owing(Hold::Nobody),
+        // 3. A process that still owes is inside a block, unless this step was the write that
+        // opens one. Nobody else moves within a block, so its own step must be undone next.
+        let hold = if awaits_write {
+            Hold::UntilWrite(process)
+        } else if !matches!(action, NextStep::Write(..)) && owes(next) {
+            Hold::Owing(process)
+        } else if next.is_empty() {
+            return Undone::Free;
+        } else {
+            return Undone::Owing(Hold::Nobody);
         };
         match graph.pasts.can_be_in_block(from, process.into()) {
             true => Undone::Owing(hold),
@@ -325,7 +365,7 @@ impl<'b> Search<'b> {
         }
         let id = self.states.len() as u32;
         let (start, len) = (self.owed.len() as u32, self.next.len());
-        self.states.push(State { node, hold, start, len: len as u32, sibling, signature });
+        self.states.push(SearchState { node, hold, start, len: len as u32, sibling, signature });
         self.owed.extend_from_slice(&self.next);
         self.latest[node.index()] = id;
         self.queues.resize_with(self.queues.len().max(len + 1), VecDeque::new);

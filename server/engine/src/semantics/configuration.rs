@@ -1,6 +1,7 @@
 //! A configuration that changes in place, for following a single run.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use ptso_program::{Address, ProcessId, Value, Write};
 
@@ -18,7 +19,7 @@ pub(crate) struct Unpacked {
 
 impl Unpacked {
     pub fn initial(locals: &mut Locals) -> Self {
-        let program = locals.context.program;
+        let program = Arc::clone(&locals.context.program);
         let processes = &program.processes;
         Self {
             locals: (0..processes.len()).map(|p| locals.initial(ProcessId::from(p))).collect(),
@@ -39,7 +40,8 @@ impl Unpacked {
 
     #[inline]
     pub fn step(&mut self, locals: &mut Locals, process: usize) -> Option<Step> {
-        let mut view = View { buffer: &mut self.buffers[process], memory: &mut self.memory };
+        let mut view =
+            UnpackedStorage { buffer: &mut self.buffers[process], memory: &mut self.memory };
         let step = locals.step(self.locals[process], &mut view)?;
         self.locals[process] = step.next;
         self.last = Some(process);
@@ -55,12 +57,12 @@ impl Unpacked {
     }
 }
 
-struct View<'a> {
+struct UnpackedStorage<'a> {
     buffer: &'a mut VecDeque<Write>,
     memory: &'a mut [Value],
 }
 
-impl Storage for View<'_> {
+impl Storage for UnpackedStorage<'_> {
     fn has_pending(&self) -> bool {
         !self.buffer.is_empty()
     }

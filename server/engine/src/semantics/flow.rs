@@ -1,12 +1,11 @@
 //! The control-flow graph of one process, without the branches that can never be taken.
 
-use fixedbitset::FixedBitSet;
-use ptso_program::{Atomic, Expr, Op, Operand, Pc, Process, Value};
+use ptso_program::{Atomic, ControlFlow, Expr, Op, Operand, Pc, Process, Value};
 
 use super::registers::{Registers, analyse};
 
 pub(crate) struct Flow {
-    predecessors: Vec<Vec<Pc>>,
+    pub graph: ControlFlow,
     /// The statements that may fault, as far as ranges show.
     pub risky: Vec<Pc>,
     pub terms: Vec<Pc>,
@@ -14,42 +13,21 @@ pub(crate) struct Flow {
 
 impl Flow {
     pub fn new(process: &Process, domain: Value, most_work: usize) -> Self {
-        let predecessors = vec![Vec::new(); process.code.len()];
-        let mut flow = Self { predecessors, risky: Vec::new(), terms: Vec::new() };
+        let mut successors = vec![Vec::new(); process.code.len()];
+        let (mut risky, mut terms) = (Vec::new(), Vec::new());
         for (pc, (instruction, registers)) in
             process.code.iter().zip(analyse(process, domain, most_work)).enumerate()
         {
             let (pc, Some(registers)) = (Pc::from(pc), registers) else { continue };
-            for (next, _) in registers.successors(instruction) {
-                flow.predecessors[next.index()].push(pc);
-            }
+            successors[pc.index()].extend(registers.successors(instruction).iter().map(|it| it.0));
             if can_fault(&registers, &instruction.op) {
-                flow.risky.push(pc);
+                risky.push(pc);
             }
             if instruction.op == Op::Term {
-                flow.terms.push(pc);
+                terms.push(pc);
             }
         }
-        flow
-    }
-
-    pub fn len(&self) -> usize {
-        self.predecessors.len()
-    }
-
-    /// The places with a path to one of `ends` that runs only statements that it may `cross`.
-    pub fn leading_to(&self, ends: &[Pc], cross: impl Fn(Pc) -> bool) -> FixedBitSet {
-        let mut found = FixedBitSet::with_capacity(self.len());
-        found.extend(ends.iter().map(|pc| pc.index()));
-        let mut stack = ends.to_vec();
-        while let Some(pc) = stack.pop() {
-            for &before in &self.predecessors[pc.index()] {
-                if cross(before) && !found.put(before.index()) {
-                    stack.push(before);
-                }
-            }
-        }
-        found
+        Self { graph: ControlFlow::new(process.start, successors), risky, terms }
     }
 }
 

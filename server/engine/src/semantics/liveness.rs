@@ -1,10 +1,10 @@
 //! Which registers can still be read. Zeroing the others merges states with equal futures.
 
 use fixedbitset::FixedBitSet;
-use ptso_program::{Op, Operand, Pc, Process, RegisterId};
+use ptso_program::{Operand, Pc, Process, RegisterId};
 
 use super::Flow;
-use crate::goal::Watched;
+use crate::conditions::Watched;
 
 /// The analysis is quadratic. Past its share of this many register-statement pairs, a process
 /// keeps every register live.
@@ -38,8 +38,8 @@ impl Liveness {
                 Watched::Never => {}
             }
             let register = RegisterId::from(register);
-            let keeps = |pc: Pc| assigned(&process.code[pc.index()].op) != Some(register);
-            mortal.push((register, flow.leading_to(&readers, keeps)));
+            let keeps = |pc: Pc| process.code[pc.index()].op.assigned_register() != Some(register);
+            mortal.push((register, flow.graph.leading_to(&readers, keeps)));
         }
         Self { mortal }
     }
@@ -50,13 +50,5 @@ impl Liveness {
             .iter()
             .filter(move |(_, live)| !place.is_some_and(|pc| live.contains(pc.index())))
             .map(|(register, _)| *register)
-    }
-}
-
-fn assigned(op: &Op) -> Option<RegisterId> {
-    match op {
-        Op::Assign { register, .. } => Some(*register),
-        Op::Atomic { result, .. } => *result,
-        _ => None,
     }
 }

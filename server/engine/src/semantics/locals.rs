@@ -2,6 +2,8 @@
 //!
 //! A statement is executed once for each local state and value read; after that it is a lookup.
 
+use std::sync::Arc;
+
 use ptso_program::{Address, Fault, Op, Pc, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
@@ -22,7 +24,7 @@ impl LocalId {
 
 /// What a process does next, as far as its own state decides it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+pub(crate) enum NextStep {
     /// At `end` or `fault`.
     Stopped,
     Local(LocalId),
@@ -34,13 +36,13 @@ pub(crate) enum Action {
 }
 
 #[derive(Clone)]
-struct State {
+struct LocalState {
     process: ProcessId,
     pc: Pc,
     fault: Option<Fault>,
     ended: bool,
     /// The action and its cost, once asked for.
-    action: Option<(Action, u64)>,
+    action: Option<(NextStep, u64)>,
     /// The successors after reading a small value, as most reads do.
     after_small: [u32; SMALL],
 }
@@ -52,18 +54,23 @@ const UNKNOWN: u32 = u32::MAX;
 const HEADER: usize = 3;
 
 #[derive(Clone)]
-pub(crate) struct Locals<'c> {
-    pub context: &'c Context<'c>,
+pub(crate) struct Locals {
+    pub context: Arc<Context>,
     table: Table<Value>,
-    states: Vec<State>,
+    states: Vec<LocalState>,
     resumed: FxHashMap<(LocalId, Value), (LocalId, Value)>,
 }
 
-impl<'c> Locals<'c> {
-    pub fn new(context: &'c Context<'c>) -> Self {
+impl Locals {
+    pub fn new(context: &Arc<Context>) -> Self {
         let registers = context.program.processes.iter().map(|process| process.registers.len());
         let table = Table::new(HEADER + registers.max().unwrap_or(0));
-        Self { context, table, states: Vec::new(), resumed: FxHashMap::default() }
+        Self {
+            context: Arc::clone(context),
+            table,
+            states: Vec::new(),
+            resumed: FxHashMap::default(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -103,22 +110,22 @@ impl<'c> Locals<'c> {
 
     /// The next action, and its cost unless it is a read that the buffer serves.
     #[inline]
-    pub fn action(&mut self, local: LocalId) -> (Action, u64) {
+    pub fn next_step(&mut self, local: LocalId) -> (NextStep, u64) {
         match self.states[local.index()].action {
             Some(known) => known,
-            None => self.find_action(local),
+            None => self.find_next_step(local),
         }
     }
 
     /// The action of a state that has already been stepped from.
-    pub fn known_action(&self, local: LocalId) -> Action {
+    pub fn known_next_step(&self, local: LocalId) -> NextStep {
         self.states[local.index()].action.expect("an edge leaves this state").0
     }
 
     /// The cost of this state's read when the buffer serves it.
     pub fn forward_cost(&self, local: LocalId) -> u64 {
         let state = &self.states[local.index()];
-        let program = self.context.program;
+        let program = &self.context.program;
         program.process(state.process).code[state.pc.index()].cost.unwrap_or(program.costs.forward)
     }
 
@@ -156,30 +163,34 @@ impl<'c> Locals<'c> {
     }
 
     #[cold]
-    fn find_action(&mut self, local: LocalId) -> (Action, u64) {
-        let State { process, pc, fault, ended, .. } = self.states[local.index()];
-        let program = self.context.program;
+    fn find_next_step(&mut self, local: LocalId) -> (NextStep, u64) {
+        let LocalState { process, pc, fault, ended, .. } = self.states[local.index()];
+        let program = Arc::clone(&self.context.program);
         let instruction = &program.process(process).code[pc.index()];
         let costs = &program.costs;
         let (action, cost) = if ended || fault.is_some() {
-            (Action::Stopped, 0)
+            (NextStep::Stopped, 0)
         } else {
-            match (self.execute(local, None), &instruction.op) {
-                (Err(Interrupt::Load(address)), Op::Atomic { .. }) => {
-                    (Action::Atomic(address), costs.atomic)
-                }
-                (Err(Interrupt::Load(address)), _) => (Action::Read(address), costs.read),
-                (result, op) => {
-                    let written = result.as_ref().ok().and_then(|done| done.written);
-                    let next = self.finish(local, result);
-                    match (op, written) {
-                        (Op::Atomic { .. }, _) => (Action::Fence(next), costs.atomic),
-                        (Op::Fence, _) => (Action::Fence(next), costs.fence),
-                        (_, Some(write)) => (Action::Write(write, next), costs.write),
-                        (Op::Write { .. }, None) => (Action::Local(next), costs.write),
-                        (_, None) => (Action::Local(next), costs.local),
-                    }
-                }
+            let result = self.execute(local, None);
+            let (load, written) = match &result {
+                Ok(done) => (None, done.written),
+                Err(Interrupt::Load(address)) => (Some(*address), None),
+                Err(Interrupt::Fault(_)) => (None, None),
+            };
+            let next = || self.finish(local, result);
+            match (&instruction.op, load, written) {
+                (Op::Atomic { .. }, Some(address), _) => (NextStep::Atomic(address), costs.atomic),
+                (Op::Atomic { .. }, None, _) => (NextStep::Fence(next()), costs.atomic),
+                (Op::Fence, ..) => (NextStep::Fence(next()), costs.fence),
+                (Op::Write { .. }, _, Some(write)) => (NextStep::Write(write, next()), costs.write),
+                (Op::Write { .. }, _, None) => (NextStep::Local(next()), costs.write),
+                (
+                    Op::Assign { .. } | Op::Branch { .. } | Op::Assert(_) | Op::Skip | Op::Term,
+                    ..,
+                ) => match load {
+                    Some(address) => (NextStep::Read(address), costs.read),
+                    None => (NextStep::Local(next()), costs.local),
+                },
             }
         };
         let found = (action, instruction.cost.unwrap_or(cost));
@@ -189,7 +200,7 @@ impl<'c> Locals<'c> {
 
     fn execute(&self, local: LocalId, loaded: Option<Value>) -> Result<Executed, Interrupt> {
         let state = &self.states[local.index()];
-        let program = self.context.program;
+        let program = &self.context.program;
         Execution { domain: program.domain, registers: self.registers(local), loaded }
             .run(&program.process(state.process).code[state.pc.index()])
     }
@@ -237,7 +248,7 @@ impl<'c> Locals<'c> {
         if is_new {
             let ended = self.context.program.process(process).code[pc.index()].op == Op::Term;
             let after_small = [UNKNOWN; SMALL];
-            self.states.push(State { process, pc, fault, ended, action: None, after_small });
+            self.states.push(LocalState { process, pc, fault, ended, action: None, after_small });
         }
         LocalId(id)
     }

@@ -13,7 +13,7 @@ mod step;
 pub(crate) use configuration::Unpacked;
 pub(crate) use flow::Flow;
 pub(crate) use liveness::Liveness;
-pub(crate) use locals::{Action, LocalId, Locals};
+pub(crate) use locals::{LocalId, Locals, NextStep};
 pub(crate) use odds::{Laziness, UpdateWords, Weights};
 pub(crate) use range::Range;
 pub(crate) use step::{Effect, Storage};

@@ -104,7 +104,7 @@ impl Registers {
             }
             Op::Assign { register, value } => Some((*register, self.range(value))),
             Op::Atomic { result, .. } => result.map(|register| (register, self.anything())),
-            _ => None,
+            Op::Write { .. } | Op::Fence | Op::Skip | Op::Assert(_) => None,
         };
         let mut after = self.clone();
         if let Some((register, Range { min, max, .. })) = assigned
@@ -141,7 +141,7 @@ impl Registers {
                 }
                 _ => Some(self),
             },
-            _ => Some(self),
+            Expr::Constant(_) | Expr::Leaf(_) | Expr::Unary(UnaryOp::Negate, _) => Some(self),
         }
     }
 

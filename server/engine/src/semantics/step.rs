@@ -2,7 +2,7 @@
 
 use ptso_program::{Address, Value, Write};
 
-use super::{Action, LocalId, Locals};
+use super::{LocalId, Locals, NextStep};
 use crate::Model;
 
 /// Memory and one store buffer, as that buffer's process sees them.
@@ -31,13 +31,13 @@ pub(crate) struct Step {
     pub effect: Effect,
 }
 
-impl Locals<'_> {
+impl Locals {
     #[inline]
     pub fn is_enabled(&mut self, local: LocalId, has_pending: bool) -> bool {
-        match self.action(local).0 {
-            Action::Stopped => false,
-            Action::Fence(_) | Action::Atomic(_) => !has_pending,
-            Action::Local(_) | Action::Write(..) | Action::Read(_) => true,
+        match self.next_step(local).0 {
+            NextStep::Stopped => false,
+            NextStep::Fence(_) | NextStep::Atomic(_) => !has_pending,
+            NextStep::Local(_) | NextStep::Write(..) | NextStep::Read(_) => true,
         }
     }
 
@@ -47,19 +47,19 @@ impl Locals<'_> {
         if !self.is_enabled(local, storage.has_pending()) {
             return None;
         }
-        let (action, mut cost) = self.action(local);
+        let (action, mut cost) = self.next_step(local);
         let (next, effect) = match action {
-            Action::Stopped => return None,
-            Action::Local(next) => (next, Effect::Local),
-            Action::Fence(next) => (next, Effect::Fence),
-            Action::Write(write, next) => {
+            NextStep::Stopped => return None,
+            NextStep::Local(next) => (next, Effect::Local),
+            NextStep::Fence(next) => (next, Effect::Fence),
+            NextStep::Write(write, next) => {
                 match self.context.model {
                     Model::Tso => storage.enqueue(write),
                     Model::Sc => storage.store(write),
                 }
                 (next, Effect::Write(write))
             }
-            Action::Read(address) => {
+            NextStep::Read(address) => {
                 let own = storage.forwarded(address);
                 if own.is_some() {
                     cost = self.forward_cost(local);
@@ -68,7 +68,7 @@ impl Locals<'_> {
                 let effect = Effect::Read { address, value, forwarded: own.is_some() };
                 (self.after_read(local, value), effect)
             }
-            Action::Atomic(address) => {
+            NextStep::Atomic(address) => {
                 let old = storage.load(address);
                 let (next, new) = self.after_atomic(local, old);
                 storage.store(Write { address, value: new });

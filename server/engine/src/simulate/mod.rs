@@ -3,6 +3,7 @@
 mod tally;
 mod walker;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ptso_program::{Condition, Program};
@@ -10,8 +11,9 @@ use statrs::function::beta::beta_reg;
 
 pub(crate) use self::tally::Sampler;
 use self::tally::Tally;
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::budget::RequestBudget;
+use crate::conditions::watched_registers;
+use crate::context::{Context, Origin};
 use crate::workers::Workers;
 use crate::{Exhausted, Interval, Options};
 
@@ -58,8 +60,9 @@ pub fn simulate(
     options: &Options,
     progress: &mut dyn FnMut(&Simulation),
 ) -> Simulation {
-    let budget = Budget::new(options);
-    let context = Context::new(program, conditions, options.model, options.reductions);
+    let budget = RequestBudget::new(options);
+    let (program, watched) = (Arc::new(program.clone()), watched_registers(program, conditions));
+    let context = Context::new(&program, Origin::Given, watched, options.model, options.reductions);
     let workers = Workers::new(options.threads);
     let watched: Vec<&Condition> = conditions.iter().collect();
     let mut shares: Vec<Share> = (0..workers.count())
@@ -104,10 +107,10 @@ struct Share<'c> {
 impl<'c> Share<'c> {
     fn sample(
         &mut self,
-        context: &'c Context<'c>,
+        context: &'c Arc<Context>,
         conditions: &[&'c Condition],
         sampling: &Sampling,
-        budget: &'c Budget,
+        budget: &'c RequestBudget,
     ) -> Result<Tally, Exhausted> {
         let mut tally = Tally::new(conditions.len());
         let mut meter = budget.meter();

@@ -1,12 +1,14 @@
 //! Follows sampled runs and counts what they meet.
 
+use std::sync::Arc;
+
 use ptso_program::Condition;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::walker::Walker;
 use crate::Exhausted;
-use crate::budget::{Budget, Lease, Meter};
+use crate::budget::{Lease, Meter, RequestBudget};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
 use crate::semantics::Unpacked;
@@ -43,7 +45,7 @@ impl Tally {
 }
 
 pub(crate) struct Sampler<'c> {
-    walker: Walker<'c>,
+    walker: Walker,
     initial: Unpacked,
     goals: Vec<Goal<'c>>,
     /// For each process, the goals about it alone; last, the goals about several.
@@ -52,7 +54,7 @@ pub(crate) struct Sampler<'c> {
     open: Vec<Vec<usize>>,
     /// For each local state, the last run that was in it. A second visit decides nothing new.
     visited: Vec<u64>,
-    lease: Lease<'c>,
+    lease: Lease,
 }
 
 impl<'c> Sampler<'c> {
@@ -60,9 +62,9 @@ impl<'c> Sampler<'c> {
     const BLOATED: usize = 32 << 20;
 
     pub fn new(
-        context: &'c Context<'c>,
+        context: &'c Arc<Context>,
         conditions: &[&'c Condition],
-        budget: &'c Budget,
+        budget: &'c RequestBudget,
     ) -> Result<Self, Exhausted> {
         let mut walker = Walker::new(context);
         let initial = Unpacked::initial(&mut walker.locals);

@@ -1,5 +1,7 @@
 //! Takes random transitions, with the odds of the chain.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
@@ -16,8 +18,8 @@ pub(super) struct Transition {
     pub cost: u64,
 }
 
-pub(super) struct Walker<'c> {
-    pub locals: Locals<'c>,
+pub(super) struct Walker {
+    pub locals: Locals,
     words: UpdateWords,
     /// Word counts by packed buffer sizes, since sorting sizes for every flush would be slow.
     packed_words: FxHashMap<u64, f64>,
@@ -27,8 +29,8 @@ pub(super) struct Walker<'c> {
     sums: Vec<f64>,
 }
 
-impl<'c> Walker<'c> {
-    pub fn new(context: &'c Context<'c>) -> Self {
+impl Walker {
+    pub fn new(context: &Arc<Context>) -> Self {
         Self {
             locals: Locals::new(context),
             words: UpdateWords::default(),
@@ -50,11 +52,10 @@ impl<'c> Walker<'c> {
         rng: &mut Xoshiro256PlusPlus,
         meter: &mut Meter,
     ) -> Result<Option<Transition>, Exhausted> {
-        let context = self.locals.context;
         let mut total = 0.0;
         for (process, sum) in self.sums.iter_mut().enumerate() {
             if configuration.is_enabled(&mut self.locals, process) {
-                total += context.weights.of(process, configuration.last);
+                total += self.locals.context.weights.of(process, configuration.last);
             }
             *sum = total;
         }
@@ -71,7 +72,7 @@ impl<'c> Walker<'c> {
         if pending == 0 {
             return Ok(transition.stepper.is_some().then_some(transition));
         }
-        let laziness = context.laziness.filter(|it| it.applies(pending as u32));
+        let laziness = self.locals.context.laziness.filter(|it| it.applies(pending as u32));
         if laziness.is_none_or(|it| rng.random::<f64>() >= it.skip) {
             self.update(configuration, pending, rng, meter)?;
         }

@@ -188,7 +188,7 @@ fn improve(
 mod tests {
     use super::bound;
     use crate::Options;
-    use crate::budget::Budget;
+    use crate::budget::RequestBudget;
     use crate::rounding::Bounds;
     use crate::solve::block::Block;
 
@@ -197,7 +197,7 @@ mod tests {
         // From position k of 1..=n, a fair walk takes k·(n + 1 − k) steps to leave.
         let len = 100;
         let block = Block::fair_walk(len);
-        let budget = Budget::new(&Options::default());
+        let budget = RequestBudget::new(&Options::default());
         let sides = vec![Bounds::both(1.0); len];
         let (bounds, is_tight) =
             bound(&block, &sides, 1e-7, 256, &mut budget.meter()).unwrap().unwrap();

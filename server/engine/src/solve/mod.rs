@@ -5,14 +5,14 @@
 //! get their turns too.
 
 mod block;
+mod block_solver;
 mod eliminate;
 mod krylov;
-mod relay;
 mod sweep;
 
 use self::block::Block;
+use self::block_solver::BlockSolver;
 use self::eliminate::Factors;
-use self::relay::Relay;
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::chain::{Chain, Component, Components, NodeId};
@@ -102,7 +102,7 @@ impl Solver {
             }
             (sum.guarded() / leaving).widened((2 * chain.roundings() + terms + 4) as f64)
         };
-        let mut factors = chain.machine.context().reductions.elimination.then_some(factors);
+        let reductions = chain.machine.context().reductions;
         let mut sides = Vec::new();
         for component in components.iter() {
             meter.tick(1)?;
@@ -120,8 +120,8 @@ impl Solver {
                 meter.tick(1)?;
                 sides.push(outside(values, node, &is_inside));
             }
-            let relay = Relay::new(block, factors.as_deref_mut(), tolerance);
-            self.was_rough |= !relay.bound(&mut sides, self.patience, meter)?;
+            let solver = BlockSolver::new(block, factors, reductions, tolerance);
+            self.was_rough |= !solver.bound(&mut sides, self.patience, meter)?;
             for (node, &value) in nodes.iter().zip(&sides) {
                 values[node.index()] = value;
             }

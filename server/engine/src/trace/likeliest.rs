@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use ptso_program::Condition;
 
 use super::TraceGoal;
 use crate::Interval;
-use crate::analysis::{Knowledge, machine_for};
-use crate::budget::{Budget, Meter, Stop};
+use crate::analysis::{ProvedGraph, machine_for};
+use crate::budget::{Meter, RequestBudget, Stop};
 use crate::chain::{Chain, Edge, Move, NodeId, Sinks, Update};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
@@ -16,33 +17,33 @@ use crate::packed::Machine;
 use crate::rounding::{Bounds, CERTAIN};
 use crate::semantics::UpdateWords;
 
-pub(super) struct Run {
+pub(super) struct FoundRun {
     pub moves: Vec<Move>,
     pub probability: Interval,
     /// Its last configuration, with all buffers flushed.
     pub flushed: Vec<u32>,
 }
 
-/// A hit is where the run ends, and the dead sink takes what it must not or need not pass.
-/// Hits come only when the update step ends, so that the run's last word is part of it.
-struct Ends<'c> {
+/// A hit is where the run sinks, and the dead sink takes what it must not or need not pass.
+/// Hits come only when the update step sinks, so that the run's last word is part of it.
+struct TraceSinks<'c> {
     goal: Goal<'c>,
     kind: TraceGoal,
-    knowledge: Option<Knowledge<'c>>,
+    proved: Option<ProvedGraph>,
 }
 
-impl Ends<'_> {
+impl TraceSinks<'_> {
     fn is_dead(&mut self, machine: &Machine, key: &[u32]) -> bool {
-        let is_known_dead = |(finished, facts): &Knowledge| {
+        let is_known_dead = |ProvedGraph { finished, proof }: &ProvedGraph| {
             machine.pending(key) == 0
-                && finished.graph.find(key).is_some_and(|node| facts.dead.contains(node.index()))
+                && finished.graph.find(key).is_some_and(|node| proof.dead.contains(node.index()))
         };
         self.goal.status(machine, key) == Status::Impossible
-            || self.knowledge.as_ref().is_some_and(is_known_dead)
+            || self.proved.as_ref().is_some_and(is_known_dead)
     }
 }
 
-impl Sinks for Ends<'_> {
+impl Sinks for TraceSinks<'_> {
     fn on_entry(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
         (self.kind == TraceGoal::Reach && self.is_dead(machine, key)).then_some(NodeId::DEAD)
     }
@@ -59,19 +60,19 @@ impl Sinks for Ends<'_> {
 }
 
 #[derive(Clone, Copy)]
-struct Label {
+struct BestPath {
     /// Minus the logarithm of the best probability so far.
     distance: f64,
     parent: NodeId,
     edge: u32,
 }
 
-const UNREACHED: Label = Label { distance: f64::INFINITY, parent: NodeId::DEAD, edge: 0 };
+const UNREACHED: BestPath = BestPath { distance: f64::INFINITY, parent: NodeId::DEAD, edge: 0 };
 
 pub(super) struct Likeliest<'c> {
-    chain: Chain<'c>,
-    ends: Ends<'c>,
-    labels: Vec<Label>,
+    chain: Chain,
+    sinks: TraceSinks<'c>,
+    paths: Vec<BestPath>,
     /// Distances are not negative, so their bits sort as they do.
     queue: BinaryHeap<Reverse<(u64, NodeId)>>,
     words: UpdateWords,
@@ -79,24 +80,24 @@ pub(super) struct Likeliest<'c> {
 
 impl<'c> Likeliest<'c> {
     pub fn new(
-        context: &'c Context<'c>,
+        context: &'c Arc<Context>,
         condition: &'c Condition,
         kind: TraceGoal,
-        knowledge: Option<Knowledge<'c>>,
-        budget: &'c Budget,
+        proved: Option<ProvedGraph>,
+        budget: &'c RequestBudget,
     ) -> Self {
-        let machine = machine_for(context, knowledge.as_ref());
-        let mut ends = Ends { goal: Goal::new(context, condition), kind, knowledge };
-        // The chain's headroom holds the labels and the queue.
-        let chain = Chain::new(machine, &mut ends, budget.lease());
-        let mut labels = vec![UNREACHED; chain.len()];
-        labels[chain.root().index()].distance = 0.0;
+        let machine = machine_for(context, proved.as_ref());
+        let mut sinks = TraceSinks { goal: Goal::new(context, condition), kind, proved };
+        // The chain's headroom holds the paths and the queue.
+        let chain = Chain::new(machine, &mut sinks, budget.lease());
+        let mut paths = vec![UNREACHED; chain.len()];
+        paths[chain.root().index()].distance = 0.0;
         let queue = BinaryHeap::from([Reverse((0, chain.root()))]);
-        Self { chain, ends, labels, queue, words: UpdateWords::default() }
+        Self { chain, sinks, paths, queue, words: UpdateWords::default() }
     }
 
     /// Searches until the meter reads `until`. It can be called again.
-    pub fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<Run>, Stop> {
+    pub fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<FoundRun>, Stop> {
         loop {
             meter.tick_until(1, until)?;
             let Some(Reverse((_, node))) = self.queue.pop() else { return Ok(None) };
@@ -106,26 +107,26 @@ impl<'c> Likeliest<'c> {
             if !self.chain.is_frontier(node) {
                 continue;
             }
-            self.chain.expand(node, &mut self.ends, meter)?;
-            self.labels.resize(self.chain.len(), UNREACHED);
-            let so_far = self.labels[node.index()].distance;
+            self.chain.expand(node, &mut self.sinks, meter)?;
+            self.paths.resize(self.chain.len(), UNREACHED);
+            let so_far = self.paths[node.index()].distance;
             for (index, (next, edge)) in self.chain.edges(node).enumerate() {
                 let probability = probability(&self.chain, &mut self.words, next, edge);
                 let distance = so_far + (-probability.ln()).max(0.0);
-                if next != NodeId::DEAD && distance < self.labels[next.index()].distance {
-                    self.labels[next.index()] =
-                        Label { distance, parent: node, edge: index as u32 };
+                if next != NodeId::DEAD && distance < self.paths[next.index()].distance {
+                    self.paths[next.index()] =
+                        BestPath { distance, parent: node, edge: index as u32 };
                     self.queue.push(Reverse((distance.to_bits(), next)));
                 }
             }
         }
     }
 
-    fn read_back(&mut self) -> Run {
+    fn read_back(&mut self) -> FoundRun {
         let (mut moves, mut chance) = (Vec::new(), Bounds::both(CERTAIN));
         let mut node = NodeId::HIT;
         while node != self.chain.root() {
-            let Label { parent, edge, .. } = self.labels[node.index()];
+            let BestPath { parent, edge, .. } = self.paths[node.index()];
             if let Some((_, edge)) = self.chain.edges(parent).nth(edge as usize) {
                 moves.push(edge.action);
                 chance = chance * probability(&self.chain, &mut self.words, node, edge);
@@ -134,11 +135,11 @@ impl<'c> Likeliest<'c> {
             node = parent;
         }
         moves.reverse();
-        let mut flushed = self.chain.key(self.labels[NodeId::HIT.index()].parent).to_vec();
+        let mut flushed = self.chain.key(self.paths[NodeId::HIT.index()].parent).to_vec();
         for process in 0..self.chain.machine.processes() {
             while self.chain.machine.flush(&mut flushed, process).is_some() {}
         }
-        Run { moves, probability: chance.probability(), flushed }
+        FoundRun { moves, probability: chance.probability(), flushed }
     }
 }
 

@@ -1,19 +1,20 @@
 //! The most likely run to a condition, or away from it.
 
+mod buffers;
 mod likeliest;
 mod loops;
 mod replay;
 
-use ptso_program::{Condition, Pc, Program};
+use ptso_program::{Condition, Pc};
 
-use self::likeliest::{Likeliest, Run};
+pub use self::buffers::{BufferReplay, PendingWrite};
+use self::likeliest::{FoundRun, Likeliest};
 use self::loops::Loops;
 pub use self::replay::{Access, Action, Configuration, Event, ProcessState};
-use crate::analysis::Survey;
-use crate::budget::{Budget, Stop};
-use crate::context::Context;
-use crate::plain::Needs;
-use crate::{Exhausted, Interval, Options};
+use crate::analysis::{ProofSearch, Request};
+use crate::budget::Stop;
+use crate::plain::ProofNeeds;
+use crate::{Exhausted, Interval};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trace {
@@ -37,48 +38,32 @@ pub enum TraceGoal {
 }
 
 /// The most likely run of that kind, or `None` if it is proved that there is none.
-///
-/// A run that loses the condition ends where that is proved: once the control flow rules the
-/// condition out, or at a dead configuration with empty buffers.
-pub fn trace(
-    program: &Program,
+pub(crate) fn find(
+    request: &mut Request,
     condition: &Condition,
     goal: TraceGoal,
-    options: &Options,
 ) -> Result<Option<Trace>, Exhausted> {
-    trace_within(program, condition, goal, options, &Budget::new(options))
-}
-
-/// As [`trace`], for a caller that has other work to fit into the budget.
-pub(crate) fn trace_within(
-    program: &Program,
-    condition: &Condition,
-    goal: TraceGoal,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Option<Trace>, Exhausted> {
-    let context = Context::new(program, [condition], options.model, options.reductions);
-    let Some((run, loops)) = find(&context, condition, goal, budget)? else { return Ok(None) };
-    let (initial, events) = replay::replay(program, options.model, &run.moves, budget)?;
+    let Some((run, loops)) = search(request, condition, goal)? else { return Ok(None) };
+    let (initial, events) = replay::replay(request.context, &run.moves, request.budget)?;
     Ok(Some(Trace { initial, events, probability: run.probability, loops }))
 }
 
-fn find<'c>(
-    context: &'c Context<'c>,
-    condition: &'c Condition,
+fn search(
+    request: &mut Request,
+    condition: &Condition,
     goal: TraceGoal,
-    budget: &'c Budget,
-) -> Result<Option<(Run, Loops)>, Exhausted> {
-    let needs = Needs { dead: true, repeat: goal == TraceGoal::Lose, cost: false };
-    let mut survey = Survey::new(context, condition, needs, budget);
+) -> Result<Option<(FoundRun, Loops)>, Exhausted> {
+    let (context, budget) = (request.context, request.budget);
+    let needs = ProofNeeds { dead: true, repeat: goal == TraceGoal::Lose, cost: false };
+    let mut proof_search = ProofSearch::new();
     let mut meter = budget.meter();
     // A run to the condition needs no verdict, so the search for one takes turns with the graph.
     let mut unaided =
         (goal == TraceGoal::Reach).then(|| Likeliest::new(context, condition, goal, None, budget));
-    let knowledge = loop {
-        let until = match survey.advance() {
-            Ok(knowledge) => break knowledge,
-            Err(Stop::Paused) => survey.effort() / 2,
+    let proved = loop {
+        let until = match proof_search.proof(request, condition, needs) {
+            Ok(proved) => break proved,
+            Err(Stop::Paused) => proof_search.effort() / 2,
             Err(Stop::Exhausted(Exhausted::Memory)) if unaided.is_some() => u64::MAX,
             Err(Stop::Exhausted(reason)) => return Err(reason),
         };
@@ -89,17 +74,17 @@ fn find<'c>(
             Some(Err(Stop::Paused)) | None => {}
         }
     };
-    drop((survey, unaided));
-    let (finished, facts) = &knowledge;
+    drop(unaided);
+    let proof = &proved.proof;
     let has_none = match goal {
-        TraceGoal::Reach => facts.reach.is_zero,
-        TraceGoal::Miss => facts.reach.is_one,
-        TraceGoal::Lose => facts.repeat.is_one,
+        TraceGoal::Reach => proof.reach.is_zero,
+        TraceGoal::Miss => proof.reach.is_one,
+        TraceGoal::Lose => proof.repeat.is_one,
     };
     if has_none == Some(true) {
         return Ok(None);
     }
-    let mut search = Likeliest::new(context, condition, goal, Some(knowledge.clone()), budget);
+    let mut search = Likeliest::new(context, condition, goal, Some(proved.clone()), budget);
     let run = match search.run(&mut meter, u64::MAX) {
         Ok(Some(run)) => run,
         Ok(None) => return Ok(None),
@@ -109,7 +94,7 @@ fn find<'c>(
     let loops = match goal {
         TraceGoal::Reach => Vec::new(),
         TraceGoal::Miss | TraceGoal::Lose => {
-            loops::after(&finished.graph, &run.flushed, &mut meter)?
+            loops::after(proved.graph(), &run.flushed, &mut meter)?
         }
     };
     Ok(Some((run, loops)))

@@ -1,12 +1,12 @@
 //! Rebuilds a run, in full detail, by replaying its moves through the step rule.
 
-use ptso_program::{Address, Fault, Pc, ProcessId, Program, Value, Write};
+use ptso_program::{Address, Fault, Pc, ProcessId, Value, Write};
 
-use crate::budget::Budget;
+use crate::budget::RequestBudget;
 use crate::chain::Move;
 use crate::context::Context;
 use crate::semantics::{Effect, Locals, Unpacked};
-use crate::{Exhausted, Model, Reductions};
+use crate::{Exhausted, Reductions};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProcessState {
@@ -60,14 +60,14 @@ pub struct Event {
 
 /// The initial configuration and the events.
 pub(super) fn replay(
-    program: &Program,
-    model: Model,
+    context: &Context,
     moves: &[Move],
-    budget: &Budget,
+    budget: &RequestBudget,
 ) -> Result<(Configuration, Vec<Event>), Exhausted> {
     // The reader wants to see every register, dead or not.
     let reductions = Reductions { dead_registers: false, ..Reductions::default() };
-    let context = Context::new(program, [], model, reductions);
+    let (program, watched) = (&context.program, context.watched.clone());
+    let context = Context::new(program, context.origin, watched, context.model, reductions);
     let mut locals = Locals::new(&context);
     let mut now = Unpacked::initial(&mut locals);
     let initial = snapshot(&locals, &now);

@@ -6,7 +6,7 @@ use ptso_engine::{
     Answer, Cancel, Exhausted, Interval, Options, Probability, Query, Verdict, analyze,
 };
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::{analyze_all, compile, condition, cost, overlap, seeds};
 
 fn assert_contains(rough: &Answer, fine: &Answer, context: &str) {
@@ -38,8 +38,8 @@ fn intervals_from_tiny_budgets_contain_the_values_from_large_ones() {
             loops: Loops::Any,
             pending: seed % 5 == 0,
             policies: seed % 2 == 0,
-            extra: 2,
-            most_processes: 2,
+            extra: 2 * (3 - processes(seed, 4)),
+            processes: processes(seed, 4),
         };
         let text = program(seed, shape);
         let program = compile(&text);

@@ -3,7 +3,7 @@
 use ptso_engine::{Options, Query, Site, analyze, minimal_fences, with_fences};
 use ptso_program::{Op, Pc};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::{compile, condition, seeds};
 
 #[test]
@@ -13,7 +13,13 @@ fn the_sets_found_are_exactly_the_minimal_ones() {
         let loops = if seed % 2 == 0 { Loops::Any } else { Loops::None };
         let text = program(
             seed,
-            Shape { loops, pending: seed % 7 == 0, policies: false, extra: 3, most_processes: 2 },
+            Shape {
+                loops,
+                pending: seed % 7 == 0,
+                policies: false,
+                extra: 5 - processes(seed, 5),
+                processes: processes(seed, 5),
+            },
         );
         let program = compile(&text);
         let mut writes = Vec::new();

@@ -21,7 +21,12 @@ pub struct Shape {
     pub policies: bool,
     /// The most statements in a process beyond the fixed ones.
     pub extra: usize,
-    pub most_processes: usize,
+    pub processes: usize,
+}
+
+/// Two processes for most seeds, and three for one in `period`.
+pub fn processes(seed: u64, period: u64) -> usize {
+    2 + usize::from(seed % period == period - 1)
 }
 
 struct Generator {
@@ -45,7 +50,7 @@ impl Generator {
     }
 
     fn program(&mut self) -> String {
-        let processes = if self.chance(0.25) { self.shape.most_processes } else { 2 };
+        let processes = self.shape.processes;
         let mut text = "domain 3\nvar x, y, z, cell[2]\n".to_owned();
         if self.shape.policies {
             text += self.pick(&["", "scheduler sticky 2.5\n", "scheduler sticky 0.1\n"]);
@@ -94,6 +99,11 @@ impl Generator {
             format!("won: {}", self.pick(&["skip", "skip", "term"])),
             format!("lost: {}", self.last_statement(mine)),
         ];
+        if self.shape.extra == 0 && self.shape.loops != Loops::Any {
+            // The shortest shape, so that three processes fit a chain of exact rationals.
+            body.splice(3.., ["won: lost: term".to_owned()]);
+            body[2] = "test: if a { term }".to_owned();
+        }
         if self.shape.pending && self.chance(0.3) {
             // A first step whose value no later step may store.
             body.insert(0, format!("b := cas(z, 0, {})", 1 + index % 2));

@@ -1,5 +1,6 @@
 //! Holds the engine against deliberately naive references, on seeded random programs.
 
+mod analyser;
 mod budgets;
 mod counters;
 mod fences;
@@ -11,6 +12,7 @@ mod rational;
 mod reductions;
 mod sampling;
 mod search;
+mod state_counts;
 mod traces;
 mod verdicts;
 

@@ -7,7 +7,7 @@ use num_traits::{One, Zero};
 use ptso_engine::{Model, Options, Probability, Reductions, Verdict, outcomes, reach_curve};
 use ptso_program::{Address, Expr, Observation, ProcessId, RegisterId};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::naive::Naive;
 use crate::rational::{ExactChain, encloses, number};
 use crate::{analyze_all, compile, condition, cost, seeds};
@@ -15,13 +15,20 @@ use crate::{analyze_all, compile, condition, cost, seeds};
 const EPSILON: f64 = 1e-9;
 
 fn shape(seed: u64, loops: Loops) -> Shape {
-    let extra = if loops == Loops::None { 2 } else { 1 };
+    // A third process leaves no room for more statements in a chain of exact rationals.
+    let extra = if processes(seed, 5) == 3 {
+        0
+    } else if loops == Loops::None {
+        2
+    } else {
+        1
+    };
     Shape {
         loops,
         pending: seed % 4 == 1,
         policies: !seed.is_multiple_of(3),
         extra,
-        most_processes: 2,
+        processes: processes(seed, 5),
     }
 }
 
@@ -38,13 +45,17 @@ fn agrees(found: Probability, exact: &BigRational) -> bool {
 
 /// Returns how many of the chains had a cycle.
 fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
-    let (mut compared, mut cyclic) = (0, 0);
+    let (mut compared, mut with_three, mut cyclic) = (0, 0, 0);
     for seed in seeds(count) {
         let text = program(seed, shape(seed, loops));
         let program = compile(&text);
         let model = if seed % 8 == 0 { Model::Sc } else { Model::Tso };
         let naive = Naive { program: &program, model };
-        let Some(chain) = ExactChain::new(naive, 400) else { continue };
+        let is_three = program.processes.len() == 3;
+        let Some(chain) = ExactChain::new(naive, if is_three { 900 } else { 400 }) else {
+            continue;
+        };
+        with_three += u64::from(is_three);
         compared += 1;
         cyclic += u64::from(chain.has_cycle());
         let analysis =
@@ -66,6 +77,7 @@ fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
         }
     }
     assert!(3 * compared > seeds(count).end, "only {compared} chains were small enough");
+    assert!(with_three >= 3, "only {with_three} chains had three processes");
     cyclic
 }
 

@@ -2,7 +2,7 @@
 
 use ptso_engine::{Options, Reductions};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::{analyze_all, compile, cost, overlap, seeds};
 
 const EPSILON: f64 = 1e-6;
@@ -12,12 +12,12 @@ fn shape(seed: u64, loops: Loops) -> Shape {
         loops,
         pending: seed.is_multiple_of(5),
         policies: seed.is_multiple_of(3),
-        extra: 2,
-        most_processes: 2,
+        extra: 2 * (3 - processes(seed, 4)),
+        processes: processes(seed, 4),
     }
 }
 
-/// Returns in how many programs the number of states moved.
+/// Returns in how many programs the states or the digits moved, which shows that the switch works.
 fn compare(loops: Loops, reductions: Reductions) -> u32 {
     let mut moved = 0;
     for seed in seeds(25) {
@@ -66,12 +66,35 @@ fn closure_alone_gives_the_answers_of_the_plain_graph() {
 
 #[test]
 fn proving_reads_changes_no_answer() {
-    compare(Loops::Any, Reductions { proved_reads: false, ..Reductions::default() });
+    assert!(compare(Loops::Any, Reductions { proved_reads: false, ..Reductions::default() }) > 0);
 }
 
 #[test]
 fn elimination_changes_no_answer() {
     assert!(compare(Loops::Any, Reductions { elimination: false, ..Reductions::default() }) > 0);
+}
+
+#[test]
+fn taking_repeat_from_reach_changes_no_answer() {
+    let reductions = Reductions { lasting_conditions: false, ..Reductions::default() };
+    assert!(compare(Loops::Any, reductions) > 0);
+}
+
+/// No random program is large and slow enough for GMRES, but a walk on a ring of 60 is.
+#[test]
+fn guessing_by_gmres_changes_no_answer() {
+    let program = compile(
+        "domain 60\nvar x = 30\nproc up { top: fadd(x, 1); goto top }\n\
+         proc down { reg r; top: r := fadd(x, -1); if r != 0 then top; hit: skip }",
+    );
+    let [on, off] = [true, false].map(|krylov| {
+        let reductions = Reductions { krylov, elimination: false, ..Reductions::default() };
+        let analysis =
+            analyze_all(&program, EPSILON, &Options { reductions, ..Options::default() });
+        cost(&analysis.answers[program.target_named("down.hit").unwrap().index()]).unwrap()
+    });
+    assert!(overlap(on, off) && on.is_within(EPSILON) && off.is_within(EPSILON), "{on:?} {off:?}");
+    assert_ne!(on, off, "the switch did nothing");
 }
 
 #[test]

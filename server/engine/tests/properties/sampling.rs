@@ -3,7 +3,7 @@
 use ptso_engine::{Options, Sampling, Simulation, simulate};
 use ptso_program::{Condition, Program};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::{analyze_all, compile, cost, overlap, seeds};
 
 fn sample(program: &Program, runs: u64, steps: u64, seed: u64, threads: usize) -> Simulation {
@@ -31,7 +31,7 @@ fn estimates_agree_with_proved_intervals() {
                 pending: seed % 4 == 0,
                 policies: seed % 2 == 0,
                 extra: 3,
-                most_processes: 3 - usize::from(loops == Loops::Any),
+                processes: processes(seed, 4),
             },
         );
         let program = compile(&text);

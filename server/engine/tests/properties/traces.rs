@@ -7,7 +7,7 @@ use num_traits::Zero;
 use ptso_engine::{Access, Action, Model, Options, Trace, TraceGoal, trace};
 use ptso_program::{Condition, Program};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::naive::{Naive, State};
 use crate::rational::{ExactChain, encloses, number, picks, words};
 use crate::search::BoundedGraph;
@@ -75,8 +75,8 @@ fn programs(count: u64, loops: Loops) -> impl Iterator<Item = (String, Program)>
             loops,
             pending: seed % 4 == 0,
             policies: seed % 2 == 0,
-            extra: 2,
-            most_processes: 2,
+            extra: if processes(seed, 5) == 3 { 0 } else { 2 },
+            processes: processes(seed, 5),
         };
         let text = format!("// seed {seed}\n{}", program(seed, shape));
         let program = compile(&text);
@@ -132,7 +132,9 @@ fn a_miss_avoids_the_target_and_ends_where_it_is_unreachable() {
     let mut stuck = 0;
     for (text, program) in programs(80, Loops::Spinning) {
         let naive = Naive { program: &program, model: Model::Tso };
-        let Some(chain) = ExactChain::new(naive, 250) else { continue };
+        let Some(chain) = ExactChain::new(naive, 250 * (program.processes.len() - 1)) else {
+            continue;
+        };
         let graph = BoundedGraph::new(naive, usize::MAX, usize::MAX).unwrap();
         for target in &program.targets {
             let goals: Vec<bool> =

@@ -3,7 +3,7 @@
 use ptso_engine::{Answer, Demand, Model, Options, Query, Reductions, Verdict, analyze};
 use ptso_program::{Program, TargetKind};
 
-use crate::generate::{Loops, Shape, program};
+use crate::generate::{Loops, Shape, processes, program};
 use crate::naive::Naive;
 use crate::search::BoundedGraph;
 use crate::{compile, seeds};
@@ -51,7 +51,7 @@ fn compare(count: u64, pending: bool, reductions: Reductions) -> f64 {
             pending,
             policies: false,
             extra: 3,
-            most_processes: 2 + (seed % 4 / 3) as usize,
+            processes: processes(seed, 7),
         };
         let text = program(seed, shape);
         let program = compile(&text);

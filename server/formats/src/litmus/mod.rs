@@ -16,7 +16,9 @@ use ptso_syntax::{Error, ErrorCode, Span, excerpt};
 
 pub use self::fences::fence_edits;
 pub use self::import::import;
-pub use self::states::{Failure, FinalState, Frequency, satisfying};
+pub use self::states::{
+    Failure, FinalState, Frequency, leaves_range, run_out_of_range, satisfying,
+};
 
 /// The target that holds at the end of a run that passes the filter and meets the proposition.
 pub const CONDITION: &str = "condition";

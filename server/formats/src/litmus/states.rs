@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
-use ptso_engine::{Configuration, Exhausted, Interval, Options, Query, TraceGoal};
+use ptso_engine::{Analyser, Configuration, Exhausted, Interval, Options, Query, Trace, TraceGoal};
 use ptso_program::{Condition, Fault, Observation, Value};
 
 use super::bounds::Bounds;
@@ -70,7 +70,7 @@ impl Frequency {
 pub fn satisfying(states: &[FinalState]) -> Interval {
     let probabilities =
         states.iter().filter(|state| state.satisfies).map(|state| state.probability);
-    probabilities.reduce(add).unwrap_or(Interval::exactly(0.0))
+    probabilities.reduce(Interval::either).unwrap_or(Interval::exactly(0.0))
 }
 
 impl fmt::Display for Frequency {
@@ -109,7 +109,7 @@ impl Litmus {
             let values = columns.iter().map(|it| it.show(residues.decode(evaluate(&it.value))));
             states
                 .entry(values.collect())
-                .and_modify(|(_, sum)| *sum = add(*sum, outcome.probability))
+                .and_modify(|(_, sum)| *sum = sum.either(outcome.probability))
                 .or_insert((evaluate(proposition) != 0, outcome.probability));
         }
         let spell = |values: Vec<i128>| -> Vec<String> {
@@ -126,17 +126,16 @@ impl Litmus {
     /// Proves that no run leaves the range of values in which the program is exact, or names the
     /// instruction that does. Costs nothing for a test without the target [`OVERFLOW`].
     pub fn check_range(&self, options: &Options) -> Result<(), Failure> {
-        let Some(target) = self.program.target_named(OVERFLOW) else { return Ok(()) };
-        let condition = &self.program.target(target).condition;
-        let queries = [Query::reachable(condition.clone())];
-        let analysis = ptso_engine::analyze(&self.program, &queries, options, &mut |_| {});
-        match analysis.answers[0].reach.is_zero {
-            Some(true) => return Ok(()),
-            Some(false) => {}
-            None => return Err(Failure::Exhausted(analysis.exhausted.unwrap_or(Exhausted::Time))),
+        let analyser = Analyser::of(&self.program, options);
+        if leaves_range(&analyser).map_err(Failure::Exhausted)? {
+            return Err(Failure::Refused(self.range_error(run_out_of_range(&analyser).as_ref())));
         }
-        let trace = ptso_engine::trace(&self.program, condition, TraceGoal::Reach, options);
-        let events = trace.ok().flatten().map(|trace| trace.events).unwrap_or_default();
+        Ok(())
+    }
+
+    /// The refusal of a test that [`leaves_range`]. With the run, it names the instruction.
+    pub fn range_error(&self, run: Option<&Trace>) -> Error {
+        let events = run.map_or(&[][..], |run| &run.events);
         let culprit = events.iter().find_map(|event| {
             let ptso_engine::Action::Step { pc, .. } = event.action else { return None };
             let (value, Bounds { lo, hi }) = self.observer.out_of_range(&event.after)?;
@@ -146,11 +145,31 @@ impl Litmus {
             );
             Some(unsupported(self.source_map.statement(family, pc).span, message))
         });
-        Err(Failure::Refused(culprit.unwrap_or_else(|| {
+        culprit.unwrap_or_else(|| {
             let message = "a run of this test computes a value outside the supported range";
-            unsupported(self.source_map.target_span(&self.program, target), message)
-        })))
+            let target = self.program.target_named(OVERFLOW);
+            let span = target.map(|id| self.source_map.target_span(&self.program, id));
+            unsupported(span.unwrap_or_default(), message)
+        })
     }
+}
+
+/// Whether a run of a test's program leaves the range of values in which it is exact.
+pub fn leaves_range(analyser: &Analyser) -> Result<bool, Exhausted> {
+    let Some(condition) = overflow(analyser) else { return Ok(false) };
+    let analysis = analyser.analyze(&[Query::reachable(condition.clone())], &mut |_| {});
+    let is_exact = analysis.answers[0].reach.is_zero;
+    is_exact.map(|is_exact| !is_exact).ok_or(analysis.exhausted.unwrap_or(Exhausted::Time))
+}
+
+/// The most likely such run, unless there is none or a budget runs out.
+pub fn run_out_of_range(analyser: &Analyser) -> Option<Trace> {
+    analyser.trace(overflow(analyser)?, TraceGoal::Reach).ok().flatten()
+}
+
+fn overflow(analyser: &Analyser) -> Option<&Condition> {
+    let program = analyser.program();
+    Some(&program.target(program.target_named(OVERFLOW)?).condition)
 }
 
 impl Observer {
@@ -177,10 +196,4 @@ impl Column {
     fn show(&self, value: Value) -> i128 {
         self.unsigned.map_or(value.into(), |width| i128::from(value).rem_euclid(1 << width))
     }
-}
-
-/// Rounds outward.
-fn add(first: Interval, second: Interval) -> Interval {
-    let lo = (first.lo + second.lo).next_down().max(first.lo);
-    Interval { lo, hi: (first.hi + second.hi).next_up().min(1.0) }
 }

@@ -1,11 +1,10 @@
 //! The code that an editor fades after an unreachable label.
 
-use ptso_program::{FamilyId, Pc, TargetId, TargetKind};
+use ptso_program::{ControlFlow, FamilyId, Pc, TargetId, TargetKind};
 use ptso_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::facts::Facts;
-use super::flow::Flow;
 use crate::Source;
 
 pub(super) struct DeadCode<'a> {
@@ -50,8 +49,8 @@ fn live_statements(facts: &Facts, source: &Source, id: FamilyId) -> Vec<bool> {
     for (member, &process) in family.members.iter().enumerate() {
         let dead = family.labels.iter().filter(|label| is_dead(label.targets[member]));
         let dead: Vec<Pc> = dead.map(|label| label.pc).collect();
-        let own = Flow::of(source.program.process(process)).live(&dead);
-        live.iter_mut().zip(own).for_each(|(live, own)| *live |= own);
+        let own = ControlFlow::of(source.program.process(process)).live(&dead);
+        own.ones().for_each(|pc| live[pc] = true);
     }
     live
 }

@@ -2,17 +2,15 @@
 
 use std::time::Duration;
 
-use ptso_engine::{
-    Analysis, Demand, Exhausted, Model, Options, Probability, Query, Site, analyze, minimal_fences,
-    trace,
-};
+use ptso_engine::{Analyser, Analysis, Demand, Exhausted, Options, Probability, Query, Site};
 use ptso_program::{Program, Question, TargetId, TargetKind};
 
 use super::evidence::Evidence;
 use super::facts::{Facts, Settings, both, improve};
-use super::outline::Outline;
+use super::summary::ProgramSummary;
 use super::{claims, rules, unneeded_fences};
-use crate::{Budget, targets};
+use crate::requests::{RangeOutcome, check_range};
+use crate::{Budget, Language, targets};
 
 /// Enough for the four digits that a message quotes.
 const MESSAGE_EPSILON: f64 = 1e-5;
@@ -28,36 +26,50 @@ pub fn examine(
     options: &Options,
     progress: &mut dyn FnMut(&Facts),
 ) -> Facts {
-    let mut examination = Examination {
-        program,
-        outline: Outline::of(program),
-        settings,
-        facts: Facts::new(program, settings),
-        progress,
-    };
+    examine_with(&Analyser::of(program, options), Language::Ptso, settings, progress)
+}
+
+/// [`examine`] on an analyser that may have seen the program before, with its options. A litmus
+/// test whose values leave their range gets no other answer, since none could be trusted.
+pub fn examine_with(
+    analyser: &Analyser,
+    language: Language,
+    settings: &Settings,
+    progress: &mut dyn FnMut(&Facts),
+) -> Facts {
+    let (program, options) = (analyser.program(), analyser.options());
     let budget = Budget::new(options.clone());
+    let facts = Facts::new(program, settings);
+    // If a budget runs out here, the claim in the test's program is reported as undecided.
+    if let refusal @ RangeOutcome::Exceeded(_) = check_range(analyser, language) {
+        return Facts { refusal: Some(refusal), complete: true, ..facts };
+    }
+    let summary = ProgramSummary::of(program);
+    let mut examination = Examination { analyser, program, summary, settings, facts, progress };
     examination.answer(&budget.share(0.8));
-    if options.model == Model::Tso && !program.has_pending_writes() {
-        examination.compare_with_sc(&Options { model: Model::Sc, ..budget.share(0.7) });
+    if let Some(model) = options.model.baseline(program) {
+        examination.compare_with_sc(&Options { model, ..budget.share(0.7) });
     }
     examination.locate_faults(&budget.share(0.7));
 
     let extras = Budget::new(budget.at_most(TIME_FOR_EXTRAS.max(options.time_limit / 4)));
     examination.sharpen(&extras.share(0.4));
-    if options.model == Model::Tso {
+    if options.model.buffers_writes() {
         examination.find_repairs(&extras);
     }
     examination.find_evidence(&extras);
-    if options.model == Model::Tso {
-        let Examination { outline, facts, .. } = &mut examination;
-        facts.unneeded_fences = unneeded_fences::find(outline, facts, &extras);
+    let Examination { summary, mut facts, .. } = examination;
+    // The one claim of a litmus test's program is not its author's, and justifies no hint.
+    if options.model.buffers_writes() && language == Language::Ptso {
+        facts.unneeded_fences = unneeded_fences::find(analyser, &summary, &facts, &extras);
     }
-    Facts { complete: true, ..examination.facts }
+    Facts { complete: true, ..facts }
 }
 
 struct Examination<'a> {
+    analyser: &'a Analyser,
     program: &'a Program,
-    outline: Outline<'a>,
+    summary: ProgramSummary<'a>,
     settings: &'a Settings,
     facts: Facts,
     progress: &'a mut dyn FnMut(&Facts),
@@ -80,14 +92,14 @@ impl Examination<'_> {
             query.repeat = Some(Demand { verdict: true, ..Demand::default() });
         }
         match self.program.target(id).kind {
-            TargetKind::Label(process, pc) if !self.outline.is_claimed(id) => {
+            TargetKind::Label(process, pc) if !self.summary.is_claimed(id) => {
                 let threshold = Some(self.settings.threshold).filter(|&threshold| threshold > 0.0);
                 query.reach.get_or_insert_default().thresholds.extend(threshold);
-                if self.outline.closed_loop(process, pc).is_some() {
+                if self.summary.closed_loop(process, pc).is_some() {
                     query.repeat.get_or_insert_default();
                 }
             }
-            TargetKind::Fault(process) if !self.outline.may_fault(process) => {}
+            TargetKind::Fault(process) if !self.summary.may_fault(process) => {}
             TargetKind::End(_) => {}
             TargetKind::Label(..) | TargetKind::Fault(_) | TargetKind::Named => {
                 query.reach.get_or_insert_default();
@@ -105,7 +117,7 @@ impl Examination<'_> {
         let known = known.collect();
         let asked: Vec<TargetId> = targets::ids(self.program)
             .filter(|&id| !unreachable(id))
-            .filter(|&id| self.settings.epsilon.is_some() || rules::is_compared(&self.outline, id))
+            .filter(|&id| self.settings.epsilon.is_some() || rules::is_compared(&self.summary, id))
             .collect();
         let reach = Some(self.settings.epsilon.map(Demand::precise).unwrap_or_default());
         let queries: Vec<Query> = asked
@@ -130,11 +142,11 @@ impl Examination<'_> {
                 _ => None,
             })
             .collect();
-        let sites = self.outline.fault_sites.iter().filter(|site| faulty.contains(&site.family));
+        let sites = self.summary.fault_sites.iter().filter(|site| faulty.contains(&site.family));
         let sites: Vec<Site> = sites.copied().collect();
         let reach = Some(Demand::precise(self.epsilon()));
         let queries: Vec<Query> = (sites.iter())
-            .map(|&site| Query::reachable(self.outline.faulted_at(site)))
+            .map(|&site| Query::reachable(self.summary.faulted_at(site)))
             .map(|query| Query { reach: reach.clone(), ..query })
             .collect();
         let exhausted = self.ask(&queries, options, |facts, analysis| {
@@ -148,7 +160,7 @@ impl Examination<'_> {
     fn sharpen(&mut self, options: &Options) {
         let mut queries: Vec<_> =
             targets::ids(self.program).map(|id| self.empty_query(id)).collect();
-        let problems = rules::problems(&self.outline, &self.facts);
+        let problems = rules::problems(&self.summary, &self.facts);
         for &(id, question) in problems.iter().flat_map(|problem| &problem.quoted) {
             let answer = &self.facts.tso[id.index()];
             let is_sharp = |probability: Probability| {
@@ -168,12 +180,12 @@ impl Examination<'_> {
     }
 
     fn find_repairs(&mut self, budget: &Budget) {
-        let problems = rules::problems(&self.outline, &self.facts);
+        let problems = rules::problems(&self.summary, &self.facts);
         for condition in problems.into_iter().filter_map(|problem| problem.forbid) {
             if budget.is_spent() || self.facts.repairs.contains_key(&condition) {
                 continue;
             }
-            let found = minimal_fences(self.program, &condition, &budget.share(0.6));
+            let found = self.analyser.with(budget.share(0.6)).minimal_fences(&condition);
             if found.exhausted.is_none() || !found.sets.is_empty() {
                 self.facts.repairs.insert(condition, found.sets);
                 (self.progress)(&self.facts);
@@ -182,12 +194,12 @@ impl Examination<'_> {
     }
 
     fn find_evidence(&mut self, budget: &Budget) {
-        let problems = rules::problems(&self.outline, &self.facts);
+        let problems = rules::problems(&self.summary, &self.facts);
         for run in problems.into_iter().filter_map(|problem| problem.run) {
             if budget.is_spent() || self.facts.evidence.contains_key(&run) {
                 continue;
             }
-            if let Ok(Some(found)) = trace(self.program, &run.0, run.1, &budget.share(0.5)) {
+            if let Ok(Some(found)) = self.analyser.with(budget.share(0.5)).trace(&run.0, run.1) {
                 self.facts.evidence.insert(run, Evidence::of(self.program, &found));
                 (self.progress)(&self.facts);
             }
@@ -230,7 +242,7 @@ impl Examination<'_> {
             record(&mut self.facts, analysis);
             (self.progress)(&self.facts);
         };
-        let analysis = analyze(self.program, queries, options, &mut report);
+        let analysis = self.analyser.with(options.clone()).analyze(queries, &mut report);
         report(&analysis);
         analysis.exhausted
     }

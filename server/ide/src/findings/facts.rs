@@ -1,11 +1,12 @@
 //! What the engine has established about a program, with no positions in the text.
 
-use ptso_engine::{Answer, Cost, Exhausted, Interval, Probability, Site};
+use ptso_engine::{Answer, Cost, Exhausted, Probability, Site};
 use ptso_program::{Condition, Program};
 use rustc_hash::FxHashMap;
 
 use super::claims;
 use super::evidence::{Evidence, Run};
+use crate::requests::RangeOutcome;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
@@ -34,6 +35,8 @@ pub struct Facts {
     pub exhausted: Option<Exhausted>,
     /// Nothing more will be added.
     pub complete: bool,
+    /// Set for a litmus test that cannot be modelled. Nothing else is then known.
+    pub(crate) refusal: Option<RangeOutcome>,
     pub(super) threshold: f64,
     /// The chance that some member of the family faults at a statement.
     pub(super) faults: Vec<(Site, Probability)>,
@@ -60,6 +63,7 @@ impl Facts {
             states: 0,
             exhausted: None,
             complete: false,
+            refusal: None,
             threshold: settings.threshold,
             faults: Vec::new(),
             evidence: FxHashMap::default(),
@@ -74,7 +78,7 @@ pub(crate) fn improve(known: &mut Answer, new: &Answer) {
     known.reach = both(known.reach, new.reach);
     known.repeat = known.repeat.into_iter().chain(new.repeat).reduce(both);
     known.cost = known.cost.into_iter().chain(new.cost).reduce(|a, b| match (a, b) {
-        (Cost::Between(a), Cost::Between(b)) => Cost::Between(intersection(a, b)),
+        (Cost::Between(a), Cost::Between(b)) => Cost::Between(a.meet(b)),
         _ => Cost::Unreachable,
     });
     known.converged |= new.converged;
@@ -84,10 +88,6 @@ pub(crate) fn both(a: Probability, b: Probability) -> Probability {
     Probability {
         is_zero: a.is_zero.or(b.is_zero),
         is_one: a.is_one.or(b.is_one),
-        interval: intersection(a.interval, b.interval),
+        interval: a.interval.meet(b.interval),
     }
-}
-
-fn intersection(a: Interval, b: Interval) -> Interval {
-    Interval { lo: a.lo.max(b.lo), hi: a.hi.min(b.hi) }
 }

@@ -6,16 +6,15 @@ mod dead_code;
 mod evidence;
 mod examine;
 mod facts;
-mod flow;
-mod outline;
 mod phrases;
 mod place;
 mod rules;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod unneeded_fences;
 
-pub use examine::examine;
+pub use examine::{examine, examine_with};
 pub use facts::{Facts, Settings};
 pub(crate) use facts::{both, improve};
 pub use place::place;

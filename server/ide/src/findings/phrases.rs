@@ -4,6 +4,7 @@ use ptso_engine::{Answer, Cost, Interval, Probability, Verdict};
 use ptso_program::{ClaimKind, Fault, Program, Question, TargetId};
 
 use super::claims;
+use crate::digits::Digits;
 use crate::{Shortfall, targets, wording};
 
 /// "`p.cs` is" for a whole family, else "`p[0].cs` and `p[2].cs` are".
@@ -43,13 +44,14 @@ pub(super) fn risk(fault: Option<Fault>, probability: &Probability) -> String {
 
 pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> String {
     let bound = match claim {
-        ClaimKind::Compare(_, _, bound) => claims::spell(bound),
-        _ => String::new(),
+        ClaimKind::Compare(_, _, bound) if bound.digits >= 0 => Some(Digits::of_decimal(bound)),
+        _ => None,
     };
+    let is_bound = |shown: Option<Digits>| shown.is_some() && shown == bound;
     let with_probability = |probability: Probability| {
         // As many digits as it takes to differ from the bound.
-        let mut values = (4..12).map(|digits| wording::probability_to(&probability, digits));
-        let value = values.find(|value| *value != bound).unwrap_or_else(|| bound.clone());
+        let differs = |&digits: &usize| !is_bound(wording::shown_probability(&probability, digits));
+        let value = wording::probability_to(&probability, (4..12).find(differs).unwrap_or(4));
         if let Some(odds) = wording::odds(&probability) {
             return format!("with probability {value}, {odds}");
         }
@@ -57,7 +59,7 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
         let Interval { lo, hi } = probability.interval;
         let parts = [
             (probability.is_zero == Some(false) && lo <= 0.0).then_some("above 0"),
-            (value != "unknown").then_some(value.as_str()),
+            (!wording::is_unknown(&probability)).then_some(value.as_str()),
             (probability.is_one == Some(false) && hi >= 1.0).then_some("below 1"),
         ];
         let parts: Vec<&str> = parts.into_iter().flatten().collect();
@@ -74,7 +76,7 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
             Verdict::Unknown
                 if answer.reach.is_one.is_none()
                     && answer.reach.is_zero == Some(false)
-                    && wording::probability(&answer.reach) == "unknown" =>
+                    && wording::is_unknown(&answer.reach) =>
             {
                 "is reachable".to_owned()
             }
@@ -90,8 +92,8 @@ pub(super) fn failed_claim(name: &str, claim: ClaimKind, answer: &Answer) -> Str
             let words = wording::cost(cost);
             match cost {
                 Cost::Between(interval)
-                    if words == "unknown"
-                        || words.replace(',', "").trim_start_matches("about ") == bound =>
+                    if wording::is_unknown_cost(cost)
+                        || is_bound(wording::shown_cost(interval).map(|(value, _)| value)) =>
                 {
                     format!("has an expected cost in {}", wording::bounds(interval, 12))
                 }

@@ -5,8 +5,8 @@ use ptso_syntax::{Error, ErrorCode, TextEdit, line_end};
 
 use super::dead_code::DeadCode;
 use super::facts::Facts;
-use super::outline::Outline;
-use super::rules::{Anchor, Problem, problems};
+use super::rules::{Problem, Subject, problems};
+use super::summary::ProgramSummary;
 use super::{BudgetNames, Code, Finding, Fix, Severity};
 use crate::{Language, Source, fences, targets};
 
@@ -15,12 +15,13 @@ const MOST_FENCE_FIXES: usize = 3;
 
 /// The findings, in text order. `facts` must have come from a program equal to that of `source`.
 pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Finding> {
-    let outline = Outline::of(&source.program);
+    if let Some(error) = facts.refusal.as_ref().and_then(|refusal| refusal.error(source)) {
+        return vec![Finding::from(&error)];
+    }
+    let summary = ProgramSummary::of(&source.program);
     let mut dead_code = DeadCode::new(facts, source);
-    let mut findings: Vec<Finding> = problems(&outline, facts)
+    let mut findings: Vec<Finding> = problems(&summary, facts)
         .into_iter()
-        // The one claim of a litmus test's program is not its author's, and justifies no hint.
-        .filter(|it| source.language == Language::Ptso || it.code != Code::UnneededFence)
         .map(|problem| locate(problem, facts, source, budgets, &mut dead_code))
         .filter(|finding| !source.map.is_allowed(finding.code.as_str(), finding.span.start))
         .collect();
@@ -36,9 +37,9 @@ fn locate(
     dead_code: &mut DeadCode,
 ) -> Finding {
     let (span, target) = match problem.anchor {
-        Anchor::Target(id) => (source.map.target_span(&source.program, id), Some(id)),
-        Anchor::Statement(site) => (source.statement(site).header, None),
-        Anchor::Claim(index) => {
+        Subject::Target(id) => (source.map.target_span(&source.program, id), Some(id)),
+        Subject::Statement(site) => (source.statement(site).header, None),
+        Subject::Claim(index) => {
             (source.map.claims[index].span, Some(source.program.claims[index].target))
         }
     };
@@ -70,7 +71,7 @@ fn locate(
     if let Some(forbidden) = &problem.forbid {
         if !facts.repairs.contains_key(forbidden) {
             finding.unfenced = target.map(|id| match problem.anchor {
-                Anchor::Claim(_) => source.program.target(id).name.clone(),
+                Subject::Claim(_) => source.program.target(id).name.clone(),
                 _ if *forbidden == source.program.target(id).condition => {
                     source.program.target(id).name.clone()
                 }

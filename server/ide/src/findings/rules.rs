@@ -7,8 +7,7 @@ use ptso_program::{
 
 use super::evidence::Run;
 use super::facts::Facts;
-use super::flow::possible_faults;
-use super::outline::Outline;
+use super::summary::ProgramSummary;
 use super::{Code, Severity, claims, phrases};
 use crate::{Shortfall, targets, wording};
 
@@ -16,7 +15,7 @@ use crate::{Shortfall, targets, wording};
 pub(super) struct Problem {
     pub code: Code,
     pub severity: Severity,
-    pub anchor: Anchor,
+    pub anchor: Subject,
     pub message: String,
     /// The numbers that the message quotes.
     pub quoted: Vec<(TargetId, Question)>,
@@ -30,14 +29,14 @@ pub(super) struct Problem {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Anchor {
+pub(super) enum Subject {
     Target(TargetId),
     Statement(Site),
     Claim(usize),
 }
 
 impl Problem {
-    fn new(code: Code, anchor: Anchor, message: String) -> Self {
+    fn new(code: Code, anchor: Subject, message: String) -> Self {
         Self {
             code,
             severity: code.severity(),
@@ -53,15 +52,15 @@ impl Problem {
 }
 
 /// Whether `weak-only` could apply to the target.
-pub(super) fn is_compared(outline: &Outline, target: TargetId) -> bool {
-    let kind = outline.program.target(target).kind;
-    matches!(kind, TargetKind::Label(..) | TargetKind::Named) && !outline.is_claimed(target)
+pub(super) fn is_compared(summary: &ProgramSummary, target: TargetId) -> bool {
+    let kind = summary.program.target(target).kind;
+    matches!(kind, TargetKind::Label(..) | TargetKind::Named) && !summary.is_claimed(target)
 }
 
-pub(super) fn problems(outline: &Outline, facts: &Facts) -> Vec<Problem> {
-    let rules = Rules { outline, facts };
+pub(super) fn problems(summary: &ProgramSummary, facts: &Facts) -> Vec<Problem> {
+    let rules = Rules { summary, facts };
     let mut problems = Vec::new();
-    for group in &outline.groups {
+    for group in &summary.groups {
         let about_group = [
             Rules::unreachable,
             Rules::weak_only,
@@ -73,24 +72,24 @@ pub(super) fn problems(outline: &Outline, facts: &Facts) -> Vec<Problem> {
         problems.extend(about_group.iter().filter_map(|rule| rule(&rules, group)));
     }
     problems.extend(facts.faults.iter().filter_map(|(site, chance)| rules.fault(*site, chance)));
-    let claims = outline.program.claims.iter().enumerate();
+    let claims = summary.program.claims.iter().enumerate();
     problems.extend(claims.filter_map(|(index, claim)| rules.claim(index, claim)));
     problems.extend(facts.unneeded_fences.iter().map(|&site| {
         let message = "no claim or assertion needs this fence, as long as the others stay";
-        Problem::new(Code::UnneededFence, Anchor::Statement(site), message.to_owned())
+        Problem::new(Code::UnneededFence, Subject::Statement(site), message.to_owned())
     }));
     problems
 }
 
 struct Rules<'a> {
-    outline: &'a Outline<'a>,
+    summary: &'a ProgramSummary<'a>,
     facts: &'a Facts,
 }
 
 impl Rules<'_> {
     fn unreachable(&self, group: &[TargetId]) -> Option<Problem> {
         let is_dead = |id| self.label(id).is_some() && self.reach(id).is_zero == Some(true);
-        let dead = self.unclaimed(group, |id| is_dead(id) && !self.outline.is_forbidden(id))?;
+        let dead = self.unclaimed(group, |id| is_dead(id) && !self.summary.is_forbidden(id))?;
         let mut problem = self.warning(Code::Unreachable, group, &dead, "unreachable");
         problem.claims = self.each(&dead, |name| format!("expect never {name}"));
         if !group.iter().all(|&id| is_dead(id)) {
@@ -106,7 +105,7 @@ impl Rules<'_> {
         let chance = self.chances(&weak);
         let what = format!("reachable under TSO but not under SC: {chance}");
         let mut problem = self.with_run(self.warning(Code::WeakOnly, group, &weak, &what), &weak);
-        problem.forbid = Some(targets::any_of(self.outline.program, &weak));
+        problem.forbid = Some(targets::any_of(self.summary.program, &weak));
         problem.claims = self.each(&weak, |name| format!("expect reach({name}) > 0"));
         Some(problem)
     }
@@ -143,9 +142,9 @@ impl Rules<'_> {
         if chance.is_zero != Some(false) {
             return None;
         }
-        let run = (self.outline.faulted_at(site), TraceGoal::Reach);
-        let member = self.outline.program.process(self.outline.members(site.family).next()?);
-        let mut kinds = possible_faults(&member.code[site.pc.index()].op);
+        let run = (self.summary.faulted_at(site), TraceGoal::Reach);
+        let member = self.summary.program.process(self.summary.members(site.family).next()?);
+        let mut kinds = member.code[site.pc.index()].op.possible_faults();
         if let Some(seen) = self.facts.evidence.get(&run).and_then(|evidence| evidence.fault) {
             kinds = vec![seen];
         } else if kinds.len() > 1 {
@@ -153,16 +152,16 @@ impl Rules<'_> {
         }
         let kind = if let [only] = kinds[..] { Some(only) } else { None };
         let message = phrases::risk(kind, chance);
-        let problem = Problem::new(Code::Fault, Anchor::Statement(site), message);
+        let problem = Problem::new(Code::Fault, Subject::Statement(site), message);
         Some(Problem { forbid: Some(run.0.clone()), run: Some(run), ..problem })
     }
 
     /// A proved fault is an error even if the budget ran out before its statement was found.
     fn unlocated_fault(&self, group: &[TargetId]) -> Option<Problem> {
-        let TargetKind::Fault(process) = self.outline.program.target(group[0]).kind else {
+        let TargetKind::Fault(process) = self.summary.program.target(group[0]).kind else {
             return None;
         };
-        let family = self.outline.program.process(process).family;
+        let family = self.summary.program.process(process).family;
         let mut located = self.facts.faults.iter().filter(|(_, at)| at.is_zero == Some(false));
         if !self.facts.complete || located.any(|(site, _)| site.family == family) {
             return None;
@@ -181,20 +180,20 @@ impl Rules<'_> {
         let open_question = |id| self.open_question(id).filter(|_| why(id).is_incomplete());
         let question = group.iter().find_map(|&id| open_question(id))?;
         let open = self.members(group, |id| open_question(id) == Some(question))?;
-        let subject = phrases::subject(self.outline.program, group, &open);
+        let subject = phrases::subject(self.summary.program, group, &open);
         let message = format!("not settled whether {subject} {question}");
-        let problem = Problem::new(Code::Undecided, Anchor::Target(open[0]), message);
+        let problem = Problem::new(Code::Undecided, Subject::Target(open[0]), message);
         Some(Problem { shortfall: Some(why(open[0])), ..problem })
     }
 
     /// The first thing that a warning about the target depends on and that is not known.
     fn open_question(&self, id: TargetId) -> Option<&'static str> {
         let Answer { reach, repeat, .. } = &self.facts.tso[id.index()];
-        match self.outline.program.target(id).kind {
-            TargetKind::Fault(process) if self.outline.may_fault(process) => {
+        match self.summary.program.target(id).kind {
+            TargetKind::Fault(process) if self.summary.may_fault(process) => {
                 return reach.is_zero.is_none().then_some("reachable");
             }
-            _ if !is_compared(self.outline, id) || reach.is_zero == Some(true) => return None,
+            _ if !is_compared(self.summary, id) || reach.is_zero == Some(true) => return None,
             _ => {}
         }
         let threshold = self.facts.threshold;
@@ -215,8 +214,8 @@ impl Rules<'_> {
     }
 
     fn claim(&self, index: usize, claim: &Claim) -> Option<Problem> {
-        let (answer, anchor) = (&self.facts.tso[claim.target.index()], Anchor::Claim(index));
-        let name = &self.outline.program.target(claim.target).name;
+        let (answer, anchor) = (&self.facts.tso[claim.target.index()], Subject::Claim(index));
+        let name = &self.summary.program.target(claim.target).name;
         match claims::holds(claim.kind, answer) {
             Some(false) => {}
             None if self.facts.complete => {
@@ -252,25 +251,25 @@ impl Rules<'_> {
     /// Whether the label is reachable and its process can never leave the loop around it.
     fn is_trapped(&self, id: TargetId) -> bool {
         let Some((process, pc)) = self.label(id) else { return false };
-        let family = self.outline.program.process(process).family;
-        let around = self.outline.closed_loop(process, pc);
+        let family = self.summary.program.process(process).family;
+        let around = self.summary.closed_loop(process, pc);
         // A fault is a way out, and has its own error.
         let can_fault = self.facts.faults.iter().any(|(site, chance)| {
             (site.family, chance.is_zero) == (family, Some(false))
-                && self.outline.closed_loop(process, site.pc) == around
+                && self.summary.closed_loop(process, site.pc) == around
         });
         around.is_some() && !can_fault && self.reach(id).is_zero == Some(false)
     }
 
     fn warning(&self, code: Code, group: &[TargetId], members: &[TargetId], what: &str) -> Problem {
-        let subject = phrases::subject(self.outline.program, group, members);
-        Problem::new(code, Anchor::Target(members[0]), format!("{subject} {what}"))
+        let subject = phrases::subject(self.summary.program, group, members);
+        Problem::new(code, Subject::Target(members[0]), format!("{subject} {what}"))
     }
 
     /// For a message that quotes the members' reach probabilities.
     fn with_run(&self, problem: Problem, members: &[TargetId]) -> Problem {
         let quoted = members.iter().map(|&id| (id, Question::Reach)).collect();
-        let run = Some((targets::any_of(self.outline.program, members), TraceGoal::Reach));
+        let run = Some((targets::any_of(self.summary.program, members), TraceGoal::Reach));
         Problem { quoted, run, ..problem }
     }
 
@@ -284,7 +283,7 @@ impl Rules<'_> {
     }
 
     fn each(&self, members: &[TargetId], text: impl Fn(&str) -> String) -> Vec<String> {
-        members.iter().map(|&id| text(&self.outline.program.target(id).name)).collect()
+        members.iter().map(|&id| text(&self.summary.program.target(id).name)).collect()
     }
 
     fn members(
@@ -301,11 +300,11 @@ impl Rules<'_> {
         group: &[TargetId],
         test: impl Fn(TargetId) -> bool,
     ) -> Option<Vec<TargetId>> {
-        self.members(group, |id| is_compared(self.outline, id) && test(id))
+        self.members(group, |id| is_compared(self.summary, id) && test(id))
     }
 
     fn label(&self, id: TargetId) -> Option<(ProcessId, Pc)> {
-        match self.outline.program.target(id).kind {
+        match self.summary.program.target(id).kind {
             TargetKind::Label(process, pc) => Some((process, pc)),
             _ => None,
         }
@@ -321,6 +320,6 @@ impl Rules<'_> {
     }
 
     fn condition(&self, id: TargetId) -> Condition {
-        self.outline.program.target(id).condition.clone()
+        self.summary.program.target(id).condition.clone()
     }
 }

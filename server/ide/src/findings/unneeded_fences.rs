@@ -1,18 +1,24 @@
 //! The fences that can be deleted: every claim is proved again without each, and so is that no
 //! statement can newly fault.
 
-use ptso_engine::{Query, Site, analyze, with_fence_deleted, without_fence};
-use ptso_program::{BinaryOp, ClaimKind, Condition, Expr, Observation, Op, Program, TargetKind};
+use ptso_engine::{Analyser, Query, Site, with_fence_deleted, without_fence};
+use ptso_program::{
+    BinaryOp, ClaimKind, Condition, ControlFlow, Expr, Observation, Op, Program, TargetKind,
+};
 
 use super::claims;
 use super::facts::Facts;
-use super::flow::Flow;
-use super::outline::{Outline, forbidden};
+use super::summary::{ProgramSummary, forbidden};
 use crate::{Budget, targets};
 
 /// Each fence is judged with all the others in place.
-pub(super) fn find(outline: &Outline, facts: &Facts, budget: &Budget) -> Vec<Site> {
-    let (program, fences) = (outline.program, live_fences(outline.program));
+pub(super) fn find(
+    analyser: &Analyser,
+    summary: &ProgramSummary,
+    facts: &Facts,
+    budget: &Budget,
+) -> Vec<Site> {
+    let (program, fences) = (summary.program, live_fences(summary.program));
     // With no `never` claim, the file does not say what its fences are for. While a claim fails,
     // any fence may be part of its repair.
     if fences.is_empty()
@@ -21,24 +27,30 @@ pub(super) fn find(outline: &Outline, facts: &Facts, budget: &Budget) -> Vec<Sit
     {
         return Vec::new();
     }
-    let new_fault = new_fault(outline, facts, budget);
-    let is_sound = |weakened: &Program| keeps_promises(weakened, &new_fault, budget);
+    let new_fault = new_fault(analyser, summary, facts, budget);
+    let is_sound =
+        |weakened: Program| keeps_promises(&analyser.variant(weakened), &new_fault, budget);
     let is_unneeded = |&fence: &Site| {
         // Whoever deletes a labelled fence may leave its label on a `skip` or on what follows.
-        is_sound(&with_fence_deleted(program, fence))
-            && (!is_labelled(program, fence) || is_sound(&without_fence(program, fence)))
+        is_sound(with_fence_deleted(program, fence))
+            && (!is_labelled(program, fence) || is_sound(without_fence(program, fence)))
     };
     fences.into_iter().take_while(|_| !budget.is_spent()).filter(is_unneeded).collect()
 }
 
 /// Holds once a process faults at a statement where it is not proved to fault already.
-fn new_fault(outline: &Outline, facts: &Facts, budget: &Budget) -> Condition {
+fn new_fault(
+    analyser: &Analyser,
+    summary: &ProgramSummary,
+    facts: &Facts,
+    budget: &Budget,
+) -> Condition {
     let (mut new, mut unknown) = (Vec::new(), Vec::new());
-    for (target, answer) in outline.program.targets.iter().zip(&facts.tso) {
+    for (target, answer) in summary.program.targets.iter().zip(&facts.tso) {
         let TargetKind::Fault(process) = target.kind else { continue };
         if answer.reach.is_zero == Some(false) {
-            let family = outline.program.process(process).family;
-            let sites = outline.fault_sites.iter().filter(|site| site.family == family);
+            let family = summary.program.process(process).family;
+            let sites = summary.fault_sites.iter().filter(|site| site.family == family);
             unknown.extend(sites.map(|site| Observation::FaultedAt(process, site.pc)));
         } else {
             new.push(Observation::Faulted(process));
@@ -47,7 +59,7 @@ fn new_fault(outline: &Outline, facts: &Facts, budget: &Budget) -> Condition {
     if !unknown.is_empty() {
         let queries: Vec<Query> =
             unknown.iter().map(|fault| Query::reachable(Expr::Leaf(fault.clone()))).collect();
-        let answers = analyze(outline.program, &queries, &budget.share(0.5), &mut |_| {}).answers;
+        let answers = analyser.with(budget.share(0.5)).analyze(&queries, &mut |_| {}).answers;
         let unproved = unknown.into_iter().zip(answers);
         new.extend(unproved.filter(|(_, it)| it.reach.is_zero != Some(false)).map(|(it, _)| it));
     }
@@ -55,8 +67,9 @@ fn new_fault(outline: &Outline, facts: &Facts, budget: &Budget) -> Condition {
 }
 
 /// Whether every claim is proved true, and `new_fault` unreachable.
-fn keeps_promises(program: &Program, new_fault: &Condition, budget: &Budget) -> bool {
-    let ask = |queries: &[Query]| analyze(program, queries, &budget.share(0.5), &mut |_| {});
+fn keeps_promises(analyser: &Analyser, new_fault: &Condition, budget: &Budget) -> bool {
+    let program = analyser.program();
+    let ask = |queries: &[Query]| analyser.with(budget.share(0.5)).analyze(queries, &mut |_| {});
     // Most fences guard a `never`, which one run refutes, so those claims go first and together.
     let unwanted = targets::any(forbidden(program).map(Observation::Target));
     let unwanted = Expr::binary(unwanted, BinaryOp::Or, new_fault.clone());
@@ -88,8 +101,8 @@ fn is_labelled(program: &Program, site: Site) -> bool {
 fn live_fences(program: &Program) -> Vec<Site> {
     let mut fences = Vec::new();
     for process in &program.processes {
-        let live = Flow::of(process).live(&[]);
-        let pcs = (0..live.len()).filter(|&pc| live[pc] && process.code[pc].op == Op::Fence);
+        let live = ControlFlow::of(process).live(&[]);
+        let pcs = live.ones().filter(|&pc| process.code[pc].op == Op::Fence);
         fences.extend(pcs.map(|pc| Site { family: process.family, pc: pc.into() }));
     }
     fences.sort_unstable();

@@ -91,7 +91,7 @@ fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
 fn either(a: Probability, b: Probability) -> Probability {
     let interval = ptso_engine::Interval {
         lo: a.interval.lo.max(b.interval.lo),
-        hi: (a.interval.hi + b.interval.hi).next_up().min(1.0),
+        hi: a.interval.either(b.interval).hi,
     };
     match (a.verdict(), b.verdict()) {
         (Verdict::AlmostSurely, _) | (_, Verdict::Never) => a,

@@ -11,7 +11,7 @@ mod plot;
 mod sections;
 mod survey;
 
-use ptso_engine::{Exhausted, Model, Options};
+use ptso_engine::{Analyser, Exhausted, Model, Options};
 use ptso_program::Question;
 
 use self::html::{Text, document};
@@ -28,7 +28,12 @@ pub struct Page {
 
 /// Analyses a program and lays out all that is found. The time limit is for the whole page.
 pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options) -> Page {
-    let survey = Survey::new(source, epsilon, options);
+    report_page_with(&Analyser::of(&source.program, options), source, title, epsilon)
+}
+
+/// [`report_page`] on an analyser that may have seen the program before, with its options.
+pub fn report_page_with(analyser: &Analyser, source: &Source, title: &str, epsilon: f64) -> Page {
+    let (survey, options) = (Survey::new(source, epsilon, analyser), analyser.options());
     let model = match options.model {
         Model::Tso => "Probabilistic TSO",
         Model::Sc => "sequential consistency",

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ptso_engine::{
-    Analysis, Answer, Demand, Exhausted, Interval, Model, Options, Probability, Query, Site,
+    Analyser, Analysis, Answer, Demand, Exhausted, Interval, Model, Probability, Query, Site,
     TraceGoal, Verdict,
 };
 use ptso_program::{Condition, Observation, Op, Pc, TargetId, TargetKind};
@@ -55,7 +55,8 @@ impl Entry {
 
 impl Survey {
     /// The answers come first, and each later part gets a share of what they leave.
-    pub fn new(source: &Source, epsilon: f64, options: &Options) -> Self {
+    pub fn new(source: &Source, epsilon: f64, analyser: &Analyser) -> Self {
+        let options = analyser.options();
         let (program, budget) = (&source.program, Budget::new(options.clone()));
         let mut survey = Self {
             model: options.model,
@@ -68,14 +69,14 @@ impl Survey {
         ids.sort_by_key(|&id| program.target(id).kind != TargetKind::Named);
         let everything = |&id| Query::everything(program.target(id).condition.clone(), epsilon);
         let mut queries: Vec<Query> = ids.iter().map(everything).collect();
-        let main = survey.ask(source, &queries, &budget.share(0.5));
+        let main = survey.ask(&analyser.with(budget.share(0.5)), &queries);
         survey.states = main.states;
         let mut sc = Vec::new();
-        if options.model == Model::Tso && !program.has_pending_writes() {
+        if let Some(baseline) = options.model.baseline(program) {
             queries.iter_mut().for_each(|query| query.repeat = None);
-            sc = survey.ask(source, &queries, &under_sc(budget.share(0.3))).answers;
+            sc = survey.ask(&analyser.with(budget.share(0.3)).under(baseline), &queries).answers;
         }
-        survey.shade(source, &budget.share(0.3));
+        survey.shade(source, &analyser.with(budget.share(0.3)));
         for (index, (target, answer)) in ids.into_iter().zip(main.answers).enumerate() {
             let sc = sc.get(index).cloned();
             let entry =
@@ -86,17 +87,17 @@ impl Survey {
                 survey.entries.push(entry);
             }
         }
-        survey.illustrate(source, &budget);
+        survey.illustrate(source, analyser, &budget);
         survey
     }
 
-    fn ask(&mut self, source: &Source, queries: &[Query], options: &Options) -> Analysis {
-        let analysis = ptso_engine::analyze(&source.program, queries, options, &mut |_| {});
+    fn ask(&mut self, analyser: &Analyser, queries: &[Query]) -> Analysis {
+        let analysis = analyser.analyze(queries, &mut |_| {});
         self.exhausted = self.exhausted.or(analysis.exhausted);
         analysis
     }
 
-    fn shade(&mut self, source: &Source, options: &Options) {
+    fn shade(&mut self, source: &Source, analyser: &Analyser) {
         let (mut sites, mut queries) = (Vec::new(), Vec::new());
         for family in &source.map.families {
             let Some(&first) = family.members.first() else { continue };
@@ -111,11 +112,11 @@ impl Survey {
                 queries.push(Query { condition, reach, repeat: None, cost: None });
             }
         }
-        let answers = self.ask(source, &queries, options).answers;
+        let answers = self.ask(analyser, &queries).answers;
         self.statements = sites.into_iter().zip(answers.iter().map(|it| it.reach)).collect();
     }
 
-    fn illustrate(&mut self, source: &Source, budget: &Budget) {
+    fn illustrate(&mut self, source: &Source, analyser: &Analyser, budget: &Budget) {
         let program = &source.program;
         let mut open: Vec<&mut Entry> =
             self.entries.iter_mut().filter(|it| !it.is_unreachable()).collect();
@@ -125,7 +126,7 @@ impl Survey {
         for (done, entry) in open.iter_mut().enumerate() {
             let target = program.target(entry.target);
             let options = budget.share(share(done));
-            match ptso_engine::trace(program, &target.condition, TraceGoal::Reach, &options) {
+            match analyser.with(options).trace(&target.condition, TraceGoal::Reach) {
                 Ok(trace) => {
                     let layout =
                         |trace| Layout::new(source, &trace, &target.name, TraceGoal::Reach);
@@ -142,14 +143,10 @@ impl Survey {
             let condition: &Condition = &program.target(entry.target).condition;
             let options =
                 || budget.at_most(budget.share(share(done) / 2.0).time_limit.min(TIME_PER_CURVE));
-            entry.curve = ptso_engine::reach_curve(program, condition, &options());
+            entry.curve = analyser.with(options()).reach_curve(condition);
             if entry.sc.is_some() && !entry.is_never_under_sc() {
-                entry.sc_curve = ptso_engine::reach_curve(program, condition, &under_sc(options()));
+                entry.sc_curve = analyser.with(options()).under(Model::Sc).reach_curve(condition);
             }
         }
     }
-}
-
-fn under_sc(options: Options) -> Options {
-    Options { model: Model::Sc, ..options }
 }

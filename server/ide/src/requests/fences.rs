@@ -1,7 +1,7 @@
 //! A request for the fences that make a target unreachable.
 
-use ptso_engine::{Exhausted, Model, Options, Site, Trace, TraceGoal, minimal_fences, trace};
-use ptso_program::{Condition, Program};
+use ptso_engine::{Analyser, Exhausted, Model, Site, Trace, TraceGoal};
+use ptso_program::Condition;
 
 use crate::{Budget, wording};
 
@@ -20,17 +20,18 @@ pub enum FenceOutcome {
     Incomplete(Exhausted),
 }
 
-pub fn find_fences(program: &Program, forbidden: &Condition, budget: &Budget) -> FenceOutcome {
-    let found = minimal_fences(program, forbidden, &budget.rest());
+pub fn find_fences(analyser: &Analyser, forbidden: &Condition) -> FenceOutcome {
+    let budget = Budget::new(analyser.options().clone());
+    let found = analyser.minimal_fences(forbidden);
     match (found.sets.first(), found.exhausted) {
         (Some(writes), _) if writes.is_empty() => FenceOutcome::Unnecessary,
         (Some(_), exhausted) => FenceOutcome::Sets(found.sets, exhausted),
         (None, Some(exhausted)) => FenceOutcome::Incomplete(exhausted),
-        // Such a program has no reading under SC.
-        (None, None) if program.has_pending_writes() => FenceOutcome::ReachableWhenFenced(None),
+        (None, None) if !Model::Sc.can_run(analyser.program()) => {
+            FenceOutcome::ReachableWhenFenced(None)
+        }
         (None, None) => {
-            let options = Options { model: Model::Sc, ..budget.rest() };
-            match trace(program, forbidden, TraceGoal::Reach, &options) {
+            match analyser.with(budget.rest()).under(Model::Sc).trace(forbidden, TraceGoal::Reach) {
                 Ok(Some(run)) => FenceOutcome::ReachableUnderSc(run),
                 result => FenceOutcome::ReachableWhenFenced(result.err()),
             }

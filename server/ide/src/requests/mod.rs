@@ -2,7 +2,11 @@
 //! outcomes with its wording, and the front ends only render those.
 
 mod fences;
+mod range;
+mod sampling;
 mod trace;
 
 pub use fences::{FenceOutcome, find_fences};
+pub use range::{RangeOutcome, check_range};
+pub use sampling::{FALLBACK_SAMPLING, is_wide, sample_targets, split_for_sampling};
 pub use trace::{TraceOutcome, find_trace};

@@ -1,7 +1,7 @@
 //! A request for the most likely run to a target, or away from it.
 
-use ptso_engine::{Exhausted, Trace, TraceGoal, trace};
-use ptso_program::{Condition, Program};
+use ptso_engine::{Analyser, Exhausted, Trace, TraceGoal};
+use ptso_program::Condition;
 
 use crate::Budget;
 
@@ -18,16 +18,12 @@ pub enum TraceOutcome {
 
 /// With `miss`, a run that avoids the condition for ever. If there is none, one that loses it
 /// later will do, since a process can starve after its first visit.
-pub fn find_trace(
-    program: &Program,
-    condition: &Condition,
-    miss: bool,
-    budget: &Budget,
-) -> TraceOutcome {
+pub fn find_trace(analyser: &Analyser, condition: &Condition, miss: bool) -> TraceOutcome {
+    let budget = Budget::new(analyser.options().clone());
     let goals: &[TraceGoal] =
         if miss { &[TraceGoal::Miss, TraceGoal::Lose] } else { &[TraceGoal::Reach] };
     for &goal in goals {
-        match trace(program, condition, goal, &budget.rest()) {
+        match analyser.with(budget.rest()).trace(condition, goal) {
             Ok(Some(run)) => return TraceOutcome::Found(goal, run),
             Ok(None) => {}
             Err(exhausted) => return TraceOutcome::Incomplete(goal, exhausted),

@@ -49,5 +49,5 @@ fn summary(members: &[Probability]) -> Option<String> {
     } else if values.len() > MOST_MEMBERS {
         values.splice(MOST_MEMBERS - 1.., ["…".to_owned()]);
     }
-    (values != ["unknown"]).then(|| format!("reach {}", values.join(" | ")))
+    (!members.iter().all(wording::is_unknown)).then(|| format!("reach {}", values.join(" | ")))
 }

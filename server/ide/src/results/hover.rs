@@ -1,18 +1,19 @@
 //! The hover on a label, on a jump to it, or on a target.
 
 use ptso_engine::{Cost, Estimate, Exhausted, Probability, Verdict};
-use ptso_program::{Question, TargetId, TargetKind};
+use ptso_program::{Question, TargetId};
 use ptso_syntax::Span;
 
 use super::anchor::targets_at;
-use super::known::{SAMPLING, runs};
+use super::known::runs;
 use super::{Markup, Standing, View};
+use crate::requests::FALLBACK_SAMPLING;
 use crate::{Shortfall, targets, wording};
 
 /// The span under the cursor, and what to say about it.
 pub fn hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String)> {
     let (span, targets) = targets_at(view.source, offset)?;
-    let page = Page { view, targets, markup };
+    let page = HoverText { view, targets, markup };
     let answers = match targets {
         [only] => page.one_target(*only),
         _ => page.family(),
@@ -21,13 +22,13 @@ pub fn hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String
     Some((span, blocks.into_iter().flatten().collect::<Vec<_>>().join("\n\n")))
 }
 
-struct Page<'a> {
+struct HoverText<'a> {
     view: &'a View<'a>,
     targets: &'a [TargetId],
     markup: Markup,
 }
 
-impl Page<'_> {
+impl HoverText<'_> {
     fn caution(&self) -> Option<String> {
         let (state, reason) = match self.view.standing {
             Standing::OutOfDate => ("Out of date.", "This is from the last text that compiled."),
@@ -131,13 +132,7 @@ impl Page<'_> {
     }
 
     fn member(&self, id: TargetId) -> &str {
-        let program = &self.view.source.program;
-        match program.target(id).kind {
-            TargetKind::Label(process, _)
-            | TargetKind::End(process)
-            | TargetKind::Fault(process) => &program.process(process).name,
-            TargetKind::Named => &program.target(id).name,
-        }
+        targets::owner_name(&self.view.source.program, id)
     }
 
     fn reach(&self, id: TargetId) -> Probability {
@@ -164,9 +159,10 @@ impl Page<'_> {
 }
 
 fn value(probability: &Probability) -> String {
-    match wording::probability(probability) {
-        unknown if unknown == "unknown" => "between 0 and 1".to_owned(),
-        value => value,
+    if wording::is_unknown(probability) {
+        "between 0 and 1".to_owned()
+    } else {
+        wording::probability(probability)
     }
 }
 
@@ -188,11 +184,11 @@ fn estimate(estimate: &Estimate) -> String {
         wording::count(estimate.hits),
         wording::counted(runs(estimate), "run"),
         wording::bounds(estimate.interval, 2),
-        wording::rounded(100.0 * SAMPLING.confidence, 3),
+        wording::rounded(100.0 * FALLBACK_SAMPLING.confidence, 3),
     );
     if estimate.undecided > 0 {
         let (undecided, steps) =
-            (wording::count(estimate.undecided), wording::count(SAMPLING.steps));
+            (wording::count(estimate.undecided), wording::count(FALLBACK_SAMPLING.steps));
         text += &format!("; {undecided} undecided after {steps} steps");
     }
     text

@@ -2,18 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use ptso_engine::{
-    Analysis, Answer, Demand, Estimate, Options, Probability, Query, Sampling, Simulation, simulate,
-};
+use ptso_engine::{Analysis, Answer, Demand, Estimate, Options, Probability, Query, Simulation};
 use ptso_program::{Program, Question, TargetId};
 
 use crate::findings::{self, Facts, both, improve};
+use crate::requests::{is_wide, sample_targets};
 use crate::{Shortfall, targets};
-
-/// Sampling can say more than a proved interval that is wider than this.
-const WIDE: f64 = 1e-3;
-pub(super) const SAMPLING: Sampling =
-    Sampling { runs: 10_000, steps: 10_000, seed: 0, confidence: 0.95 };
 
 /// What a lens asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +67,11 @@ impl Results {
         self.facts.complete
     }
 
+    /// Whether it is a litmus test that cannot be modelled, so that no answer about it may be shown.
+    pub fn is_refused(&self) -> bool {
+        self.facts.refusal.is_some()
+    }
+
     pub(super) fn answer(&self, id: TargetId) -> &Answer {
         &self.facts.tso[id.index()]
     }
@@ -113,16 +112,12 @@ impl Results {
     }
 
     fn is_wide(&self, id: TargetId) -> bool {
-        let reach = self.answer(id).reach;
-        let is_exact = reach.is_zero == Some(true) || reach.is_one == Some(true);
-        !is_exact && reach.interval.hi - reach.interval.lo > WIDE
+        !self.is_refused() && is_wide(&self.answer(id).reach)
     }
 
     /// Samples runs, for [`Self::add_estimates`].
     pub fn sample(program: &Program, targets: &[TargetId], options: &Options) -> Simulation {
-        let conditions: Vec<_> =
-            targets.iter().map(|&id| program.target(id).condition.clone()).collect();
-        simulate(program, &conditions, &SAMPLING, options, &mut |_| {})
+        sample_targets(program, targets, options)
     }
 
     /// Of two estimates, the one from more runs is kept.

@@ -137,20 +137,24 @@ pub fn lens_value(
         (Measure::Reach, answer) => wording::probability(&answer.reach),
         (Measure::Cost, answer) => answer.cost.map_or("unknown".to_owned(), wording::cost),
     };
+    let is_unknown = |&id: &TargetId| match (measure, results.answer(id)) {
+        (Measure::Reach, answer) => wording::is_unknown(&answer.reach),
+        (Measure::Cost, answer) => answer.cost.is_none_or(wording::is_unknown_cost),
+    };
+    if targets.iter().all(is_unknown) {
+        return None;
+    }
     let numbers: Vec<String> = targets.iter().map(number).collect();
-    let first = numbers.first()?;
+    let first = &numbers[0];
     if numbers.iter().all(|number| number == first) {
         let each = if targets.len() > 1 { " each" } else { "" };
         let words = match measure {
             Measure::Reach => plain_words(&results.answer(targets[0]).reach),
             Measure::Cost => String::new(),
         };
-        return (first != "unknown").then(|| format!("{first}{each}{words}"));
+        return Some(format!("{first}{each}{words}"));
     }
-    let member = |(&id, number)| {
-        let name = &program.target(id).name;
-        format!("{} {number}", name.rsplit_once('.').map_or(name.as_str(), |(process, _)| process))
-    };
+    let member = |(&id, number)| format!("{} {number}", crate::targets::owner_name(program, id));
     let mut members: Vec<_> = targets.iter().zip(&numbers).take(MOST_MEMBERS).map(member).collect();
     members.extend((targets.len() > MOST_MEMBERS).then(|| "…".to_owned()));
     Some(members.join("; "))

@@ -1,8 +1,6 @@
 //! Who read what from whom in a trace, and where it leaves sequential consistency.
 
-use std::collections::VecDeque;
-
-use ptso_engine::{Access, Action, Trace};
+use ptso_engine::{Access, Action, BufferReplay, PendingWrite, Trace};
 use ptso_program::{Address, Fault, Pc, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
@@ -46,67 +44,75 @@ pub(crate) struct History {
     pub last_write: Option<Issued>,
     /// With the write that it read from, unless it got an initial value.
     pub last_read: Option<(Read, Option<Issued>)>,
-    /// Each pending write, with the first read from memory that its process made after it.
-    buffers: Vec<VecDeque<(Issued, Option<Read>)>>,
+    /// By event, its step and the read that it made.
+    steps: Vec<Option<(Moment, Option<Read>)>>,
     memory: FxHashMap<Address, Issued>,
 }
 
 impl History {
     pub fn of(trace: &Trace) -> Self {
-        let buffers = trace.initial.processes.iter().enumerate().map(|(process, state)| {
-            let pending = |&write| (Issued { process: process.into(), write, at: None }, None);
-            state.buffer.iter().map(pending).collect()
-        });
-        let mut history = Self { buffers: buffers.collect(), ..Self::default() };
+        let (mut history, mut buffers) = (Self::default(), BufferReplay::new(trace));
         for (index, event) in trace.events.iter().enumerate() {
-            let process = event.process;
-            let Action::Step { pc, access, .. } = &event.action else {
-                history.flush(index, process);
-                continue;
-            };
-            let step = history.last_step.map_or(1, |last| last.step + 1);
-            let at = Moment { event: index, step, process, pc: *pc };
-            history.last_step = Some(at);
-            if let Some((address, value, missed)) = read_of(access) {
-                history.read(Read { at, address, value }, missed);
+            history.steps.push(None);
+            if let Action::Step { pc, access, .. } = &event.action {
+                let step = history.last_step.map_or(1, |last| last.step + 1);
+                let at = Moment { event: index, step, process: event.process, pc: *pc };
+                let is_plain = event.after.processes[at.process.index()].buffer.is_empty();
+                history.step(at, access, is_plain, &buffers);
             }
-            let write = match *access {
-                Access::Write(write) => write,
-                Access::Atomic { address, old, new, .. } if old != new => {
-                    Write { address, value: new }
-                }
-                _ => continue,
-            };
-            let issued = Issued { process, write, at: Some(at) };
-            history.last_write = Some(issued);
-            // Atomics, and all writes under SC, leave the buffer empty.
-            if event.after.processes[process.index()].buffer.is_empty() {
-                history.memory.insert(write.address, issued);
-            } else {
-                history.buffers[process.index()].push_back((issued, None));
+            if let Some(flushed) = buffers.apply(index, event) {
+                history.flush(index, &flushed);
             }
         }
         history
     }
 
-    fn read(&mut self, read: Read, missed: &Pending) {
-        let newest = |process: ProcessId| {
-            let pending = self.buffers[process.index()].iter().map(|&(issued, _)| issued);
-            pending.rev().find(|issued| issued.write.address == read.address)
+    /// `leaves_no_buffer` holds after atomics, and after all writes under SC.
+    fn step(
+        &mut self,
+        at: Moment,
+        access: &Access,
+        leaves_no_buffer: bool,
+        buffers: &BufferReplay,
+    ) {
+        self.last_step = Some(at);
+        self.steps[at.event] = Some((at, None));
+        if let Some((address, value, missed)) = read_of(access) {
+            let read = Read { at, address, value };
+            self.steps[at.event] = Some((at, Some(read)));
+            self.read(read, missed, buffers);
+        }
+        let write = match *access {
+            Access::Write(write) => write,
+            Access::Atomic { address, old, new, .. } if old != new => Write { address, value: new },
+            _ => return,
         };
-        let missed = missed.iter().filter_map(|&(writer, _)| newest(writer));
-        self.reorderings.extend(missed.map(|write| Reordering::Missed { read, write }));
-        let forwarded = newest(read.at.process);
-        self.last_read = Some((read, forwarded.or(self.memory.get(&read.address).copied())));
-        if forwarded.is_none() {
-            for (_, overtaken_by) in &mut self.buffers[read.at.process.index()] {
-                overtaken_by.get_or_insert(read);
-            }
+        let issued = Issued { process: at.process, write, at: Some(at) };
+        self.last_write = Some(issued);
+        if leaves_no_buffer {
+            self.memory.insert(write.address, issued);
         }
     }
 
-    fn flush(&mut self, event: usize, process: ProcessId) {
-        let Some((write, overtaken_by)) = self.buffers[process.index()].pop_front() else { return };
+    fn issued(&self, pending: &PendingWrite) -> Issued {
+        let at = pending.issued.and_then(|event| self.steps[event]).map(|(at, _)| at);
+        Issued { process: pending.process, write: pending.write, at }
+    }
+
+    fn read(&mut self, read: Read, missed: &Pending, buffers: &BufferReplay) {
+        let newest = |process: ProcessId| {
+            let found = buffers.of(process).rfind(|it| it.write.address == read.address);
+            found.map(|pending| self.issued(pending))
+        };
+        let missed: Vec<Issued> = missed.iter().filter_map(|&(writer, _)| newest(writer)).collect();
+        let source = newest(read.at.process).or(self.memory.get(&read.address).copied());
+        self.reorderings.extend(missed.into_iter().map(|write| Reordering::Missed { read, write }));
+        self.last_read = Some((read, source));
+    }
+
+    fn flush(&mut self, event: usize, flushed: &PendingWrite) {
+        let write = self.issued(flushed);
+        let overtaken_by = flushed.overtaken.and_then(|event| self.steps[event]?.1);
         let step = |issued: &Issued| issued.at.map(|at| at.step);
         let replaced = self.memory.insert(write.write.address, write);
         let newer =

@@ -1,21 +1,17 @@
 //! `ptso.fence`.
 
-use std::sync::Arc;
-
 use ptso_ide::requests::{FenceOutcome, find_fences};
-use ptso_ide::{Budget, fences, targets};
+use ptso_ide::{fences, targets};
 
 use super::Order;
 use crate::handlers::convert::workspace_edit;
 use crate::jobs::Job;
 
 pub async fn run(order: &Order<'_>, job: Job) {
-    let source = Arc::clone(&order.analysed.source);
-    let forbidden = targets::any_of(&source.program, &order.targets);
-    let options = order.options(&job);
-    let search = move || find_fences(&source.program, &forbidden, &Budget::new(options));
-    let found = job.compute(search).await;
-    let Some(found) = found.filter(|_| !job.is_cancelled()) else { return };
+    let forbidden = targets::any_of(&order.analysed.source.program, &order.targets);
+    let Some(found) = order.compute(&job, move |it| find_fences(it, &forbidden)).await else {
+        return;
+    };
     drop(job);
     let Some((document, analysed)) = order.latest() else { return };
     let (editor, name) = (&order.session.editor, &order.name);

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ptso_engine::{Analysis, Exhausted, analyze};
+use ptso_engine::{Analysis, Exhausted};
+use ptso_ide::requests::split_for_sampling;
 use ptso_ide::results::{Measure, lens_title, lens_value};
 use serde_json::Value;
 
@@ -27,12 +28,10 @@ pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value
         }
     };
     let queries: Vec<_> = targets.iter().map(|&id| measure.query(program, id, epsilon)).collect();
-    let source = Arc::clone(&analysed.source);
-    let (proving, sampling) = analyses::split(order.options(job));
+    let (proving, sampling) = split_for_sampling(order.options(job));
     let options = if measure == Measure::Reach { proving } else { order.options(job) };
-    let work = move |report: &mut dyn FnMut(&Analysis)| {
-        analyze(&source.program, &queries, &options, report)
-    };
+    let work = session
+        .on_analyser(analysed, options, move |analyser, report| analyser.analyze(&queries, report));
     let analysis = job.run(work, show).await?;
     if let Some(value) = add(&analysis)
         && let Some(mut document) = session.documents.get_mut(&order.key)

@@ -6,7 +6,7 @@ mod pages;
 
 use std::sync::Arc;
 
-use ptso_engine::{Exhausted, Options};
+use ptso_engine::{Analyser, Exhausted, Options};
 use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
 use ptso_program::TargetId;
@@ -107,7 +107,8 @@ impl<'a> Order<'a> {
         let document =
             session.document(&key).ok_or_else(|| refusal(format!("{file} is not open")))?;
         let is_broken = || refusal(format!("{file} has errors; correct them first"));
-        let analysed = document.current.clone().ok_or_else(is_broken)?;
+        let current = document.current.clone().filter(|it| !it.state.results.is_refused());
+        let analysed = current.ok_or_else(is_broken)?;
         let name = argument.target.unwrap_or_default();
         let targets = targets::select(&analysed.source.program, &name);
         let title = match kind {
@@ -136,6 +137,16 @@ impl<'a> Order<'a> {
 
     fn options(&self, job: &Job) -> Options {
         self.session.settings().full_options(job.cancel_flag())
+    }
+
+    /// Runs `work` with the full budget. `None` if the job was stopped.
+    async fn compute<Found: Send + 'static>(
+        &self,
+        job: &Job,
+        work: impl FnOnce(&Analyser) -> Found + Send + 'static,
+    ) -> Option<Found> {
+        let work = self.session.on_analyser(&self.analysed, self.options(job), |it, _| work(it));
+        job.run(work, |()| ()).await.filter(|_| !job.is_cancelled())
     }
 
     /// The document as it is now, whose comments and spacing may have changed, unless more has.

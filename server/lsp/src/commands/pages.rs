@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use ptso_ide::Budget;
-use ptso_ide::report::{report_page, trace_page};
+use ptso_ide::report::{report_page_with, trace_page};
 use ptso_ide::requests::{TraceOutcome, find_trace};
 use ptso_ide::trace::Layout;
 
@@ -14,13 +13,12 @@ use crate::viewer::{Format, ShowHtml};
 
 pub async fn trace(order: &Order<'_>, job: Job) {
     let (target, name) = (order.targets[0], &order.name);
-    let (source, options) = (Arc::clone(&order.analysed.source), order.options(&job));
-    let miss = order.miss;
-    let search = move || {
-        let program = &source.program;
-        find_trace(program, &program.target(target).condition, miss, &Budget::new(options))
+    let (condition, miss) =
+        (order.analysed.source.program.target(target).condition.clone(), order.miss);
+    let Some(outcome) = order.compute(&job, move |it| find_trace(it, &condition, miss)).await
+    else {
+        return;
     };
-    let Some(outcome) = job.compute(search).await.filter(|_| !job.is_cancelled()) else { return };
     drop(job);
     let (goal, trace) = match &outcome {
         TraceOutcome::Found(goal, trace) => (*goal, trace),
@@ -39,10 +37,10 @@ pub async fn trace(order: &Order<'_>, job: Job) {
 }
 
 pub async fn report(order: &Order<'_>, job: Job) {
-    let (source, options) = (Arc::clone(&order.analysed.source), order.options(&job));
+    let source = Arc::clone(&order.analysed.source);
     let (file, epsilon) = (file_name(&order.task.uri), order.session.settings().precision);
-    let page = job.compute(move || report_page(&source, &file, epsilon, &options)).await;
-    if let Some(page) = page.filter(|_| !job.is_cancelled()) {
+    let page = order.compute(&job, move |it| report_page_with(it, &source, &file, epsilon)).await;
+    if let Some(page) = page {
         drop(job);
         if let Some(exhausted) = page.exhausted {
             order.tell_shortage(exhausted);

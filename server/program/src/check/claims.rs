@@ -4,17 +4,36 @@ use ptso_syntax::tree::{self, ExprKind, Item};
 use ptso_syntax::{ErrorCode, Kind, Parse};
 
 use super::condition::Part;
-use super::{Checker, Site};
+use super::expression::meaning;
+use super::{Checker, Position};
 use crate::scope::{Context, Symbol};
 use crate::{Claim, ClaimKind, ClaimSource, Comparison, Question, TargetId};
+
+const VERDICTS: [(Kind, ClaimKind); 4] = [
+    (Kind::Never, ClaimKind::Never),
+    (Kind::Eventually, ClaimKind::Eventually),
+    (Kind::Repeatedly, ClaimKind::Repeatedly),
+    (Kind::Finitely, ClaimKind::Finitely),
+];
+const QUESTIONS: [(Kind, Question); 3] = [
+    (Kind::Reach, Question::Reach),
+    (Kind::Repeat, Question::Repeat),
+    (Kind::Cost, Question::Cost),
+];
+const COMPARISONS: [(Kind, Comparison); 4] = [
+    (Kind::Less, Comparison::Less),
+    (Kind::LessOrEqual, Comparison::LessOrEqual),
+    (Kind::Greater, Comparison::Greater),
+    (Kind::GreaterOrEqual, Comparison::GreaterOrEqual),
+];
 
 impl<'a> Checker<'a> {
     pub(super) fn claims(&mut self, parse: &'a Parse) {
         for section in parse.sections() {
             let Some(Item::Claim { target, kind }) = section.item() else { continue };
             let target_span = section.span(target.extent);
-            let target = self.claimed_target(&Site::new(section, Context::Condition), target);
-            let kind = self.claim_kind(&Site::new(section, Context::Constant), kind);
+            let target = self.claimed_target(&Position::new(section, Context::Condition), target);
+            let kind = self.claim_kind(&Position::new(section, Context::Constant), kind);
             if let (Some(target), Some(kind)) = (target, kind) {
                 self.program.claims.push(Claim { target, kind });
                 self.map.claims.push(ClaimSource { span: section.item_span(), target_span });
@@ -23,7 +42,7 @@ impl<'a> Checker<'a> {
         self.map.targets.iter_mut().for_each(|target| target.uses.sort());
     }
 
-    fn claimed_target(&mut self, site: &Site<'a>, tree: &tree::Expr) -> Option<TargetId> {
+    fn claimed_target(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<TargetId> {
         match &tree.kind {
             ExprKind::Missing => return None,
             ExprKind::Path(path) => {
@@ -37,34 +56,23 @@ impl<'a> Checker<'a> {
                     return Some(self.map.targets[target].id);
                 }
             }
-            _ => {}
+            ExprKind::Literal(_)
+            | ExprKind::Call(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Chain(..) => {}
         }
         let message = "expected a label or a target's name; name a condition with `target t = …`";
         self.fail(ErrorCode::Misuse, site.section.span(tree.extent), message)
     }
 
-    fn claim_kind(&mut self, site: &Site<'a>, kind: &tree::ClaimKind) -> Option<ClaimKind> {
+    fn claim_kind(&mut self, site: &Position<'a>, kind: &tree::ClaimKind) -> Option<ClaimKind> {
         Some(match kind {
-            tree::ClaimKind::Verdict(verdict) => match verdict.kind {
-                Kind::Never => ClaimKind::Never,
-                Kind::Eventually => ClaimKind::Eventually,
-                Kind::Repeatedly => ClaimKind::Repeatedly,
-                _ => ClaimKind::Finitely,
-            },
-            tree::ClaimKind::Compare { question, comparison, bound } => {
-                let question = match question.kind {
-                    Kind::Reach => Question::Reach,
-                    Kind::Repeat => Question::Repeat,
-                    _ => Question::Cost,
-                };
-                let comparison = match comparison.kind {
-                    Kind::Less => Comparison::Less,
-                    Kind::LessOrEqual => Comparison::LessOrEqual,
-                    Kind::Greater => Comparison::Greater,
-                    _ => Comparison::GreaterOrEqual,
-                };
-                ClaimKind::Compare(question, comparison, self.decimal(site, bound)?)
-            }
+            tree::ClaimKind::Verdict(verdict) => meaning(&VERDICTS, verdict.kind),
+            tree::ClaimKind::Compare { question, comparison, bound } => ClaimKind::Compare(
+                meaning(&QUESTIONS, question.kind),
+                meaning(&COMPARISONS, comparison.kind),
+                self.decimal(site, bound)?,
+            ),
         })
     }
 }

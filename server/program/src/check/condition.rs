@@ -8,11 +8,9 @@ use ptso_syntax::{Error, ErrorCode, NameKind, limits};
 use super::expression::{Leaf, combine};
 use super::order::dependency_order;
 use super::process::Layout;
-use super::{Checker, Site};
+use super::{Checker, Position};
 use crate::scope::{BUILT_IN_LABELS, Context, Symbol};
-use crate::{
-    BinaryOp, Condition, Expr, Mention, Observation, Target, TargetId, TargetKind, TargetSource,
-};
+use crate::{BinaryOp, Condition, Expr, Mention, Observation, Target, TargetId, TargetSource};
 
 /// The tallest tree that the limit on nesting allows one expression: at each level, five
 /// precedences, a sign and a `final`. Naming other targets must not build a taller one.
@@ -41,7 +39,7 @@ struct Measure {
 }
 
 impl Leaf for Observation {
-    fn path<'a>(checker: &mut Checker<'a>, site: &Site<'a>, path: &Path) -> Option<Condition> {
+    fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Condition> {
         if let Some(member) = path.member {
             let selection = checker.select_one(site, path, member)?;
             return match selection.part {
@@ -62,7 +60,12 @@ impl Leaf for Observation {
             Symbol::Variable(variable) if in_final => {
                 Self::Memory(checker.cell(site, path, variable)?)
             }
-            other => {
+            other @ (Symbol::Constant(_)
+            | Symbol::Variable(_)
+            | Symbol::Process(_)
+            | Symbol::Index(_)
+            | Symbol::Register { .. }
+            | Symbol::Label { .. }) => {
                 let there = "which a target can read only inside `final(…)`";
                 return checker.constant_leaf(site, path, other, there);
             }
@@ -70,11 +73,11 @@ impl Leaf for Observation {
         Some(Expr::Leaf(observation))
     }
 
-    fn call<'a>(checker: &mut Checker<'a>, site: &Site<'a>, call: &Call) -> Option<Condition> {
+    fn call<'a>(checker: &mut Checker<'a>, site: &Position<'a>, call: &Call) -> Option<Condition> {
         match (site.section.text(call.name), &call.arguments[..]) {
             ("final", [inner]) => {
                 let inner =
-                    checker.expression(&Site { context: Context::Final, ..*site }, inner)?;
+                    checker.expression(&Position { context: Context::Final, ..*site }, inner)?;
                 Some(Expr::Leaf(Self::Final(Box::new(inner))))
             }
             _ => checker.count(site, call),
@@ -94,14 +97,12 @@ impl<'a> Checker<'a> {
         }));
         let mut uses = Vec::new();
         for target in targets {
-            let site = Site::new(target.section, Context::Condition);
+            let site = Position::new(target.section, Context::Condition);
             let condition =
                 target.tree.value.as_ref().and_then(|tree| self.expression(&site, tree));
-            self.program.targets.push(Target {
-                name: target.name.to_owned(),
-                kind: TargetKind::Named,
-                condition: condition.unwrap_or(Expr::Constant(0)),
-            });
+            self.program
+                .targets
+                .push(Target::named(target.name, condition.unwrap_or(Expr::Constant(0))));
             for &(used, span) in &self.used_targets {
                 self.map.targets[used].uses.push(span);
             }
@@ -127,7 +128,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn count(&mut self, site: &Site<'a>, call: &Call) -> Option<Condition> {
+    fn count(&mut self, site: &Position<'a>, call: &Call) -> Option<Condition> {
         let (name, span) = (site.section.text(call.name), site.section.span(call.extent));
         if name == "final" {
             return self.fail(
@@ -157,7 +158,7 @@ impl<'a> Checker<'a> {
     /// How many of the selected processes are at the label.
     fn count_at(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         selection: &Selection,
         label: usize,
@@ -174,7 +175,7 @@ impl<'a> Checker<'a> {
     /// Records that `path` names these labels, and gives their targets.
     pub(super) fn mention(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         selection: &Selection,
         label: usize,
@@ -193,7 +194,7 @@ impl<'a> Checker<'a> {
     /// Like [`Self::select`], where a whole family will not do.
     pub(super) fn select_one(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         member: Name,
     ) -> Option<Selection> {
@@ -216,7 +217,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn select(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         member: Name,
     ) -> Option<Selection> {
@@ -249,7 +250,7 @@ impl<'a> Checker<'a> {
         Some(Selection { members: member..member + 1, layout, part })
     }
 
-    fn part(&mut self, site: &Site<'a>, family: usize, member: Name) -> Option<Part> {
+    fn part(&mut self, site: &Position<'a>, family: usize, member: Name) -> Option<Part> {
         let scope = &self.scopes.processes[family];
         let name = site.section.text(member);
         if let Some(built_in) = BUILT_IN_LABELS.iter().position(|label| *label == name) {

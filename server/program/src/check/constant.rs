@@ -9,7 +9,7 @@ use ptso_syntax::{ErrorCode, NameKind, Section};
 use super::expression::Leaf;
 use super::order::{Use, dependency_order};
 use super::report::Report;
-use super::{Checker, Site};
+use super::{Checker, Position};
 use crate::scope::{Context, Declaration, Scopes, Symbol};
 use crate::{Expr, Fault, Value};
 
@@ -25,19 +25,19 @@ impl<'a> Constants<'a> {
     }
 
     pub fn evaluate(&mut self, section: Section<'a>, expression: &tree::Expr) -> Option<Value> {
-        self.0.constant(&Site::new(section, Context::Constant), expression)
+        self.0.constant(&Position::new(section, Context::Constant), expression)
     }
 }
 
 impl Leaf for Infallible {
-    fn path<'a>(checker: &mut Checker<'a>, site: &Site<'a>, path: &Path) -> Option<Expr<Self>> {
+    fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Expr<Self>> {
         let symbol = checker.symbol(site, path, &[NameKind::Constant])?;
         checker.constant_leaf(site, path, symbol, "but a constant is needed here")
     }
 
     fn call<'a>(
         checker: &mut Checker<'a>,
-        site: &Site<'a>,
+        site: &Position<'a>,
         call: &tree::Call,
     ) -> Option<Expr<Self>> {
         let message = "a constant is needed here, and there are no functions on constants";
@@ -52,7 +52,7 @@ impl<'a> Checker<'a> {
         let uses: Vec<Vec<Use>> = constants.iter().map(|constant| self.uses(constant)).collect();
         for constant in dependency_order(constants, &uses, &mut self.report) {
             let Declaration { section, tree, .. } = constants[constant];
-            let site = Site::new(section, Context::Constant);
+            let site = Position::new(section, Context::Constant);
             match (&tree.value, self.values[constant]) {
                 (Some(value), None) => self.values[constant] = self.constant(&site, value),
                 (Some(value), Some(_)) => drop(self.expression::<Infallible>(&site, value)),
@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
         uses
     }
 
-    pub(super) fn constant(&mut self, site: &Site<'a>, tree: &tree::Expr) -> Option<Value> {
+    pub(super) fn constant(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<Value> {
         let expression = self.expression::<Infallible>(site, tree)?;
         let problem = match expression.evaluate(&mut |&never| match never {}) {
             Ok(value) => return Some(value),
@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
     /// `what` names the value in a message, as in "a weight".
     pub(super) fn constant_in(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         tree: &tree::Expr,
         range: RangeInclusive<Value>,
         what: &str,
@@ -106,14 +106,14 @@ impl<'a> Checker<'a> {
     }
 
     /// What a variable or register holds at first.
-    pub(super) fn stored(&mut self, site: &Site<'a>, tree: Option<&tree::Expr>) -> Value {
+    pub(super) fn stored(&mut self, site: &Position<'a>, tree: Option<&tree::Expr>) -> Value {
         let value = tree.and_then(|tree| self.constant(site, tree));
         value.unwrap_or(0).rem_euclid(self.program.domain)
     }
 
     pub(super) fn bad_value<T>(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         tree: &tree::Expr,
         problem: &str,
     ) -> Option<T> {

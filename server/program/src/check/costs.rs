@@ -6,7 +6,7 @@ use ptso_syntax::tree::{Item, Name, Path, Setting};
 use ptso_syntax::{Error, ErrorCode, Parse, Span, limits};
 
 use super::condition::Part;
-use super::{Checker, Site};
+use super::{Checker, Position};
 use crate::scope::Context;
 use crate::{Costs, Pc, ProcessId, TargetId, TargetKind};
 
@@ -27,7 +27,7 @@ impl<'a> Checker<'a> {
         let mut statements = HashMap::new();
         for section in parse.sections() {
             let Some(Item::Costs(settings)) = section.item() else { continue };
-            let site = Site::new(section, Context::Constant);
+            let site = Position::new(section, Context::Constant);
             for Setting { path, value } in settings {
                 let cost = self.constant_in(&site, value, 1..=limits::WEIGHT_OR_COST, "a cost");
                 let cost = cost.map(|cost| cost as u64);
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
         self.program.costs = Costs { atomic, fence, write, read, forward, local };
     }
 
-    fn step_kind(&mut self, site: &Site<'a>, path: &Path) -> Option<usize> {
+    fn step_kind(&mut self, site: &Position<'a>, path: &Path) -> Option<usize> {
         let written = site.section.text(path.extent);
         STEP_KINDS.iter().position(|kind| *kind == written).or_else(|| {
             let span = site.section.span(path.extent);
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
 
     fn label_cost(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         member: Name,
         cost: Option<u64>,

@@ -3,16 +3,34 @@
 use ptso_syntax::tree::{self, ExprKind, Path};
 use ptso_syntax::{ErrorCode, Hint, Kind, NameKind, Token, excerpt};
 
-use super::{Checker, Site};
+use super::{Checker, Position};
 use crate::scope::{Context, Symbol};
 use crate::{BinaryOp, Expr, UnaryOp, Value};
 
+const UNARY_OPERATORS: [(Kind, UnaryOp); 2] =
+    [(Kind::Not, UnaryOp::Not), (Kind::Minus, UnaryOp::Negate)];
+const BINARY_OPERATORS: [(Kind, BinaryOp); 13] = [
+    (Kind::Or, BinaryOp::Or),
+    (Kind::And, BinaryOp::And),
+    (Kind::Equal, BinaryOp::Equal),
+    (Kind::NotEqual, BinaryOp::NotEqual),
+    (Kind::Less, BinaryOp::Less),
+    (Kind::LessOrEqual, BinaryOp::LessOrEqual),
+    (Kind::Greater, BinaryOp::Greater),
+    (Kind::GreaterOrEqual, BinaryOp::GreaterOrEqual),
+    (Kind::Plus, BinaryOp::Add),
+    (Kind::Minus, BinaryOp::Subtract),
+    (Kind::Star, BinaryOp::Multiply),
+    (Kind::Slash, BinaryOp::Divide),
+    (Kind::Percent, BinaryOp::Remainder),
+];
+
 /// What a path or a call may mean in one kind of expression.
 pub(super) trait Leaf: Sized {
-    fn path<'a>(checker: &mut Checker<'a>, site: &Site<'a>, path: &Path) -> Option<Expr<Self>>;
+    fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Expr<Self>>;
     fn call<'a>(
         checker: &mut Checker<'a>,
-        site: &Site<'a>,
+        site: &Position<'a>,
         call: &tree::Call,
     ) -> Option<Expr<Self>>;
 }
@@ -20,7 +38,7 @@ pub(super) trait Leaf: Sized {
 impl<'a> Checker<'a> {
     pub(super) fn expression<L: Leaf>(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         tree: &tree::Expr,
     ) -> Option<Expr<L>> {
         match &tree.kind {
@@ -41,34 +59,34 @@ impl<'a> Checker<'a> {
 
     fn unary<L: Leaf>(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         sign: Kind,
         operand: &tree::Expr,
     ) -> Option<Expr<L>> {
-        let op = if sign == Kind::Not { UnaryOp::Not } else { UnaryOp::Negate };
+        let op = meaning(&UNARY_OPERATORS, sign);
         // The least integer has no positive twin, so the sign is read with the digits.
         if let (UnaryOp::Negate, ExprKind::Literal(token)) = (op, &operand.kind) {
             return self.literal(site, *token, -1).map(Expr::Constant);
         }
         let operand = self.expression(site, operand)?;
-        match operand {
-            Expr::Constant(value) if op.apply(value).is_ok() => {
-                op.apply(value).ok().map(Expr::Constant)
-            }
-            _ => Some(Expr::Unary(op, Box::new(operand))),
+        if let Expr::Constant(value) = operand
+            && let Ok(folded) = op.apply(value)
+        {
+            return Some(Expr::Constant(folded));
         }
+        Some(Expr::Unary(op, Box::new(operand)))
     }
 
-    fn literal(&mut self, site: &Site<'a>, token: Token, sign: i128) -> Option<Value> {
+    fn literal(&mut self, site: &Position<'a>, token: Token, sign: i128) -> Option<Value> {
         let (text, span) = (site.section.text(token.extent), site.section.span(token.extent));
-        let magnitude = match token.kind {
-            Kind::True => Some(1),
-            Kind::False => Some(0),
-            Kind::Decimal => {
-                let message = format!("expected an integer, found `{}`", excerpt(text));
-                return self.fail(ErrorCode::Misuse, span, message);
-            }
-            _ => text.parse::<i128>().ok(),
+        if token.kind == Kind::Decimal {
+            let message = format!("expected an integer, found `{}`", excerpt(text));
+            return self.fail(ErrorCode::Misuse, span, message);
+        }
+        let magnitude = if token.kind == Kind::Integer {
+            text.parse::<i128>().ok()
+        } else {
+            Some(meaning(&[(Kind::False, 0), (Kind::True, 1)], token.kind))
         };
         magnitude.and_then(|magnitude| Value::try_from(sign * magnitude).ok()).or_else(|| {
             let message =
@@ -80,7 +98,7 @@ impl<'a> Checker<'a> {
     /// The meaning of a path without a member. An unknown name could be declared as `kinds`.
     pub(super) fn symbol(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         kinds: &[NameKind],
     ) -> Option<Symbol> {
@@ -103,7 +121,7 @@ impl<'a> Checker<'a> {
         self.fail(ErrorCode::Misuse, span, message)
     }
 
-    fn unknown_name(&mut self, site: &Site<'a>, path: &Path, kinds: &[NameKind]) {
+    fn unknown_name(&mut self, site: &Position<'a>, path: &Path, kinds: &[NameKind]) {
         let scopes = self.scopes;
         let (name, span) = (site.section.text(path.name), site.section.span(path.name));
         let in_condition = matches!(site.context, Context::Condition | Context::Final);
@@ -134,7 +152,7 @@ impl<'a> Checker<'a> {
     /// The value of a constant or of a family's index. Other symbols are not allowed `there`.
     pub(super) fn constant_leaf<L>(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         symbol: Symbol,
         there: &str,
@@ -142,7 +160,11 @@ impl<'a> Checker<'a> {
         match symbol {
             Symbol::Constant(constant) => self.values[constant].map(Expr::Constant),
             Symbol::Index(_) => site.index.map(Expr::Constant),
-            _ => {
+            Symbol::Variable(_)
+            | Symbol::Target(_)
+            | Symbol::Process(_)
+            | Symbol::Register { .. }
+            | Symbol::Label { .. } => {
                 let name = site.section.text(path.name);
                 let message = format!("`{name}` is {}, {there}", symbol.noun());
                 self.fail(ErrorCode::Misuse, site.section.span(path.name), message)
@@ -152,7 +174,7 @@ impl<'a> Checker<'a> {
 }
 
 fn extend<L>(left: Option<Expr<L>>, operator: Kind, right: Option<Expr<L>>) -> Option<Expr<L>> {
-    Some(combine(left?, binary_op(operator), right?))
+    Some(combine(left?, meaning(&BINARY_OPERATORS, operator), right?))
 }
 
 /// `left op right`, folded where that loses no fault and no read that would happen.
@@ -172,21 +194,9 @@ pub(super) fn combine<L>(left: Expr<L>, op: BinaryOp, right: Expr<L>) -> Expr<L>
     }
 }
 
-fn binary_op(operator: Kind) -> BinaryOp {
-    match operator {
-        Kind::Or => BinaryOp::Or,
-        Kind::And => BinaryOp::And,
-        Kind::Equal => BinaryOp::Equal,
-        Kind::NotEqual => BinaryOp::NotEqual,
-        Kind::Less => BinaryOp::Less,
-        Kind::LessOrEqual => BinaryOp::LessOrEqual,
-        Kind::Greater => BinaryOp::Greater,
-        Kind::GreaterOrEqual => BinaryOp::GreaterOrEqual,
-        Kind::Plus => BinaryOp::Add,
-        Kind::Minus => BinaryOp::Subtract,
-        Kind::Star => BinaryOp::Multiply,
-        Kind::Slash => BinaryOp::Divide,
-        Kind::Percent => BinaryOp::Remainder,
-        _ => unreachable!("the grammar puts only binary operators in a chain"),
-    }
+/// What a token means where the grammar allows only those in the table. One that is added to the
+/// grammar alone stops here, and does not pass for another.
+pub(super) fn meaning<Meaning: Copy>(table: &[(Kind, Meaning)], token: Kind) -> Meaning {
+    let entry = table.iter().find(|(kind, _)| *kind == token);
+    entry.expect("the grammar allows only these tokens here").1
 }

@@ -15,7 +15,7 @@ pub(super) struct Flow<'a> {
 }
 
 pub(super) struct Step<'a> {
-    pub action: Action<'a>,
+    pub action: StepKind<'a>,
     pub source: StatementSource,
     pub next: Pc,
     /// Where a test leads if it holds.
@@ -23,7 +23,7 @@ pub(super) struct Step<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Action<'a> {
+pub(super) enum StepKind<'a> {
     Assign(&'a Setting),
     Call(&'a tree::Call),
     Test(&'a tree::Expr),
@@ -75,7 +75,7 @@ pub(super) fn flow<'a>(checker: &mut Checker<'a>, process: usize) -> Flow<'a> {
     linker.block(&scope.tree.body);
     let body = scope.section.span(scope.tree.body.extent);
     let brace = Span::new(body.start.max(body.end - 1), body.end);
-    linker.emit(Action::Term, StatementSource { span: brace, header: brace });
+    linker.emit(StepKind::Term, StatementSource { span: brace, header: brace });
     for (hole, label) in std::mem::take(&mut linker.jumps) {
         linker.fill(hole, linker.flow.labels[label].pc);
     }
@@ -105,7 +105,20 @@ impl<'a> Linker<'_, 'a> {
                     self.open = self.loops.pop().map_or_else(Vec::new, |done| done.breaks);
                 }
                 StatementKind::Broken(blocks) => blocks.iter().for_each(|block| self.block(block)),
-                _ => self.simple(statement),
+                StatementKind::Label(_)
+                | StatementKind::Registers(_)
+                | StatementKind::Start(_)
+                | StatementKind::Pending(_)
+                | StatementKind::Assign(_)
+                | StatementKind::Call(_)
+                | StatementKind::Fence
+                | StatementKind::Skip
+                | StatementKind::Term
+                | StatementKind::Break
+                | StatementKind::Continue
+                | StatementKind::Goto(_)
+                | StatementKind::Assert(_)
+                | StatementKind::IfThen(..) => self.simple(statement),
             }
         }
     }
@@ -116,7 +129,7 @@ impl<'a> Linker<'_, 'a> {
             span: section.span(branch.header.to(statement)),
             header: section.span(branch.header),
         };
-        let test = self.emit(Action::Test(&branch.test), source);
+        let test = self.emit(StepKind::Test(&branch.test), source);
         self.open.push(Hole::Taken(test));
         test
     }
@@ -134,13 +147,19 @@ impl<'a> Linker<'_, 'a> {
             }
             StatementKind::Pending(writes) => return self.flow.pending.extend(writes),
             StatementKind::Registers(_) => return,
-            StatementKind::Assign(assignment) => Action::Assign(assignment),
-            StatementKind::Call(call) => Action::Call(call),
-            StatementKind::Assert(test) => Action::Assert(test),
-            StatementKind::IfThen(test, _) => Action::Test(test),
-            StatementKind::Fence => Action::Fence,
-            StatementKind::Term => Action::Term,
-            _ => Action::Skip,
+            StatementKind::Assign(assignment) => StepKind::Assign(assignment),
+            StatementKind::Call(call) => StepKind::Call(call),
+            StatementKind::Assert(test) => StepKind::Assert(test),
+            StatementKind::IfThen(test, _) => StepKind::Test(test),
+            StatementKind::Fence => StepKind::Fence,
+            StatementKind::Term => StepKind::Term,
+            StatementKind::Skip
+            | StatementKind::Break
+            | StatementKind::Continue
+            | StatementKind::Goto(_) => StepKind::Skip,
+            StatementKind::If(..) | StatementKind::While(_) | StatementKind::Broken(_) => {
+                unreachable!("a statement with blocks is not simple")
+            }
         };
         let pc = self.emit(action, StatementSource { span, header: span });
         match (&statement.kind, self.loops.last_mut()) {
@@ -163,7 +182,7 @@ impl<'a> Linker<'_, 'a> {
         }
     }
 
-    fn emit(&mut self, action: Action<'a>, source: StatementSource) -> Pc {
+    fn emit(&mut self, action: StepKind<'a>, source: StatementSource) -> Pc {
         let pc = Pc::from(self.flow.steps.len());
         self.flow.steps.push(Step { action, source, next: pc, taken: pc });
         self.fill_open(pc);

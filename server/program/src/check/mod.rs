@@ -47,7 +47,7 @@ struct Checker<'a> {
 
 /// Where an expression stands, and for which member of a family it is being lowered.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct Position<'a> {
     section: Section<'a>,
     context: Context,
     index: Option<Value>,
@@ -71,11 +71,12 @@ pub(crate) fn program<'a>(
     checker.claims(parse);
     checker.costs(parse);
     checker.report.finish()?;
+    debug_assert_eq!(checker.program.check_invariants(), Ok(()));
     let source_map = SourceMap { allows: allow::allows(parse), ..checker.map };
     Ok(Compiled { program: checker.program, source_map })
 }
 
-impl<'a> Site<'a> {
+impl<'a> Position<'a> {
     fn new(section: Section<'a>, context: Context) -> Self {
         Self { section, context, index: None }
     }

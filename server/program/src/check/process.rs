@@ -5,8 +5,8 @@ use std::ops::Range;
 use ptso_syntax::tree::{self, Setting};
 use ptso_syntax::{ErrorCode, NameKind, Span, limits};
 
-use super::flow::{self, Action, Flow};
-use super::{Checker, Site};
+use super::flow::{self, Flow, StepKind};
+use super::{Checker, Position};
 use crate::scope::{Context, Declaration, ProcessScope, Symbol};
 use crate::{
     Expr, FamilySource, Instruction, Observation, Process, ProcessId, Register, Target, TargetId,
@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
         for (family, scope) in scopes.processes.iter().enumerate() {
             let mut flow = flow::flow(self, family);
             let layout = self.layout(scope, &flow, &mut count);
-            let site = Site::new(scope.section, Context::Process(family));
+            let site = Position::new(scope.section, Context::Process(family));
             let members: Vec<(ProcessId, Value)> =
                 layout.iter().flat_map(Layout::processes).collect();
             if members.is_empty() {
@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
                 let index = scope.index.map(|_| index);
                 // Later members would repeat the errors of this one.
                 if self.report.count() == errors {
-                    let process = self.process(&Site { index, ..site }, family, &flow);
+                    let process = self.process(&Position { index, ..site }, family, &flow);
                     self.program.processes.extend(process);
                 }
                 self.label_targets(&member_name(scope.name, index), id, &mut flow);
@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
         flow: &Flow<'a>,
         count: &mut usize,
     ) -> Option<Layout> {
-        let site = Site::new(scope.section, Context::Constant);
+        let site = Position::new(scope.section, Context::Constant);
         let (indexes, span) = match &scope.tree.family {
             None => (0..1, scope.span),
             Some(tree::Family { low, high, .. }) => {
@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
         Some(layout)
     }
 
-    fn process(&mut self, site: &Site<'a>, family: usize, flow: &Flow<'a>) -> Option<Process> {
+    fn process(&mut self, site: &Position<'a>, family: usize, flow: &Flow<'a>) -> Option<Process> {
         let scope = &self.scopes.processes[family];
         let weight = scope.tree.weight.as_ref().map_or(Some(1), |weight| {
             self.constant_in(site, weight, 1..=limits::WEIGHT_OR_COST, "a weight")
@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
         Some(Process {
             name: member_name(scope.name, site.index),
             family: family.into(),
+            family_name: scope.name.to_owned(),
             weight: weight? as u64,
             registers,
             code: code.into_iter().collect::<Option<_>>()?,
@@ -152,7 +153,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn register(&mut self, site: &Site<'a>, register: &Declaration<'a>) -> Register {
+    fn register(&mut self, site: &Position<'a>, register: &Declaration<'a>) -> Register {
         if register.tree.length.is_some() {
             let message = "a register holds one value; only a shared variable can be an array";
             self.fail::<()>(ErrorCode::Misuse, register.span, message);
@@ -161,13 +162,18 @@ impl<'a> Checker<'a> {
         Register { name: register.name.to_owned(), initial }
     }
 
-    fn pending(&mut self, site: &Site<'a>, Setting { path, value }: &Setting) -> Option<Write> {
+    fn pending(&mut self, site: &Position<'a>, Setting { path, value }: &Setting) -> Option<Write> {
         let value = self.stored(site, Some(value));
         match self.symbol(site, path, &[NameKind::Variable])? {
             Symbol::Variable(variable) => {
                 Some(Write { address: self.cell(site, path, variable)?, value })
             }
-            other => {
+            other @ (Symbol::Constant(_)
+            | Symbol::Target(_)
+            | Symbol::Process(_)
+            | Symbol::Index(_)
+            | Symbol::Register { .. }
+            | Symbol::Label { .. }) => {
                 let message = format!(
                     "a pending write goes to a shared variable, and this is {}",
                     other.noun()
@@ -179,10 +185,8 @@ impl<'a> Checker<'a> {
 
     fn label_targets(&mut self, name: &str, process: ProcessId, flow: &mut Flow<'a>) {
         let targets = &mut self.program.targets;
-        let target = |label: &str, kind: TargetKind, observation: Observation| Target {
-            name: format!("{name}.{label}"),
-            kind,
-            condition: Expr::Leaf(observation),
+        let target = |label: &str, kind: TargetKind, observation: Observation| {
+            Target::of_process(name, label, kind, Expr::Leaf(observation))
         };
         for label in &mut flow.labels {
             label.targets.push(targets.len().into());
@@ -213,10 +217,10 @@ fn member_size(scope: &ProcessScope<'_>, flow: &Flow<'_>) -> usize {
     let mut assignments = flow.pending.clone();
     for step in &flow.steps {
         match step.action {
-            Action::Assign(assignment) => assignments.push(assignment),
-            Action::Call(call) => call.arguments.iter().for_each(&mut count),
-            Action::Test(test) | Action::Assert(test) => count(test),
-            Action::Fence | Action::Skip | Action::Term => {}
+            StepKind::Assign(assignment) => assignments.push(assignment),
+            StepKind::Call(call) => call.arguments.iter().for_each(&mut count),
+            StepKind::Test(test) | StepKind::Assert(test) => count(test),
+            StepKind::Fence | StepKind::Skip | StepKind::Term => {}
         }
     }
     let assigned =

@@ -89,7 +89,12 @@ impl<'a> Report<'a> {
             _ if !self.is_broken => true,
             ErrorCode::UnknownName => intact && !self.suspects.contains(&self.text[span.range()]),
             ErrorCode::TwoAccesses | ErrorCode::Duplicate => intact,
-            _ => false,
+            ErrorCode::Syntax
+            | ErrorCode::Misuse
+            | ErrorCode::BadValue
+            | ErrorCode::Cycle
+            | ErrorCode::Limit
+            | ErrorCode::Unsupported => false,
         }
     }
 }

@@ -4,7 +4,7 @@ use num_rational::Ratio as Fraction;
 use ptso_syntax::tree::{self, ExprKind, Item};
 use ptso_syntax::{Error, ErrorCode, Kind, Parse, Span, limits};
 
-use super::{Checker, DEFAULT_DOMAIN, Site};
+use super::{Checker, DEFAULT_DOMAIN, Position};
 use crate::scope::Context;
 use crate::{Address, Decimal, LazyUpdate, Ratio, Value, Variable};
 
@@ -12,7 +12,7 @@ impl<'a> Checker<'a> {
     pub(super) fn settings(&mut self, parse: &'a Parse) {
         let (mut domain, mut scheduler, mut update) = (None, None, None);
         for section in parse.sections() {
-            let (site, span) = (Site::new(section, Context::Constant), section.item_span());
+            let (site, span) = (Position::new(section, Context::Constant), section.item_span());
             match section.item() {
                 Some(Item::Domain(size)) => {
                     self.once(&mut domain, span, "`domain`");
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     pub(super) fn variables(&mut self) {
         let mut has_room = true;
         for variable in &self.scopes.variables {
-            let site = Site::new(variable.section, Context::Constant);
+            let site = Position::new(variable.section, Context::Constant);
             let initial = self.stored(&site, variable.tree.value.as_ref());
             let base = self.program.memory.len();
             let length = variable.tree.length.as_ref().and_then(|length| {
@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
 
     fn ratio(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         tree: &tree::Expr,
         is_allowed: impl Fn(Ratio) -> bool,
         allowed: &str,
@@ -96,11 +96,16 @@ impl<'a> Checker<'a> {
     }
 
     /// A number or a constant. Arithmetic is refused, because `3/4` would silently be 0.
-    pub(super) fn decimal(&mut self, site: &Site<'a>, tree: &tree::Expr) -> Option<Decimal> {
+    pub(super) fn decimal(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<Decimal> {
         let span = site.section.span(tree.extent);
         let (sign, unsigned) = match &tree.kind {
             ExprKind::Unary(sign, operand) if sign.kind == Kind::Minus => (-1, &operand.kind),
-            kind => (1, kind),
+            kind @ (ExprKind::Missing
+            | ExprKind::Literal(_)
+            | ExprKind::Path(_)
+            | ExprKind::Call(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Chain(..)) => (1, kind),
         };
         match unsigned {
             ExprKind::Literal(token) if matches!(token.kind, Kind::Integer | Kind::Decimal) => {
@@ -116,7 +121,10 @@ impl<'a> Checker<'a> {
             ExprKind::Path(_) | ExprKind::Missing => {
                 Some(Decimal { digits: self.constant(site, tree)?, exponent: 0 })
             }
-            _ => self.fail(
+            ExprKind::Literal(_)
+            | ExprKind::Call(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Chain(..) => self.fail(
                 ErrorCode::Misuse,
                 span,
                 "expected a number such as `0.75`, or a constant",

@@ -4,8 +4,8 @@ use ptso_syntax::tree::{self, Call, ExprKind, Path, Setting};
 use ptso_syntax::{Error, ErrorCode, Hint, NameKind, excerpt};
 
 use super::expression::Leaf;
-use super::flow::{Action, Step};
-use super::{Checker, Site};
+use super::flow::{Step, StepKind};
+use super::{Checker, Position};
 use crate::scope::Symbol;
 use crate::{Address, Atomic, Expr, Op, Operand, Place, RegisterId, Value};
 
@@ -24,17 +24,23 @@ enum Destination {
 }
 
 impl Leaf for Operand {
-    fn path<'a>(checker: &mut Checker<'a>, site: &Site<'a>, path: &Path) -> Option<Expr<Self>> {
+    fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Expr<Self>> {
         let kinds = [NameKind::Variable, NameKind::Register, NameKind::Constant];
         let operand = match checker.symbol(site, path, &kinds)? {
             Symbol::Register { register, .. } => Self::Register(register.into()),
             Symbol::Variable(variable) => Self::Read(checker.place(site, path, variable)?),
-            other => return checker.constant_leaf(site, path, other, "which a process cannot use"),
+            other @ (Symbol::Constant(_)
+            | Symbol::Target(_)
+            | Symbol::Process(_)
+            | Symbol::Index(_)
+            | Symbol::Label { .. }) => {
+                return checker.constant_leaf(site, path, other, "which a process cannot use");
+            }
         };
         Some(Expr::Leaf(operand))
     }
 
-    fn call<'a>(checker: &mut Checker<'a>, site: &Site<'a>, call: &Call) -> Option<Expr<Self>> {
+    fn call<'a>(checker: &mut Checker<'a>, site: &Position<'a>, call: &Call) -> Option<Expr<Self>> {
         checker.parameters(site, call)?;
         let name = site.section.text(call.name);
         let message = format!(
@@ -47,19 +53,19 @@ impl Leaf for Operand {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn op(&mut self, site: &Site<'a>, step: &Step<'a>) -> Option<Op> {
+    pub(super) fn op(&mut self, site: &Position<'a>, step: &Step<'a>) -> Option<Op> {
         self.statement = step.source.header;
         self.accesses.clear();
         let op = match step.action {
-            Action::Assign(assignment) => self.assignment(site, assignment),
-            Action::Call(call) => self.atomic(site, call, None),
-            Action::Test(test) => {
+            StepKind::Assign(assignment) => self.assignment(site, assignment),
+            StepKind::Call(call) => self.atomic(site, call, None),
+            StepKind::Test(test) => {
                 self.expression(site, test).map(|test| Op::Branch { test, taken: step.taken })
             }
-            Action::Assert(test) => self.expression(site, test).map(Op::Assert),
-            Action::Fence => Some(Op::Fence),
-            Action::Skip => Some(Op::Skip),
-            Action::Term => Some(Op::Term),
+            StepKind::Assert(test) => self.expression(site, test).map(Op::Assert),
+            StepKind::Fence => Some(Op::Fence),
+            StepKind::Skip => Some(Op::Skip),
+            StepKind::Term => Some(Op::Term),
         };
         let [first, second, ..] = self.accesses[..] else { return op };
         let message = format!(
@@ -72,7 +78,7 @@ impl<'a> Checker<'a> {
         None
     }
 
-    fn assignment(&mut self, site: &Site<'a>, Setting { path, value }: &Setting) -> Option<Op> {
+    fn assignment(&mut self, site: &Position<'a>, Setting { path, value }: &Setting) -> Option<Op> {
         let destination = self.destination(site, path, &[NameKind::Register, NameKind::Variable]);
         if let ExprKind::Call(call) = &value.kind {
             let result = match destination {
@@ -90,14 +96,18 @@ impl<'a> Checker<'a> {
 
     fn destination(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         kinds: &[NameKind],
     ) -> Option<Destination> {
         match self.symbol(site, path, kinds)? {
             Symbol::Register { register, .. } => Some(Destination::Register(register.into())),
             Symbol::Variable(variable) => self.place(site, path, variable).map(Destination::Memory),
-            other => {
+            other @ (Symbol::Constant(_)
+            | Symbol::Target(_)
+            | Symbol::Process(_)
+            | Symbol::Index(_)
+            | Symbol::Label { .. }) => {
                 let name = site.section.text(path.name);
                 let message = format!("`{name}` is {}, which cannot change", other.noun());
                 self.fail(ErrorCode::Misuse, site.section.span(path.name), message)
@@ -106,7 +116,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A constant index out of range stays an index: it faults only if the statement runs.
-    fn place(&mut self, site: &Site<'a>, path: &Path, variable: usize) -> Option<Place> {
+    fn place(&mut self, site: &Position<'a>, path: &Path, variable: usize) -> Option<Place> {
         self.accesses.push(site.section.span(path.extent));
         let base = self.program.variables[variable].base;
         let Some(index) = &path.index else { return Some(Place::Cell(base)) };
@@ -116,14 +126,16 @@ impl<'a> Checker<'a> {
             Expr::Constant(at) if (0..Value::from(length)).contains(&at) => {
                 Place::Cell(Address(base.0 + at as u32))
             }
-            index => Place::Element { base, length, index: Box::new(index) },
+            index @ (Expr::Constant(_) | Expr::Leaf(_) | Expr::Unary(..) | Expr::Chain(..)) => {
+                Place::Element { base, length, index: Box::new(index) }
+            }
         })
     }
 
     /// The cell that a `pending` write or a condition names. Its index is a constant in range.
     pub(super) fn cell(
         &mut self,
-        site: &Site<'a>,
+        site: &Position<'a>,
         path: &Path,
         variable: usize,
     ) -> Option<Address> {
@@ -140,7 +152,12 @@ impl<'a> Checker<'a> {
         Some(Address(base.0 + at as u32))
     }
 
-    fn atomic(&mut self, site: &Site<'a>, call: &Call, result: Option<RegisterId>) -> Option<Op> {
+    fn atomic(
+        &mut self,
+        site: &Position<'a>,
+        call: &Call,
+        result: Option<RegisterId>,
+    ) -> Option<Op> {
         let name = site.section.text(call.name);
         let parameters = self.parameters(site, call)?;
         if call.arguments.len() != parameters.len() {
@@ -163,7 +180,7 @@ impl<'a> Checker<'a> {
         Some(Op::Atomic { result, place: place?, atomic })
     }
 
-    fn atomic_place(&mut self, site: &Site<'a>, argument: &tree::Expr) -> Option<Place> {
+    fn atomic_place(&mut self, site: &Position<'a>, argument: &tree::Expr) -> Option<Place> {
         if let ExprKind::Path(path) = &argument.kind
             && let Symbol::Variable(variable) = self.symbol(site, path, &[NameKind::Variable])?
         {
@@ -174,7 +191,7 @@ impl<'a> Checker<'a> {
         self.fail(ErrorCode::Misuse, site.section.span(argument.extent), message)
     }
 
-    fn parameters(&mut self, site: &Site<'a>, call: &Call) -> Option<&'static [&'static str]> {
+    fn parameters(&mut self, site: &Position<'a>, call: &Call) -> Option<&'static [&'static str]> {
         let (name, span) = (site.section.text(call.name), site.section.span(call.name));
         if let Some((_, parameters)) = ATOMICS.iter().find(|(atomic, _)| *atomic == name) {
             return Some(parameters);

@@ -68,13 +68,11 @@ pub fn check_compiled(text: &str, Compiled { program, source_map }: &Compiled) {
     let members = source_map.families.iter().flat_map(|family| &family.members);
     assert!(members.map(|member| member.index()).eq(0..program.processes.len()));
     assert_eq!(source_map.claims.len(), program.claims.len());
-    assert!(program.memory.iter().all(|value| (0..program.domain).contains(value)));
+    assert_eq!(program.check_invariants(), Ok(()));
     for process in &program.processes {
         let statements = &source_map.family(process.family).statements;
         assert_eq!(statements.len(), process.code.len());
         assert!(statements.iter().all(|one| text.get(one.header.range()).is_some()));
-        let places = process.code.iter().flat_map(|instruction| instruction.successors());
-        assert!(places.chain([process.start]).all(|pc| pc.index() < process.code.len()));
     }
     for target in (0..program.targets.len()).map(TargetId::from) {
         assert!(text.get(source_map.target_span(program, target).range()).is_some());

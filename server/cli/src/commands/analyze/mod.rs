@@ -4,12 +4,11 @@ mod results;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use ptso_engine::{
-    Analysis, Answer, Cost, Demand, Exhausted, Probability, Query, Sampling, Simulation, analyze,
-    simulate,
+use ptso_engine::{Analysis, Answer, Cost, Demand, Exhausted, Query, Simulation};
+use ptso_ide::requests::{
+    FALLBACK_SAMPLING as SAMPLING, is_wide, sample_targets, split_for_sampling,
 };
 use ptso_ide::{Budget, wording};
 use ptso_program::TargetId;
@@ -20,13 +19,6 @@ use crate::progress::Progress;
 use crate::status::{Outcome, Status};
 use crate::subject::Subject;
 use crate::{json, output};
-
-/// The sampling that backs up a wide interval. Time ends it sooner in a large program.
-const SAMPLING: Sampling = Sampling { runs: 100_000, steps: 10_000, seed: 0, confidence: 0.95 };
-/// The solver leaves it a tenth of the time limit, and no more than this.
-const SAMPLING_TIME: Duration = Duration::from_secs(2);
-/// That many runs cannot improve on an interval narrower than this.
-const WIDE: f64 = 1e-3;
 
 #[derive(Args)]
 pub struct Analyze {
@@ -119,11 +111,12 @@ impl Analyze {
             cost: demand(Question::Cost),
         };
         let queries: Vec<Query> = targets.iter().map(query).collect();
-        let mut options = budget.rest();
-        if self.asks(Question::Reach) {
-            options.time_limit -= SAMPLING_TIME.min(options.time_limit / 10);
-        }
-        analyze(program, &queries, &options, &mut |partial| {
+        let options = if self.asks(Question::Reach) {
+            split_for_sampling(budget.rest()).0
+        } else {
+            budget.rest()
+        };
+        subject.analyser.with(options).analyze(&queries, &mut |partial| {
             progress.show(|| {
                 let states = wording::counted(partial.states as u64, "state");
                 let mut open =
@@ -166,22 +159,15 @@ impl Analyze {
         analysis
             .exhausted
             .filter(|&why| why != Exhausted::Cancelled && self.asks(Question::Reach))?;
-        let is_wide = |reach: Probability| {
-            reach.interval.hi - reach.interval.lo > WIDE
-                && !reach.interval.is_within(self.precision.epsilon)
-        };
-        let wide =
-            targets.iter().zip(&analysis.answers).filter(|(_, answer)| is_wide(answer.reach));
+        let wide = targets.iter().zip(&analysis.answers).filter(|(_, answer)| {
+            is_wide(&answer.reach) && !answer.reach.interval.is_within(self.precision.epsilon)
+        });
         let wide: Vec<TargetId> = wide.map(|(&id, _)| id).collect();
         if wide.is_empty() {
             return None;
         }
         progress.show(|| "sampling".to_owned());
-        let program = &subject.source.program;
-        let conditions: Vec<_> =
-            wide.iter().map(|&id| program.target(id).condition.clone()).collect();
-        let simulation =
-            simulate(program, &conditions, &SAMPLING, &budget.at_most(SAMPLING_TIME), &mut |_| {});
+        let simulation = sample_targets(&subject.source.program, &wide, &budget.rest());
         (simulation.runs > 0).then_some((wide, simulation))
     }
 }

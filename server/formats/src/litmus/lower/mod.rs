@@ -94,8 +94,8 @@ impl Lowering<'_> {
         let layout = &self.layouts[id.index()];
         let mut labels = labels::labels(thread, layout, &mut names);
         let mut target = |label: &str, kind, observation| {
-            let (name, condition) = (format!("{name}.{label}"), Expr::Leaf(observation));
-            self.program.targets.push(Target { name, kind, condition });
+            let target = Target::of_process(&name, label, kind, Expr::Leaf(observation));
+            self.program.targets.push(target);
             TargetId::from(self.program.targets.len() - 1)
         };
         for label in &mut labels {
@@ -115,6 +115,7 @@ impl Lowering<'_> {
             labels,
         });
         self.program.processes.push(Process {
+            family_name: name.clone(),
             name,
             family: id.index().into(),
             weight: 1,
@@ -167,7 +168,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> TargetId {
         let id = TargetId::from(self.program.targets.len());
-        self.program.targets.push(Target { name: name.into(), kind: TargetKind::Named, condition });
+        self.program.targets.push(Target::named(name, condition));
         self.map.targets.push(TargetSource { id, name_span, span, uses: Vec::new() });
         id
     }

@@ -6,11 +6,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::search::Search;
+use super::search::BackwardSearch;
 use super::{Graph, PlainId};
+use crate::Exhausted;
 use crate::budget::{Meter, Stop};
 use crate::goal::Goal;
-use crate::{Exhausted, Model};
 
 /// What is proved about a probability being 0 or 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,8 +20,8 @@ pub(crate) struct Verdicts {
 }
 
 /// What to work out besides whether the condition is reachable.
-#[derive(Clone, Copy)]
-pub(crate) struct Needs {
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ProofNeeds {
     /// The dead set, and whether the condition is reached almost surely.
     pub dead: bool,
     pub repeat: bool,
@@ -29,7 +29,9 @@ pub(crate) struct Needs {
 }
 
 #[derive(Default)]
-pub(crate) struct Facts {
+pub(crate) struct GraphProof {
+    /// What it was asked to work out.
+    pub needs: ProofNeeds,
     pub reach: Verdicts,
     pub repeat: Verdicts,
     /// Why a search did not run to its end. `dead` may then lack some dead nodes.
@@ -43,8 +45,8 @@ pub(crate) struct Facts {
     pub undecided: FixedBitSet,
 }
 
-struct Inquiry<'a, 'c> {
-    graph: &'a Graph<'c>,
+struct Prover<'a, 'c> {
+    graph: &'a Graph,
     meter: &'a mut Meter<'c>,
     until: u64,
     configurations: FixedBitSet,
@@ -56,31 +58,44 @@ struct Inquiry<'a, 'c> {
     holds_initially: bool,
 }
 
-impl Facts {
+impl GraphProof {
     /// Gives what it has if a search has not ended when the meter reads `until`.
     pub fn new<'c>(
-        graph: &Graph<'c>,
+        graph: &Graph,
         goal: &mut Goal,
-        needs: Needs,
+        needs: ProofNeeds,
         meter: &mut Meter<'c>,
         until: u64,
     ) -> Result<Self, Exhausted> {
-        let mut inquiry = Inquiry::new(graph, goal, meter, until)?;
-        let mut facts = Self::default();
-        match inquiry.run(&mut facts, needs) {
+        let mut prover = Prover::new(graph, goal, meter, until)?;
+        let mut proof = Self { needs, ..Self::default() };
+        match prover.run(&mut proof, needs) {
             Ok(()) => {}
             Err(stop @ (Stop::Paused | Stop::Exhausted(Exhausted::Memory))) => {
-                facts.stopped = Some(stop);
+                proof.stopped = Some(stop);
             }
             Err(Stop::Exhausted(reason)) => return Err(reason),
         }
-        Ok(facts)
+        Ok(proof)
+    }
+
+    /// Whether it is complete, and has all that these needs would have made it work out.
+    pub fn serves(&self, needs: ProofNeeds) -> bool {
+        let has = self.needs;
+        let has_all =
+            has.dead >= needs.dead && has.repeat >= needs.repeat && has.cost >= needs.cost;
+        self.stopped.is_none() && (has_all || self.reach.is_zero == Some(true))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let fates = self.fates.iter().map(|(safe, dead)| safe.len() + dead.len()).sum::<usize>();
+        size_of::<Self>() + (self.dead.len() + self.undecided.len() + fates) / 8
     }
 }
 
-impl<'a, 'c> Inquiry<'a, 'c> {
+impl<'a, 'c> Prover<'a, 'c> {
     fn new(
-        graph: &'a Graph<'c>,
+        graph: &'a Graph,
         goal: &mut Goal,
         meter: &'a mut Meter<'c>,
         until: u64,
@@ -88,7 +103,7 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         let machine = &graph.machine;
         let (mut configurations, mut holding) = (graph.empty_set(), graph.empty_set());
         let mut unflushed = Vec::new();
-        let can_wait = goal.mentions_final() && machine.context().model == Model::Tso;
+        let can_wait = goal.mentions_final() && machine.context().model.buffers_writes();
         for node in graph.nodes() {
             meter.tick(1)?;
             let key = graph.key(node);
@@ -115,7 +130,7 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         blocked: Option<&FixedBitSet>,
     ) -> Result<FixedBitSet, Stop> {
         let unflushed = if with_unflushed { &self.unflushed[..] } else { &[] };
-        Search::new(self.meter.budget)
+        BackwardSearch::new(self.meter.budget)
             .reaching(self.graph, goals, unflushed, blocked, self.meter, self.until)
     }
 
@@ -125,11 +140,11 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         rest
     }
 
-    fn run(&mut self, facts: &mut Facts, needs: Needs) -> Result<(), Stop> {
+    fn run(&mut self, proof: &mut GraphProof, needs: ProofNeeds) -> Result<(), Stop> {
         let graph = self.graph;
         let goals = self.goals.clone();
         if self.holds_initially || graph.is_exact && !goals.is_clear() {
-            facts.reach.is_zero = Some(false);
+            proof.reach.is_zero = Some(false);
             if !needs.dead && !needs.repeat {
                 return Ok(());
             }
@@ -137,44 +152,45 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         let live = match self.reaching(&goals, true, None) {
             Ok(live) => live,
             Err(stop) => {
-                self.believe_every_arc(facts)?;
+                self.believe_every_arc(proof)?;
                 return Err(stop);
             }
         };
-        facts.dead = self.all_but(&live);
+        proof.dead = self.all_but(&live);
         if !self.holds_initially && !graph.has_start_in(&live) {
-            facts.reach = Verdicts { is_zero: Some(true), is_one: Some(false) };
-            facts.repeat = facts.reach;
+            proof.reach = Verdicts { is_zero: Some(true), is_one: Some(false) };
+            proof.repeat = proof.reach;
             return Ok(());
         }
-        facts.reach.is_zero = Some(false);
+        proof.reach.is_zero = Some(false);
         if !needs.dead && !needs.repeat {
             return Ok(());
         }
         let (enough, forced) = self.forced()?;
         if needs.dead {
-            facts.reach.is_one = self.is_certain(&facts.dead, &forced)?;
+            proof.reach.is_one = self.is_certain(&proof.dead, &forced)?;
             if needs.cost {
-                facts.undecided = graph.reached_avoiding(&forced, self.meter)?;
-                facts.undecided.intersect_with(&self.all_but(&goals));
-                facts.undecided.intersect_with(&live);
+                proof.undecided = graph.reached_avoiding(&forced, self.meter)?;
+                proof.undecided.intersect_with(&self.all_but(&goals));
+                proof.undecided.intersect_with(&live);
             }
         }
         if needs.repeat {
             let live =
                 if self.unflushed.is_empty() { live } else { self.reaching(&goals, false, None)? };
-            self.repeat(facts, &live)?;
-            facts.is_lasting = self.is_lasting(&enough, &forced)?;
+            self.repeat(proof, &live)?;
+            proof.is_lasting = graph.machine.context().reductions.lasting_conditions
+                && self.is_lasting(&enough, &forced)?;
         }
         Ok(())
     }
 
     /// The cheap superset of the live nodes.
-    fn believe_every_arc(&mut self, facts: &mut Facts) -> Result<(), Exhausted> {
+    fn believe_every_arc(&mut self, proof: &mut GraphProof) -> Result<(), Exhausted> {
         let mut goals = self.goals.clone();
         goals.extend(self.unflushed.iter().map(|node| node.index()));
         let live = self.graph.leading_to(&goals, |_| true, self.meter)?;
-        facts.dead = self.all_but(&live);
+        proof.dead = self.all_but(&live);
         Ok(())
     }
 
@@ -211,11 +227,11 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         }
         let holding = &self.holding;
         let is_real =
-            |arc: &super::graph::Arc| !arc.is_stale && !holding.contains(arc.from.index());
+            |arc: &super::graph::PlainArc| !arc.is_stale && !holding.contains(arc.from.index());
         if graph.has_start_in(&graph.leading_to(dead, is_real, self.meter)?) {
             return Ok(Some(false));
         }
-        if graph.machine.context().model == Model::Sc
+        if !graph.machine.context().model.buffers_writes()
             || !graph.has_start_in(&self.reaching(dead, false, Some(forced))?)
         {
             return Ok(Some(true));
@@ -255,18 +271,18 @@ impl<'a, 'c> Inquiry<'a, 'c> {
         Ok(is_lasting)
     }
 
-    fn repeat(&mut self, facts: &mut Facts, live: &FixedBitSet) -> Result<(), Stop> {
+    fn repeat(&mut self, proof: &mut GraphProof, live: &FixedBitSet) -> Result<(), Stop> {
         let graph = self.graph;
         let dead = self.all_but(live);
         let at_risk = self.reaching(&dead, false, None)?;
         let safe = self.all_but(&at_risk);
-        facts.repeat.is_one = Some(!graph.has_start_in(&at_risk));
+        proof.repeat.is_one = Some(!graph.has_start_in(&at_risk));
         let is_safety_reachable = match graph.is_exact {
             true => !safe.is_clear(),
             false => graph.has_start_in(&self.reaching(&safe, false, None)?),
         };
-        facts.repeat.is_zero = Some(!is_safety_reachable);
-        facts.fates = Some((safe, dead));
+        proof.repeat.is_zero = Some(!is_safety_reachable);
+        proof.fates = Some((safe, dead));
         Ok(())
     }
 }

@@ -6,22 +6,29 @@ use super::block::Block;
 use super::eliminate::Factors;
 use super::sweep::{Sweeps, Swept};
 use super::{FIRST_SWEEPS, LARGE, krylov, sweep_work};
-use crate::Exhausted;
 use crate::budget::Meter;
 use crate::rounding::Bounds;
+use crate::{Exhausted, Reductions};
 
-pub(super) struct Relay<'a> {
+pub(super) struct BlockSolver<'a> {
     block: &'a Block,
     /// `None` if elimination is switched off, or has given all that it can.
     factors: Option<&'a mut Factors>,
+    may_guess: bool,
     tolerance: f64,
     /// What the methods other than sweeps have proved. It is empty until one has.
     best: Vec<Bounds>,
 }
 
-impl<'a> Relay<'a> {
-    pub fn new(block: &'a Block, factors: Option<&'a mut Factors>, tolerance: f64) -> Self {
-        Self { block, factors, tolerance, best: Vec::new() }
+impl<'a> BlockSolver<'a> {
+    pub fn new(
+        block: &'a Block,
+        factors: &'a mut Factors,
+        reductions: Reductions,
+        tolerance: f64,
+    ) -> Self {
+        let factors = Some(factors).filter(|_| reductions.elimination);
+        Self { block, factors, may_guess: reductions.krylov, tolerance, best: Vec::new() }
     }
 
     /// Replaces the right-hand sides by bounds on the solution, and says whether they are as tight
@@ -47,7 +54,7 @@ impl<'a> Relay<'a> {
                 if self.eliminate(sides, allowance, meter)? {
                     return Ok(true);
                 }
-                if self.guess(sides, limit, meter)? {
+                if self.may_guess && self.guess(sides, limit, meter)? {
                     break true;
                 }
             }

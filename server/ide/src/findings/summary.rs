@@ -2,15 +2,14 @@
 
 use ptso_engine::Site;
 use ptso_program::{
-    ClaimKind, Condition, FamilyId, Fault, Observation, Pc, ProcessId, Program, TargetId,
-    TargetKind, Value,
+    ClaimKind, Condition, ControlFlow, FamilyId, Fault, Observation, Pc, ProcessId, Program,
+    TargetId, TargetKind, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::{Flow, possible_faults};
 use crate::targets;
 
-pub(super) struct Outline<'a> {
+pub(super) struct ProgramSummary<'a> {
     pub program: &'a Program,
     /// The targets that share a name in the text: one for each member of a family.
     pub groups: Vec<Vec<TargetId>>,
@@ -23,7 +22,7 @@ pub(super) struct Outline<'a> {
     closed_loops: FxHashMap<(ProcessId, Pc), Pc>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> ProgramSummary<'a> {
     pub fn of(program: &'a Program) -> Self {
         let mut groups: Vec<Vec<TargetId>> = Vec::new();
         let mut group_named = FxHashMap::default();
@@ -35,13 +34,13 @@ impl<'a> Outline<'a> {
         }
         let (mut fault_sites, mut closed_loops) = (Vec::new(), FxHashMap::default());
         for (id, process) in program.processes.iter().enumerate() {
-            for statements in Flow::of(process).closed_loops() {
+            for statements in ControlFlow::of(process).closed_loops() {
                 let keys = statements.iter().map(|&pc| (ProcessId::from(id), pc));
                 closed_loops.extend(keys.map(|key| (key, statements[0])));
             }
             let risky = process.code.iter().enumerate().filter_map(|(pc, instruction)| {
                 let site = Site { family: process.family, pc: pc.into() };
-                (!possible_faults(&instruction.op).is_empty()).then_some(site)
+                (!instruction.op.possible_faults().is_empty()).then_some(site)
             });
             fault_sites.extend(risky);
         }
