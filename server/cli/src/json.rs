@@ -11,7 +11,7 @@ use crate::status::Outcome;
 
 /// Prints an object on one line, with the format's version first.
 pub fn print(fields: Value) -> Outcome<()> {
-    output::print_raw(format!("{}\n", merged(json!({"version": 1}), fields)).as_bytes())
+    Ok(output::print_raw(format!("{}\n", merged(json!({"version": 1}), fields)).as_bytes())?)
 }
 
 /// The fields of two objects in one.

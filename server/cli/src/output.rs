@@ -6,8 +6,6 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 use ptso_ide::trace::{Layout, Tone};
 
-use crate::status::{Failure, Outcome};
-
 pub const PLAIN: Style = Style::new();
 pub const BOLD: Style = Style::new().bold();
 pub const FAINT: Style = Style::new().dimmed();
@@ -19,26 +17,27 @@ pub const ALERT: Style = AnsiColor::Red.on_default().bold();
 /// Of a pipe or a file: enough to keep a row of a table on one line, for `grep`.
 const DEFAULT_WIDTH: usize = 140;
 
+/// Standard output did not take a result.
+pub struct WriteError(pub io::Error);
+
 pub fn paint(style: Style, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
 /// Writes a result to standard output.
-pub fn print(text: &str) -> Outcome<()> {
+pub fn print(text: &str) -> Result<(), WriteError> {
     finish(anstream::stdout().lock(), text.as_bytes())
 }
 
 /// Writes a file's contents or JSON to standard output, unchanged.
-pub fn print_raw(bytes: &[u8]) -> Outcome<()> {
+pub fn print_raw(bytes: &[u8]) -> Result<(), WriteError> {
     finish(io::stdout().lock(), bytes)
 }
 
 /// A reader that has seen enough is no error: the command ends as it otherwise would.
-fn finish(mut stream: impl Write, bytes: &[u8]) -> Outcome<()> {
+fn finish(mut stream: impl Write, bytes: &[u8]) -> Result<(), WriteError> {
     match stream.write_all(bytes).and_then(|()| stream.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::usage(format!("cannot write the output: {error}")))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(WriteError(error)),
         _ => Ok(()),
     }
 }

@@ -7,7 +7,7 @@ use ptso_engine::Exhausted;
 use ptso_ide::findings::BudgetNames;
 use ptso_ide::wording::printable;
 
-use crate::output::{self, ALERT, WARNING, paint};
+use crate::output::{self, ALERT, WARNING, WriteError, paint};
 
 pub const BUDGET_NAMES: BudgetNames =
     BudgetNames { time: "--time-limit", memory: "--memory-limit" };
@@ -60,6 +60,12 @@ impl Failure {
     pub fn report(self) -> Status {
         output::tell(&self.rendered);
         self.status
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(WriteError(error): WriteError) -> Self {
+        Self::usage(format!("cannot write the output: {error}"))
     }
 }
 

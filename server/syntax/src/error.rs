@@ -69,6 +69,10 @@ impl ErrorCode {
     }
 }
 
+pub(crate) fn syntax(span: Span, message: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Syntax, span, message)
+}
+
 impl Error {
     pub fn new(code: ErrorCode, span: Span, message: impl Into<String>) -> Self {
         Self { span, code, message: message.into(), related: None, hints: Vec::new() }

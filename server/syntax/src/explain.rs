@@ -1,5 +1,6 @@
 //! Puts the lexer's and the grammar's complaints into words.
 
+use crate::error::syntax;
 use crate::grammar::Unexpected;
 use crate::habits::{self, Clause};
 use crate::layout::{self, Layout};
@@ -56,10 +57,6 @@ pub(crate) fn errors(
     // `#define N 2` and an unclosed comment hide declarations.
     damage.extend(layout.comments.iter().filter(|token| token.misspelt).map(|token| token.extent));
     (errors, damage)
-}
-
-pub(crate) fn syntax(span: Span, message: impl Into<String>) -> Error {
-    Error::new(ErrorCode::Syntax, span, message)
 }
 
 fn is_unclosed(text: &str, comment: Token) -> bool {

@@ -1,6 +1,6 @@
 //! Recognises what people bring from C and from pseudocode, and says what to write instead.
 
-use crate::explain::syntax;
+use crate::error::syntax;
 use crate::token::{Kind, Kinds, Token};
 use crate::{Error, Span, excerpt, near_miss};
 

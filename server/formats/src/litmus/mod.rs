@@ -4,9 +4,11 @@ mod bounds;
 mod fences;
 mod import;
 mod lower;
+mod observer;
 mod parse;
 mod partition;
 mod registers;
+mod residues;
 mod states;
 mod tree;
 mod values;
@@ -34,7 +36,7 @@ pub struct Litmus {
     pub program: Program,
     /// Its spans point into the litmus text.
     pub source_map: SourceMap,
-    observer: states::Observer,
+    observer: observer::Observer,
 }
 
 impl Litmus {

@@ -1,10 +1,11 @@
 //! Quick fixes for the errors of the parser and the checker.
 
 use ptso_program::scope::{ProcessScope, Scopes};
-use ptso_syntax::tree::{Item, StatementKind};
-use ptso_syntax::{Error, Hint, NameKind, Parse, Span, TextEdit, line_around, line_end};
+use ptso_syntax::tree::Item;
+use ptso_syntax::{Error, Hint, NameKind, Parse, Span, TextEdit, line_end};
 
 use super::index::process_before;
+use super::insertion::declare_registers;
 use super::{Fix, split};
 
 /// The likeliest first. `error` must come from this parse.
@@ -62,30 +63,4 @@ fn declare_global(parse: &Parse, keyword: &str, declarator: &str) -> Option<Text
     let lines = if matches!(first.item(), Some(Item::Process(_))) { 2 } else { 1 };
     let gap = line_end(parse.text()).repeat(lines);
     Some(TextEdit::insert(first.item_span().start, format!("{keyword} {declarator}{gap}")))
-}
-
-/// Extends the process's first `reg`, or else starts its body with one.
-pub(super) fn declare_registers(text: &str, process: &ProcessScope<'_>, names: &str) -> TextEdit {
-    let (section, body) = (process.section, &process.tree.body);
-    let first = body.statements.iter().find(|s| matches!(s.kind, StatementKind::Registers(_)));
-    if let Some(statement) = first {
-        return TextEdit::insert(section.span(statement.extent).end, format!(", {names}"));
-    }
-    let inside =
-        section.span(body.extent).start + usize::from(section.text(body.extent).starts_with('{'));
-    let next = body.statements.first().map_or(inside, |first| section.span(first.extent).start);
-    let (brace_line, next_line) = (line_around(text, inside), line_around(text, next));
-    let remark = text[inside..brace_line.end].trim_start();
-    if brace_line != next_line && (remark.is_empty() || remark.starts_with("//")) {
-        let line = format!("{}{}reg {names}", line_end(text), indentation(text, next));
-        TextEdit::insert(brace_line.end, line)
-    } else {
-        TextEdit::insert(inside, format!(" reg {names};"))
-    }
-}
-
-/// The spaces that start the line around `offset`.
-pub(super) fn indentation(text: &str, offset: usize) -> &str {
-    let line = &text[line_around(text, offset).range()];
-    &line[..line.len() - line.trim_start().len()]
 }

@@ -5,6 +5,7 @@ mod fixes;
 mod glossary;
 mod hover;
 mod index;
+mod insertion;
 mod navigation;
 mod outline;
 mod split;

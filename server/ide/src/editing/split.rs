@@ -8,8 +8,8 @@ use ptso_syntax::tree::{Branch, Call, Expr, ExprKind, Path, Statement, Statement
 use ptso_syntax::{Kind, Parse, Section, Span, TextEdit, line_around, line_end};
 
 use super::Fix;
-use super::fixes::{declare_registers, indentation};
 use super::index::{is_atomic, process_before};
+use super::insertion::{declare_registers, indentation};
 
 /// A statement with more is not worth splitting one by one.
 const MOST_ACCESSES: usize = 16;

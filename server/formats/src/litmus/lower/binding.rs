@@ -7,8 +7,9 @@
 use ptso_program::{BinaryOp, Expr, Operand, RegisterId};
 
 use super::liveness::Live;
-use super::terms::{Residues, Term, with};
+use super::terms::{Term, with};
 use crate::litmus::registers::{Register, Width};
+use crate::litmus::residues::Residues;
 use crate::litmus::tree::{Location, Predicate, Relation};
 
 /// Holds only what is live, so that two paths agree wherever they can.

@@ -16,10 +16,10 @@ use ptso_syntax::{Span, limits};
 
 use self::layout::{Layout, layout};
 use self::liveness::Live;
-pub use self::terms::Residues;
 use self::terms::{chain, with};
 use super::bounds::Bounds;
-use super::states::{Column, Observer};
+use super::observer::{Column, Observer};
+use super::residues::Residues;
 use super::tree::{Location, Proposition, Source, Test};
 use super::values::Values;
 use super::{CONDITION, Error, Litmus, OVERFLOW};

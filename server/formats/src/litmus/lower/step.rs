@@ -7,7 +7,8 @@ use ptso_program::{Atomic, BinaryOp, Expr, Op, Operand, Pc, Place, RegisterId, V
 
 use super::binding::{Binding, Order, Slots};
 use super::liveness::Live;
-use super::terms::{Residues, Term, negative, plus};
+use super::terms::{Term, negative, plus};
+use crate::litmus::residues::Residues;
 use crate::litmus::tree::{Instruction, Kind, Location, Operator, Predicate, Source};
 use crate::litmus::values::Values;
 use crate::litmus::{Error, unsupported};

@@ -2,9 +2,8 @@
 
 use ptso_program::{BinaryOp, Expr, Operand, UnaryOp, Value};
 
-use crate::litmus::bounds::Bounds;
+use crate::litmus::residues::Residues;
 use crate::litmus::tree::Operator;
-use crate::litmus::values::Values;
 
 /// An operand of an x86 instruction.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -13,14 +12,6 @@ pub enum Term {
     Stored(Operand),
     /// The value itself.
     Integer(Expr<Operand>),
-}
-
-/// How values are kept in `0..domain`.
-#[derive(Clone, Copy, Debug)]
-pub struct Residues {
-    pub domain: Value,
-    /// Every value of the test.
-    pub hull: Bounds,
 }
 
 impl Term {
@@ -37,21 +28,7 @@ impl Term {
     }
 }
 
-impl From<&Values> for Residues {
-    fn from(values: &Values) -> Self {
-        Self { domain: values.domain, hull: values.hull }
-    }
-}
-
 impl Residues {
-    pub fn encode(self, value: Value) -> Value {
-        value.rem_euclid(self.domain)
-    }
-
-    pub fn decode(self, residue: Value) -> Value {
-        if self.hull.lo < 0 && residue >= self.domain / 2 { residue - self.domain } else { residue }
-    }
-
     /// Mentions a stored operand once, so it stays one read.
     pub fn signed(self, term: &Term) -> Expr<Operand> {
         match term {
