@@ -2,9 +2,7 @@
 
 use ptso_engine::{Estimate, Sampling, Simulation};
 use ptso_ide::wording::{self, count, counted};
-use serde_json::{Value, json};
 
-use crate::json;
 use crate::output::{BOLD, FAINT, paint};
 use crate::table::{Cell, Table};
 
@@ -40,15 +38,4 @@ pub fn render(rows: &[(&str, &Estimate)], simulation: &Simulation, sampling: &Sa
         text += &format!("\n{}\n", paint(FAINT, note));
     }
     text
-}
-
-pub fn to_json(estimate: &Estimate) -> Value {
-    let Estimate { hits, misses, undecided, interval, mean_cost } = *estimate;
-    let counts = json!({"hits": hits, "misses": misses, "undecided": undecided});
-    json::merged(json::merged(counts, json::interval(interval)), json!({"mean_cost": mean_cost}))
-}
-
-pub fn sampling_json(simulation: &Simulation, sampling: &Sampling) -> Value {
-    let Sampling { steps, seed, confidence, .. } = *sampling;
-    json!({"runs": simulation.runs, "steps": steps, "seed": seed, "confidence": confidence})
 }

@@ -10,10 +10,10 @@ use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
-use ptso_syntax::{Error, LineIndex};
-use serde_json::{Value, json};
+use ptso_syntax::Error;
 
 use crate::input::{self, Input};
+use crate::json::check::{CheckJson, CheckedFileJson};
 use crate::options::{self, Constants, Limits, ModelChoice};
 use crate::output::{self, ALERT, GOOD, WARNING, paint};
 use crate::progress::Progress;
@@ -75,23 +75,22 @@ impl Check {
                 Ok(checked) => {
                     status = status.max(self.status(&checked.findings));
                     if self.json {
-                        files.push(to_json(input, &checked.findings));
+                        files.push(CheckedFileJson::new(input, checked.findings));
                     } else {
                         output::print(&render(input, &checked))?;
                     }
                 }
                 Err(failure) => {
                     status = status.max(failure.report());
-                    let message = "the program has no meaning under this model";
-                    files.push(unchecked(json::failed(&input.path, "unsupported", message)));
+                    files.push(CheckedFileJson::unsupported(&input.path));
                 }
             }
         }
         if self.json {
             for (place, path) in unreadable {
-                files.insert(place, unchecked(json::unreadable(&path)));
+                files.insert(place, CheckedFileJson::unreadable(&path));
             }
-            json::print(json!({"files": files}))?;
+            json::print(&CheckJson { files })?;
         }
         Ok(status)
     }
@@ -211,26 +210,4 @@ fn render(input: &Input, checked: &Checked) -> String {
         input.label(),
         parts.join(", ")
     )
-}
-
-/// Every entry of `files` has `diagnostics`, so that a script can walk them all alike.
-fn unchecked(entry: Value) -> Value {
-    json::merged(entry, json!({"diagnostics": []}))
-}
-
-fn to_json(input: &Input, findings: &[Finding]) -> Value {
-    let lines = LineIndex::new(&input.text);
-    let placed = |fields, span| json::merged(fields, json::span(&lines, span));
-    let diagnostic = |finding: &Finding| {
-        let related =
-            finding.related.iter().map(|(span, text)| placed(json!({"message": text}), *span));
-        let fixes = finding.fixes.iter().map(|fix| {
-            let edits = fix.edits.iter().map(|edit| placed(json!({"text": edit.text}), edit.span));
-            json!({"title": fix.title, "edits": edits.collect::<Value>()})
-        });
-        let head = json!({"code": finding.code.as_str(), "severity": finding.severity.as_str(), "message": finding.message});
-        let tail = json!({"notes": finding.notes, "related": related.collect::<Value>(), "fixes": fixes.collect::<Value>()});
-        json::merged(placed(head, finding.span), tail)
-    };
-    json!({"file": input.name(), "diagnostics": findings.iter().map(diagnostic).collect::<Value>()})
 }

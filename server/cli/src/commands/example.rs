@@ -1,8 +1,8 @@
 //! `ptso example`: the programs of `examples/`, built into the binary.
 
 use clap::Args;
-use serde_json::{Value, json};
 
+use crate::json::example::{ExampleJson, ExampleListJson};
 use crate::status::{Failure, Outcome, Status};
 use crate::table::{Cell, Table};
 use crate::{json, output};
@@ -41,14 +41,16 @@ impl Example {
     pub fn run(self) -> Outcome {
         match self.name.as_deref().map(find).transpose()? {
             Some((name, text)) if self.json => {
-                json::print(json!({"name": name, "summary": summary(text), "text": text}))?;
+                json::print(&ExampleJson { name, summary: summary(text), text: Some(text) })?;
             }
             Some((_, text)) => output::print_raw(text.as_bytes())?,
             None if self.json => {
-                let examples = EXAMPLES
-                    .iter()
-                    .map(|(name, text)| json!({"name": name, "summary": summary(text)}));
-                json::print(json!({"examples": examples.collect::<Value>()}))?;
+                let examples = EXAMPLES.iter().map(|(name, text)| ExampleJson {
+                    name,
+                    summary: summary(text),
+                    text: None,
+                });
+                json::print(&ExampleListJson { examples: examples.collect() })?;
             }
             None => {
                 let mut table =

@@ -10,9 +10,10 @@ use ptso_ide::trace::Layout;
 use ptso_ide::wording::{self, printable};
 use ptso_ide::{Budget, Shortfall, Source};
 use ptso_syntax::{LineIndex, apply_edits};
-use serde_json::{Value, json};
 
 use crate::json;
+use crate::json::fence::{FenceSearchJson, FenceSetJson, RankingJson};
+use crate::json::trace::TraceJson;
 use crate::options::{Constants, Limits, Precision};
 use crate::output::{self, BOLD, FAINT, GOOD, paint};
 use crate::progress::Progress;
@@ -66,7 +67,7 @@ impl Fence {
             subject.input.rewrite(&apply_edits(&source.text, &fences::edits(source, writes)))
         });
         if self.json {
-            json::print(self.to_json(&subject, &repairs, matches!(written, Some(Ok(())))))?;
+            json::print(&self.to_json(&subject, &repairs, matches!(written, Some(Ok(())))))?;
         } else {
             output::print(&self.render(source, &repairs))?;
         }
@@ -161,35 +162,34 @@ impl Fence {
         table
     }
 
-    fn to_json(&self, subject: &Subject, repairs: &Repairs, written: bool) -> Value {
+    fn to_json<'a>(
+        &'a self,
+        subject: &'a Subject,
+        repairs: &Repairs,
+        written: bool,
+    ) -> FenceSearchJson<'a> {
         let (source, lines) = (&subject.source, LineIndex::new(&subject.source.text));
-        let fence = |&write: &Site| {
-            let (line, column) = lines.position(source.statement(write).span.start);
-            json!({"process": source.map.family(write.family).name, "line": line, "column": column})
-        };
-        let solution = |(index, writes): (usize, &Vec<Site>)| {
-            let mut solution = json!({"after_lines": fences::lines(source, writes), "fences": writes.iter().map(fence).collect::<Value>()});
-            if let Some(priced) = repairs.ranking.as_ref().map(|ranking| &ranking.sets[index]) {
-                solution["cost"] = json::cost(priced.cost);
-                solution["cost_ratio"] = json!(priced.ratio.map(json::interval));
-            }
-            solution
-        };
-        let mut result = json!({
-            "file": subject.input.name(),
-            "target": self.forbid,
-            "solutions": repairs.sets.iter().enumerate().map(solution).collect::<Value>(),
-            "complete": repairs.outcome.is_complete(),
-            "exhausted": json::exhausted(repairs.exhausted),
-            "written": written,
+        let ranking = repairs.ranking.as_ref();
+        let solutions = repairs.sets.iter().enumerate().map(|(index, writes)| {
+            FenceSetJson::new(source, &lines, writes, ranking.map(|ranking| &ranking.sets[index]))
         });
-        if let Some(ranking) = &repairs.ranking {
-            result["rank_by"] = json!(self.rank_by);
-            result["unfenced_cost"] = json::cost(ranking.unfenced);
+        let sc_trace = if let FenceOutcome::ReachableUnderSc(run) = &repairs.outcome {
+            Some(TraceJson::new(source, run))
+        } else {
+            None
+        };
+        FenceSearchJson {
+            file: subject.input.name(),
+            target: &self.forbid,
+            solutions: solutions.collect(),
+            complete: repairs.outcome.is_complete(),
+            exhausted: repairs.exhausted.map(Into::into),
+            written,
+            ranking: self.rank_by.as_deref().zip(ranking).map(|(rank_by, ranking)| RankingJson {
+                rank_by,
+                unfenced_cost: ranking.unfenced.into(),
+            }),
+            sc_trace,
         }
-        if let FenceOutcome::ReachableUnderSc(run) = &repairs.outcome {
-            result["sc_trace"] = super::trace::to_json(source, run);
-        }
-        result
     }
 }

@@ -9,10 +9,10 @@ use clap::Args;
 use ptso_engine::{Exhausted, Options, Probability};
 use ptso_formats::litmus::{self, FinalState, Frequency};
 use ptso_ide::{Budget, wording};
-use ptso_syntax::{Error, LineIndex};
-use serde_json::{Value, json};
+use ptso_syntax::Error;
 
 use crate::input::Input;
+use crate::json::litmus::{SolvedTestJson, UnsolvedTestJson};
 use crate::options::{Limits, ModelChoice, Precision};
 use crate::output::{self, ACCENT, BOLD, FAINT, PLAIN, WARNING, paint};
 use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
@@ -94,7 +94,17 @@ impl Litmus {
 
     fn print(&self, input: &Input, ending: &Ending) -> Outcome {
         if self.json {
-            json::print(json::merged(json!({"file": input.name()}), to_json(input, ending)))?;
+            match ending {
+                Ending::Solved { name, states, .. } => {
+                    json::print(&SolvedTestJson::new(input, name, states))?
+                }
+                Ending::Refused(errors) => {
+                    json::print(&UnsolvedTestJson::refused(input, &errors[0]))?
+                }
+                Ending::Exhausted(exhausted) => {
+                    json::print(&UnsolvedTestJson::undecided(input, *exhausted))?
+                }
+            }
         }
         Ok(match ending {
             Ending::Solved { name, has_filter, states } => {
@@ -115,7 +125,7 @@ impl Litmus {
 
     fn print_unreadable(&self, path: &Path, failure: Failure) -> Outcome {
         if self.json {
-            json::print(json::unreadable(path))?;
+            json::print(&UnsolvedTestJson::unreadable(path))?;
         }
         Ok(failure.report())
     }
@@ -156,27 +166,6 @@ fn in_order<Item: Send, Done: Send>(
         }
         Ok(())
     })
-}
-
-fn to_json(input: &Input, ending: &Ending) -> Value {
-    match ending {
-        Ending::Solved { name, states, .. } => {
-            let state = |state: &FinalState| {
-                let head = json!({"state": state.text, "satisfies": state.satisfies});
-                json::merged(head, json::interval(state.probability))
-            };
-            let observation = Frequency::of(states).to_string();
-            json!({"name": name, "observation": observation, "states": states.iter().map(state).collect::<Value>()})
-        }
-        Ending::Refused(errors) => {
-            let error = json!({"code": errors[0].code.as_str(), "message": errors[0].message});
-            json!({"error": json::merged(error, json::span(&LineIndex::new(&input.text), errors[0].span))})
-        }
-        Ending::Exhausted(exhausted) => json!({
-            "error": {"code": "undecided", "message": BUDGET_NAMES.explain(*exhausted)},
-            "exhausted": json::exhausted(Some(*exhausted)),
-        }),
-    }
 }
 
 fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) -> String {

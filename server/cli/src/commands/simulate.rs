@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use ptso_engine::{Sampling, simulate};
 use ptso_ide::wording;
-use serde_json::{Value, json};
 
+use crate::json::simulate::{NamedEstimateJson, SamplingJson, SimulationJson};
 use crate::options::{self, Constants, Limits, ModelChoice, model_name, positive_count};
 use crate::progress::Progress;
 use crate::status::{Outcome, Status};
@@ -85,19 +85,17 @@ impl Simulate {
             .map(|(&id, estimate)| (subject.name_of(id), estimate))
             .collect();
         if self.json {
-            let targets = rows.iter().map(|(name, estimate)| {
-                json::merged(json!({"name": name}), estimates::to_json(estimate))
-            });
-            let head = json!({"file": subject.input.name(), "model": model_name(self.model.get())});
-            let tail = json!({
-                "total_steps": simulation.steps,
-                "exhausted": json::exhausted(simulation.exhausted),
-                "targets": targets.collect::<Value>(),
-            });
-            json::print(json::merged(
-                json::merged(head, estimates::sampling_json(&simulation, &sampling)),
-                tail,
-            ))?;
+            let targets = rows
+                .iter()
+                .map(|&(name, estimate)| NamedEstimateJson { name, estimate: estimate.into() });
+            json::print(&SimulationJson {
+                file: subject.input.name(),
+                model: model_name(self.model.get()),
+                sampling: SamplingJson::new(&simulation, &sampling),
+                total_steps: simulation.steps,
+                exhausted: simulation.exhausted.map(Into::into),
+                targets: targets.collect(),
+            })?;
         } else {
             output::print(&estimates::render(&rows, &simulation, &sampling))?;
         }

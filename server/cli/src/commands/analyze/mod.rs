@@ -85,7 +85,7 @@ impl Analyze {
             simulation: simulation.as_ref(),
         };
         if self.json {
-            json::print(results.to_json())?;
+            json::print(&results.to_json())?;
         } else {
             output::print(&results.render())?;
         }

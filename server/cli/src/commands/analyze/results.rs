@@ -2,14 +2,15 @@
 
 use ptso_engine::{Analysis, Answer, Cost, Estimate, Probability, Simulation, Verdict};
 use ptso_ide::{Shortfall, wording};
-use serde_json::{Value, json};
 
 use super::{Analyze, Question, SAMPLING};
+use crate::estimates;
 use crate::input::Input;
+use crate::json::analyze::{AnalysisJson, AnswerJson, SampledAnswerJson};
+use crate::json::simulate::SamplingJson;
 use crate::options::model_name;
 use crate::output::{self, ACCENT, BOLD, FAINT, GOOD, PLAIN, WARNING, paint};
 use crate::table::{Cell, Table};
-use crate::{estimates, json};
 
 pub struct Results<'a> {
     pub request: &'a Analyze,
@@ -26,31 +27,27 @@ pub struct Row<'a> {
 }
 
 impl Results<'_> {
-    pub fn to_json(&self) -> Value {
-        let target = |Row { name, answer, estimate }: &Row| {
-            let mut target = json!({"name": name, "converged": answer.converged});
-            if self.request.asks(Question::Reach) {
-                target["reach"] = json::probability(&answer.reach);
-            }
-            if let Some(repeat) = &answer.repeat {
-                target["repeat"] = json::probability(repeat);
-            }
-            if let Some(cost) = answer.cost {
-                target["cost"] = json::cost(cost);
-            }
-            if let Some((estimate, simulation)) = estimate.zip(self.simulation) {
-                let sampling = estimates::sampling_json(simulation, &SAMPLING);
-                target["estimate"] = json::merged(sampling, estimates::to_json(estimate));
-            }
-            target
-        };
-        json!({
-            "file": self.input.name(),
-            "model": model_name(self.request.model.get()),
-            "states": self.analysis.states,
-            "exhausted": json::exhausted(self.analysis.exhausted),
-            "targets": self.rows.iter().map(target).collect::<Vec<_>>(),
-        })
+    pub fn to_json(&self) -> AnalysisJson<'_> {
+        let targets = self.rows.iter().map(|Row { name, answer, estimate }| AnswerJson {
+            name,
+            converged: answer.converged,
+            reach: self.request.asks(Question::Reach).then(|| answer.reach.into()),
+            repeat: answer.repeat.map(Into::into),
+            cost: answer.cost.map(Into::into),
+            estimate: estimate.zip(self.simulation).map(|(estimate, simulation)| {
+                SampledAnswerJson {
+                    sampling: SamplingJson::new(simulation, &SAMPLING),
+                    estimate: estimate.into(),
+                }
+            }),
+        });
+        AnalysisJson {
+            file: self.input.name(),
+            model: model_name(self.request.model.get()),
+            states: self.analysis.states,
+            exhausted: self.analysis.exhausted.map(Into::into),
+            targets: targets.collect(),
+        }
     }
 
     pub fn render(&self) -> String {

@@ -1,0 +1,178 @@
+//! The JSON of `ptso trace`, whose runs `ptso fence` prints too.
+
+use ptso_engine::{Access, Action, Event, Trace, TraceGoal};
+use ptso_ide::Source;
+use ptso_program::{Address, Pc, ProcessId, Value};
+use ptso_syntax::LineIndex;
+use serde::Serialize;
+
+use super::common::{ExhaustedJson, IntervalJson, PositionJson};
+
+#[derive(Serialize)]
+pub struct TraceSearchJson<'a> {
+    pub file: String,
+    pub model: &'static str,
+    pub target: &'a str,
+    pub goal: TraceGoalJson,
+    pub exhausted: Option<ExhaustedJson>,
+    pub trace: Option<TraceJson<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TraceGoalJson {
+    Reach,
+    Miss,
+    Lose,
+}
+
+#[derive(Serialize)]
+pub struct TraceJson<'a> {
+    probability: IntervalJson,
+    events: Vec<EventJson<'a>>,
+    loops: Vec<LoopJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct EventJson<'a> {
+    process: &'a str,
+    #[serde(flatten)]
+    action: ActionJson<'a>,
+    /// The process's store buffer after the event.
+    buffer: Vec<CellJson>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+enum ActionJson<'a> {
+    Flush {
+        write: CellJson,
+    },
+    Step {
+        cost: u64,
+        #[serde(flatten)]
+        statement: StatementJson,
+        #[serde(flatten)]
+        access: Option<AccessJson<'a>>,
+    },
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum AccessJson<'a> {
+    Write { write: CellJson },
+    Read { read: CellJson, forwarded: bool, missed: Vec<MissedWriteJson<'a>> },
+    Atomic { read: CellJson, write: CellJson, missed: Vec<MissedWriteJson<'a>> },
+}
+
+#[derive(Serialize)]
+struct MissedWriteJson<'a> {
+    process: &'a str,
+    value: Value,
+}
+
+#[derive(Serialize)]
+struct CellJson {
+    cell: String,
+    value: Value,
+}
+
+#[derive(Serialize)]
+struct StatementJson {
+    #[serde(flatten)]
+    position: PositionJson,
+    text: String,
+}
+
+#[derive(Serialize)]
+struct LoopJson<'a> {
+    process: &'a str,
+    statements: Vec<StatementJson>,
+}
+
+impl From<TraceGoal> for TraceGoalJson {
+    fn from(goal: TraceGoal) -> Self {
+        match goal {
+            TraceGoal::Reach => Self::Reach,
+            TraceGoal::Miss => Self::Miss,
+            TraceGoal::Lose => Self::Lose,
+        }
+    }
+}
+
+impl<'a> TraceJson<'a> {
+    pub fn new(source: &'a Source, trace: &Trace) -> Self {
+        let encoder = TraceEncoder { source, lines: LineIndex::new(&source.text) };
+        let loops = trace.loops.iter().enumerate().map(|(process, pcs)| LoopJson {
+            process: encoder.name(process.into()),
+            statements: pcs.iter().map(|&pc| encoder.statement(process.into(), pc)).collect(),
+        });
+        Self {
+            probability: trace.probability.into(),
+            events: trace.events.iter().map(|event| encoder.event(event)).collect(),
+            loops: loops.collect(),
+        }
+    }
+}
+
+/// Puts the source's names and positions in place of the engine's numbers.
+struct TraceEncoder<'a> {
+    source: &'a Source,
+    lines: LineIndex<'a>,
+}
+
+impl<'a> TraceEncoder<'a> {
+    fn event(&self, Event { process, action, after }: &Event) -> EventJson<'a> {
+        let action = match action {
+            Action::Flush(write) => {
+                ActionJson::Flush { write: self.cell(write.address, write.value) }
+            }
+            Action::Step { pc, access, cost } => ActionJson::Step {
+                cost: *cost,
+                statement: self.statement(*process, *pc),
+                access: self.access(access),
+            },
+        };
+        let writes = after.processes[process.index()].buffer.iter();
+        let buffer = writes.map(|write| self.cell(write.address, write.value)).collect();
+        EventJson { process: self.name(*process), action, buffer }
+    }
+
+    fn access(&self, access: &Access) -> Option<AccessJson<'a>> {
+        match access {
+            Access::None | Access::Fence => None,
+            Access::Write(write) => {
+                Some(AccessJson::Write { write: self.cell(write.address, write.value) })
+            }
+            Access::Read { address, value, forwarded, missed } => Some(AccessJson::Read {
+                read: self.cell(*address, *value),
+                forwarded: *forwarded,
+                missed: self.missed(missed),
+            }),
+            Access::Atomic { address, old, new, missed } => Some(AccessJson::Atomic {
+                read: self.cell(*address, *old),
+                write: self.cell(*address, *new),
+                missed: self.missed(missed),
+            }),
+        }
+    }
+
+    fn missed(&self, writes: &[(ProcessId, Value)]) -> Vec<MissedWriteJson<'a>> {
+        let missed = |&(writer, value)| MissedWriteJson { process: self.name(writer), value };
+        writes.iter().map(missed).collect()
+    }
+
+    fn statement(&self, process: ProcessId, pc: Pc) -> StatementJson {
+        let site = self.source.site(process, pc);
+        let position = PositionJson::new(&self.lines, self.source.statement(site).header.start);
+        StatementJson { position, text: self.source.quote(site) }
+    }
+
+    fn cell(&self, address: Address, value: Value) -> CellJson {
+        CellJson { cell: self.source.program.cell_name(address), value }
+    }
+
+    fn name(&self, process: ProcessId) -> &'a str {
+        &self.source.program.process(process).name
+    }
+}
