@@ -11,7 +11,7 @@ use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
 use ptso_program::TargetId;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri};
 
@@ -42,17 +42,26 @@ pub struct Argument {
     pub miss: bool,
 }
 
+#[derive(Serialize)]
+struct CancelArgument {
+    id: JobId,
+}
+
 pub fn names() -> Vec<String> {
     KINDS.iter().map(|(name, _)| *name).chain([CANCEL]).map(String::from).collect()
 }
 
 pub fn command(title: String, kind: Kind, argument: &Argument) -> Command {
     let name = KINDS.iter().find(|(_, other)| *other == kind).map_or("", |(name, _)| name);
-    Command::new(title, name.to_owned(), Some(vec![json!(argument)]))
+    Command::new(title, name.to_owned(), sole_argument(argument))
 }
 
 pub fn cancel_command(title: String, id: JobId) -> Command {
-    Command::new(title, CANCEL.to_owned(), Some(vec![json!({ "id": id })]))
+    Command::new(title, CANCEL.to_owned(), sole_argument(CancelArgument { id }))
+}
+
+fn sole_argument(argument: impl Serialize) -> Option<Vec<Value>> {
+    Some(vec![serde_json::to_value(argument).ok()?])
 }
 
 pub async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<Option<Value>> {

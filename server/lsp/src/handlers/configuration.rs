@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 use tower_lsp_server::ls_types::{ConfigurationItem, MessageType, Registration};
 
 use crate::jobs::Kind;
@@ -14,6 +15,11 @@ use crate::{analyses, lock};
 
 const SECTION: &str = "ptso";
 
+#[derive(Serialize)]
+struct SubscriptionOptions {
+    section: &'static str,
+}
+
 pub fn start(session: &Session, options: &Value) {
     let mut layers = lock(&session.settings);
     lay_over(session, &mut layers, options);
@@ -23,7 +29,7 @@ pub fn start(session: &Session, options: &Value) {
 pub async fn subscribe(session: &Arc<Session>) {
     if session.editor.supports().register_configuration {
         let method = "workspace/didChangeConfiguration".to_owned();
-        let register_options = Some(json!({ "section": SECTION }));
+        let register_options = serde_json::to_value(SubscriptionOptions { section: SECTION }).ok();
         let registration = Registration { id: method.clone(), method, register_options };
         let client = session.editor.client.clone();
         tokio::spawn(async move { client.register_capability(vec![registration]).await });
