@@ -76,7 +76,10 @@ impl Writer<'_> {
     }
 
     fn introduction(&self, model: Model) -> Vec<String> {
-        let name = if model == Model::Sc { "sequential consistency" } else { "Probabilistic TSO" };
+        let name = match model {
+            Model::Tso => "Probabilistic TSO",
+            Model::Sc => "sequential consistency",
+        };
         let mut lines = vec![
             format!("A program under {name}, exported by ptso."),
             "The rates are weights: the embedded chain is the program's, and time means nothing."

@@ -100,11 +100,10 @@ pub fn export_with_notes(
     bound: Option<usize>,
 ) -> Result<Exported, Refusal> {
     let needs: Vec<usize> = (program.processes.iter())
-        .map(
-            |process| {
-                if model == Model::Sc { 0 } else { words::most_pending(process, MAX_BOUND + 1) }
-            },
-        )
+        .map(|process| match model {
+            Model::Tso => words::most_pending(process, MAX_BOUND + 1),
+            Model::Sc => 0,
+        })
         .collect();
     let bound = choose_bound(program, &needs, bound)?;
     let capacities: Vec<usize> = needs.iter().map(|&need| need.min(bound)).collect();
