@@ -65,6 +65,14 @@ pub fn probability_to(probability: &Probability, digits: usize) -> String {
     }
 }
 
+/// Whether the interval is so wide that [`probability`] can give no bound at either end.
+pub fn is_unknown(probability: &Probability) -> bool {
+    let Interval { lo, hi } = probability.interval;
+    matches!(probability.verdict(), Verdict::Sometimes | Verdict::Unknown)
+        && lo <= 0.0
+        && Digits::of(hi.min(1.0)).rounded(FEWEST_DIGITS, Rounding::Up) >= Digits::of(1.0)
+}
+
 /// `about 1 run in 44`, `about 3 runs in 5` or `all but about 1 run in 200`. `None` for 0, for 1
 /// and for an interval that is too wide to give odds.
 pub fn odds(probability: &Probability) -> Option<String> {

@@ -1,5 +1,6 @@
 //! The table of answers, beside those under sequential consistency.
 
+use maud::{Markup, html};
 use ptso_engine::{Answer, Cost, Model, Probability, Verdict};
 use ptso_program::TargetKind;
 
@@ -7,74 +8,95 @@ use super::html::Text;
 use super::survey::{Entry, Survey};
 use crate::{Source, wording};
 
-pub const WEAK_ONLY: &str = "<span class=\"badge\">not under SC</span>";
-
-pub fn table(source: &Source, survey: &Survey) -> String {
+pub fn table(source: &Source, survey: &Survey) -> Markup {
     let compares = survey.entries.iter().any(|entry| entry.sc.is_some());
-    let model = model_name(survey.model);
-    let (groups, columns) = match compares {
-        true => {
-            ("<th colspan=\"2\" class=\"sc\">SC</th>", "<th class=\"sc\">reach</th><th>cost</th>")
-        }
-        false => ("", ""),
-    };
-    let rows: String = survey.entries.iter().map(|entry| row(source, entry)).collect();
-    format!(
-        "<section class=\"card\"><h2>Answers</h2>
-<div class=\"scroll\"><table class=\"answers\">
-<thead><tr class=\"models\"><td></td><th colspan=\"3\" class=\"own\">{model}</th>{groups}</tr>
-<tr><th>target</th><th class=\"own\">reach</th><th>repeat</th><th>cost</th>{columns}</tr></thead>
-<tbody>
-{rows}</tbody></table></div>
-<p class=\"legend\"><b>Reach</b> is the chance of a visit, <b>repeat</b> that of visits without \
-end, and <b>cost</b> the expected cost up to the first visit, given that there is one.</p>
-</section>\n"
-    )
+    html! {
+        section.card {
+            h2 { "Answers" } "\n"
+            div.scroll { table.answers { "\n"
+                thead {
+                    tr.models {
+                        td {}
+                        th.own colspan="3" { (model_name(survey.model)) }
+                        @if compares { th.sc colspan="2" { "SC" } }
+                    } "\n"
+                    tr {
+                        th { "target" } th.own { "reach" } th { "repeat" } th { "cost" }
+                        @if compares { th.sc { "reach" } th { "cost" } }
+                    }
+                } "\n"
+                tbody { "\n"
+                    @for entry in &survey.entries { (row(source, entry)) "\n" }
+                }
+            } } "\n"
+            p.legend {
+                b { "Reach" } " is the chance of a visit, "
+                b { "repeat" } " that of visits without end, and "
+                b { "cost" } " the expected cost up to the first visit, given that there is one."
+            } "\n"
+        } "\n"
+    }
 }
 
 pub fn model_name(model: Model) -> &'static str {
-    if model == Model::Sc { "SC" } else { "TSO" }
+    match model {
+        Model::Tso => "TSO",
+        Model::Sc => "SC",
+    }
 }
 
-fn row(source: &Source, entry: &Entry) -> String {
+/// Empty unless the target needs weak memory.
+pub fn weak_only_badge(entry: &Entry) -> Markup {
+    html! { @if entry.is_weak_only() { span.badge { "not under SC" } } }
+}
+
+fn row(source: &Source, entry: &Entry) -> Markup {
     let target = source.program.target(entry.target);
-    let class = if target.kind == TargetKind::Named { " class=\"named\"" } else { "" };
-    let mut name = Text(&target.name).to_string();
-    if !entry.is_unreachable() {
-        name = format!("<a href=\"#target-{}\">{name}</a>", entry.target.0);
+    let class = (target.kind == TargetKind::Named).then_some("named");
+    html! {
+        tr class=[class] {
+            th {
+                code {
+                    @if entry.is_unreachable() {
+                        (Text(&target.name))
+                    } @else {
+                        a href={ "#target-" (entry.target.0) } { (Text(&target.name)) }
+                    }
+                }
+                " " (weak_only_badge(entry))
+            }
+            (reach("own", &entry.answer.reach))
+            td { @if let Some(repeat) = &entry.answer.repeat { (figure(repeat)) } }
+            td { (cost(&entry.answer)) }
+            @if let Some(sc) = &entry.sc { (reach("sc", &sc.reach)) td { (cost(sc)) } }
+        }
     }
-    let badge = if entry.is_weak_only() { WEAK_ONLY } else { "" };
-    let repeat = entry.answer.repeat.as_ref().map(figure).unwrap_or_default();
-    let sc = entry.sc.as_ref().map(|sc| format!("{}<td>{}</td>", reach("sc", &sc.reach), cost(sc)));
-    format!(
-        "<tr{class}><th><code>{name}</code> {badge}</th>{}<td>{repeat}</td><td>{}</td>{}</tr>\n",
-        reach("own", &entry.answer.reach),
-        cost(&entry.answer),
-        sc.unwrap_or_default(),
-    )
 }
 
 /// The bar shows what is proved, which is the lower bound.
-fn reach(class: &str, reach: &Probability) -> String {
+fn reach(class: &str, reach: &Probability) -> Markup {
     let least = if reach.is_zero == Some(false) { 2.0 } else { 0.0 };
     let percent = (100.0 * reach.interval.lo).max(least);
-    format!(
-        "<td class=\"{class}\">{}<svg class=\"bar\" aria-hidden=\"true\">\
-         <rect width=\"{percent:.1}%\" height=\"100%\"/></svg></td>",
-        figure(reach)
-    )
-}
-
-fn figure(probability: &Probability) -> String {
-    match probability.verdict() {
-        Verdict::Never => "<span class=\"faint\">never</span>".to_owned(),
-        _ => wording::probability(probability),
+    html! {
+        td class=(class) {
+            (figure(reach))
+            svg.bar aria-hidden="true" { rect width=(format!("{percent:.1}%")) height="100%" {} }
+        }
     }
 }
 
-fn cost(answer: &Answer) -> String {
+fn figure(probability: &Probability) -> Markup {
+    match probability.verdict() {
+        Verdict::Never => html! { span.faint { "never" } },
+        Verdict::Sometimes | Verdict::AlmostSurely | Verdict::Unknown => {
+            html! { (wording::probability(probability)) }
+        }
+    }
+}
+
+fn cost(answer: &Answer) -> Markup {
     match answer.cost {
-        None | Some(Cost::Unreachable) => "<span class=\"faint\">–</span>".to_owned(),
-        Some(cost) => wording::cost(cost),
+        None | Some(Cost::Unreachable) => html! { span.faint { "–" } },
+        Some(cost) => html! { (wording::cost(cost)) },
     }
 }

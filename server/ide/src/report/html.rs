@@ -1,50 +1,51 @@
-//! The frame of a page, and the one way in which users' text gets into it.
+//! The frame of a page, and the pieces that its parts share.
 
-use std::fmt::{self, Write};
+use maud::{Markup, PreEscaped, Render, html};
 
 use crate::wording;
 
-/// Displays as text, in an element or in a quoted attribute, whatever it holds.
+/// Users' text. Templates escape every string; this also marks the control characters, which
+/// could reorder or hide the text around them.
 pub struct Text<'a>(pub &'a str);
 
-impl fmt::Display for Text<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+impl Render for Text<'_> {
+    fn render_to(&self, buffer: &mut String) {
         let printable: Vec<String> = self.0.split('\t').map(wording::printable).collect();
-        printable.join("\t").chars().try_for_each(|character| match character {
-            '&' => formatter.write_str("&amp;"),
-            '<' => formatter.write_str("&lt;"),
-            '>' => formatter.write_str("&gt;"),
-            '"' => formatter.write_str("&quot;"),
-            _ => formatter.write_char(character),
-        })
+        printable.join("\t").render_to(buffer);
+    }
+}
+
+/// The items, with a space between each two.
+pub fn spaced(items: impl IntoIterator<Item = Markup>) -> Markup {
+    html! {
+        @for (index, item) in items.into_iter().enumerate() {
+            @if index > 0 { " " }
+            (item)
+        }
     }
 }
 
 /// Each item in a `span` of this class.
-pub fn spans<'a>(class: &str, items: impl IntoIterator<Item = &'a String>) -> String {
-    let span = |item: &String| format!("<span class=\"{class}\">{}</span>", Text(item));
-    items.into_iter().map(span).collect::<Vec<_>>().join(" ")
+pub fn spans<'a>(class: &str, items: impl IntoIterator<Item = &'a String>) -> Markup {
+    spaced(items.into_iter().map(|item| html! { span class=(class) { (Text(item)) } }))
 }
 
-pub fn document(title: &str, body: &str) -> String {
-    format!(
-        "<!doctype html>
-<html lang=\"en\">
-<head>
-<meta charset=\"utf-8\">
-<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">
-<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">
-<title>{}</title>
-<style>
-{}</style>
-</head>
-<body>
-<main>
-{body}</main>
-</body>
-</html>
-",
-        Text(title),
-        include_str!("page.css"),
-    )
+pub fn document(title: &str, body: Markup) -> String {
+    let policy = "default-src 'none'; style-src 'unsafe-inline'";
+    let page = html! {
+        (PreEscaped("<!doctype html>\n"))
+        html lang="en" { "\n"
+            head { "\n"
+                meta charset="utf-8"; "\n"
+                meta http-equiv="Content-Security-Policy" content=(policy); "\n"
+                meta name="viewport" content="width=device-width, initial-scale=1"; "\n"
+                title { (Text(title)) } "\n"
+                style { "\n" (PreEscaped(include_str!("page.css"))) } "\n"
+            } "\n"
+            body { "\n"
+                main { "\n" (body) } "\n"
+            } "\n"
+        } "\n"
+    };
+    page.into_string()
 }

@@ -1,9 +1,10 @@
 //! The source, with each statement shaded by the chance that a run gets to it.
 
+use maud::{Markup, html};
 use ptso_engine::{Probability, Verdict};
 use ptso_syntax::{LineIndex, Span};
 
-use super::html::Text;
+use super::html::{Text, spaced};
 use super::survey::Survey;
 use crate::{Source, wording};
 
@@ -18,6 +19,9 @@ const SHADES: [(&str, &str); 7] = [
     ("open", "not settled"),
 ];
 
+/// The index in [`SHADES`] of a chance that is not settled.
+const OPEN_SHADE: usize = 6;
+
 /// A stretch of text that is set off.
 struct Mark {
     span: Span,
@@ -25,46 +29,59 @@ struct Mark {
     reach: Option<Probability>,
 }
 
-pub fn listing(source: &Source, survey: &Survey) -> String {
+pub fn listing(source: &Source, survey: &Survey) -> Markup {
     let (text, marks) = (source.text.as_str(), marks(source, survey));
     let lines = LineIndex::new(text);
-    let mut html = String::from("<section class=\"card\"><h2>Source</h2>\n");
-    html += "<div class=\"scroll\"><table class=\"listing\">\n";
     let mut next = 0;
-    for number in 0..=lines.line_of(text.trim_end().len()) {
-        let line = lines.line_span(number);
+    let rows = (0..=lines.line_of(text.trim_end().len())).map(|index| {
+        let line = lines.line_span(index);
         while marks.get(next).is_some_and(|mark| mark.span.end <= line.start) {
             next += 1;
         }
-        let (mut code, mut figures, mut at) = (String::new(), Vec::new(), line.start);
-        for mark in marks[next..].iter().take_while(|mark| mark.span.start < line.end) {
-            let (start, end) = (mark.span.start.max(at), mark.span.end.min(line.end));
-            if start >= end {
-                continue;
-            }
-            let class = mark.reach.as_ref().map_or("name", |reach| SHADES[shade(reach)].0);
-            let marked = Text(&text[start..end]);
-            code += &format!("{}<span class=\"{class}\">{marked}</span>", Text(&text[at..start]));
-            at = end;
-            let starts_here = mark.reach.filter(|_| mark.span.start == start);
-            figures.extend(starts_here.map(|reach| wording::probability_to(&reach, 2)));
-        }
-        let rest = &text[at..line.end];
-        let (rest, comment) = rest.split_at(rest.find("//").unwrap_or(rest.len()));
-        code += &Text(rest).to_string();
-        if !comment.is_empty() {
-            code += &format!("<span class=\"faint\">{}</span>", Text(comment));
-        }
-        if figures.iter().all(|figure| *figure == figures[0]) {
-            figures.truncate(1);
-        }
-        html += &format!(
-            "<tr data-line=\"{0}\"><th>{0}</th><td class=\"figure\">{1}</td><td>{code}</td></tr>\n",
-            number + 1,
-            figures.join(" · "),
-        );
+        row(text, index + 1, line, &marks[next..])
+    });
+    html! {
+        section.card {
+            h2 { "Source" } "\n"
+            div.scroll { table.listing { "\n"
+                @for row in rows { (row) "\n" }
+            } } "\n"
+            (legend(survey)) "\n"
+        } "\n"
     }
-    html + "</table></div>\n" + &legend(survey) + "</section>\n"
+}
+
+/// `marks` are in text order, and start with the first that reaches this line or a later one.
+fn row(text: &str, number: usize, line: Span, marks: &[Mark]) -> Markup {
+    let (mut pieces, mut figures, mut at) = (Vec::new(), Vec::new(), line.start);
+    for mark in marks.iter().take_while(|mark| mark.span.start < line.end) {
+        let (start, end) = (mark.span.start.max(at), mark.span.end.min(line.end));
+        if start >= end {
+            continue;
+        }
+        let class = mark.reach.as_ref().map_or("name", |reach| SHADES[shade(reach)].0);
+        let (before, marked) = (Text(&text[at..start]), Text(&text[start..end]));
+        pieces.push(html! { (before) span class=(class) { (marked) } });
+        at = end;
+        let starts_here = mark.reach.filter(|_| mark.span.start == start);
+        figures.extend(starts_here.map(|reach| wording::probability_to(&reach, 2)));
+    }
+    let rest = &text[at..line.end];
+    let (rest, comment) = rest.split_at(rest.find("//").unwrap_or(rest.len()));
+    if figures.iter().all(|figure| *figure == figures[0]) {
+        figures.truncate(1);
+    }
+    html! {
+        tr data-line=(number) {
+            th { (number) }
+            td.figure { (figures.join(" · ")) }
+            td {
+                @for piece in pieces { (piece) }
+                (Text(rest))
+                @if !comment.is_empty() { span.faint { (Text(comment)) } }
+            }
+        }
+    }
 }
 
 fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
@@ -107,19 +124,17 @@ fn shade(reach: &Probability) -> usize {
         Verdict::AlmostSurely => 0,
         Verdict::Never => 5,
         _ if reach.is_zero.is_none() || reach.interval.hi > 2.0 * reach.interval.lo.max(0.0005) => {
-            6
+            OPEN_SHADE
         }
         _ => band(reach.interval.hi),
     }
 }
 
-fn legend(survey: &Survey) -> String {
-    let is_open = survey.statements.iter().any(|(_, reach)| SHADES[shade(reach)].0 == "open");
-    let keys = SHADES.iter().filter(|(class, _)| is_open || *class != "open");
-    let keys: Vec<String> =
-        keys.map(|(class, caption)| format!("<span class=\"{class}\">{caption}</span>")).collect();
-    format!(
-        "<p class=\"legend\">The chance that a run gets to a statement or target:<br>{}</p>\n",
-        keys.join(" ")
-    )
+fn legend(survey: &Survey) -> Markup {
+    let is_open = survey.statements.iter().any(|(_, reach)| shade(reach) == OPEN_SHADE);
+    let shades = if is_open { &SHADES } else { &SHADES[..OPEN_SHADE] };
+    let keys = shades.iter().map(|(class, caption)| html! { span class=(class) { (caption) } });
+    html! {
+        p.legend { "The chance that a run gets to a statement or target:" br; (spaced(keys)) }
+    }
 }

@@ -11,6 +11,7 @@ mod plot;
 mod sections;
 mod survey;
 
+use maud::{Markup, html};
 use ptso_engine::{Exhausted, Model, Options};
 use ptso_program::Question;
 
@@ -40,49 +41,50 @@ pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options
         if processes == 1 { "process" } else { "processes" },
         wording::counted(survey.states as u64, "state"),
     );
-    let body = [
-        format!("<header><h1>{}</h1><p>{size}</p></header>\n", Text(title)),
-        survey.exhausted.map(notice).unwrap_or_default(),
-        unconverged(source, &survey),
-        "<div class=\"overview\">\n".to_owned(),
-        listing::listing(source, &survey),
-        answers::table(source, &survey),
-        "</div>\n".to_owned(),
-        sections::sections(source, &survey),
-        "<footer>Made by ptso. These are probabilities under a model in which the scheduler and \
-         the store buffers choose at random, not rates measured on a processor. “Never” holds for \
-         every execution.</footer>\n"
-            .to_owned(),
-    ];
-    Page { html: document(title, &body.concat()), exhausted: survey.exhausted }
+    let body = html! {
+        header { h1 { (Text(title)) } p { (size) } } "\n"
+        @if let Some(exhausted) = survey.exhausted { (notice(exhausted)) "\n" }
+        @for note in unconverged(source, &survey) { p.notice { (Text(&note)) } "\n" }
+        div.overview { "\n"
+            (listing::listing(source, &survey))
+            (answers::table(source, &survey))
+        } "\n"
+        (sections::sections(source, &survey))
+        footer {
+            "Made by ptso. These are probabilities under a model in which the scheduler and the "
+            "store buffers choose at random, not rates measured on a processor. “Never” holds for "
+            "every execution."
+        } "\n"
+    };
+    Page { html: document(title, body), exhausted: survey.exhausted }
 }
 
 /// One run as swimlanes. `title` names the program.
 pub fn trace_page(title: &str, layout: &Layout) -> String {
-    let heading = format!("<header><h1>{}</h1></header>\n", Text(title));
-    document(&format!("{title}: {}", layout.title), &(heading + &lanes::figure(layout, usize::MAX)))
+    let body = html! {
+        header { h1 { (Text(title)) } } "\n"
+        (lanes::figure(layout, usize::MAX))
+    };
+    document(&format!("{title}: {}", layout.title), body)
 }
 
-fn notice(exhausted: Exhausted) -> String {
+fn notice(exhausted: Exhausted) -> Markup {
     let cause = match exhausted {
         Exhausted::Time => "The time limit was reached",
         Exhausted::Memory => "The memory limit was reached",
         Exhausted::Cancelled => "The analysis was stopped",
     };
-    format!(
-        "<p class=\"notice\">{cause}. What is shown is proved, but some of it is incomplete.</p>\n"
-    )
+    html! { p.notice { (cause) ". What is shown is proved, but some of it is incomplete." } }
 }
 
-fn unconverged(source: &Source, survey: &Survey) -> String {
+fn unconverged(source: &Source, survey: &Survey) -> Vec<String> {
     let asked = [Question::Reach, Question::Repeat, Question::Cost];
     let shortfalls = survey.entries.iter().filter_map(|entry| {
         let mut answers = std::iter::once(&entry.answer).chain(&entry.sc);
         let shortfall = answers.find_map(|it| Shortfall::of(it, &asked, survey.exhausted))?;
         Some((source.program.target(entry.target).name.as_str(), shortfall))
     });
-    let notes = Shortfall::notes(shortfalls);
-    notes.iter().map(|note| format!("<p class=\"notice\">{}</p>\n", Text(note))).collect()
+    Shortfall::notes(shortfalls)
 }
 
 #[cfg(test)]

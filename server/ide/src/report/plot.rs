@@ -1,5 +1,6 @@
 //! The chance of having reached a target against the number of steps, as inline SVG.
 
+use maud::{Markup, html};
 use ptso_engine::{Interval, Model};
 
 use super::answers::model_name;
@@ -24,9 +25,9 @@ struct Frame {
     chance: Axis,
 }
 
-pub fn figure(entry: &Entry, model: Model) -> String {
+pub fn figure(entry: &Entry, model: Model) -> Markup {
     let curves = || entry.curve.iter().chain(&entry.sc_curve);
-    let Some(last) = entry.curve.last() else { return String::new() };
+    let Some(last) = entry.curve.last() else { return html! {} };
     let highest = curves().map(|(_, chance)| chance.lo).fold(0.0, f64::max);
     // A curve that was cut short far below its limit would vanish on the limit's scale.
     let reach = entry.answer.reach.interval;
@@ -38,27 +39,33 @@ pub fn figure(entry: &Entry, model: Model) -> String {
             Some(highest.max(limit.unwrap_or(0.0))).filter(|&top| top > 1e-300).unwrap_or(1.0),
         ),
     };
-    let mut svg = frame.grid();
-    if let Some(y) = limit.map(|limit| frame.y(limit)) {
-        svg += &format!("<path class=\"limit\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>");
+    let description = "The chance against the number of steps";
+    html! {
+        figure.plot {
+            figcaption {
+                h3 { "The chance of having reached it" }
+                p { "In the long run it is " (wording::probability(&entry.answer.reach)) "." }
+            } "\n"
+            svg viewBox=(format!("0 0 {WIDTH} {HEIGHT}")) role="img" aria-label=(description) {
+                (frame.grid())
+                @if let Some(limit) = limit { (frame.level("limit", limit)) }
+                (frame.series("own", &entry.curve))
+                @if entry.is_never_under_sc() {
+                    g.sc { path.curve d=(format!("M{LEFT} {BOTTOM}H{RIGHT}")) {} }
+                } @else if !entry.sc_curve.is_empty() {
+                    (frame.series("sc", &entry.sc_curve))
+                }
+            } "\n"
+            p.legend {
+                span.key.own { (model_name(model)) }
+                @if entry.is_never_under_sc() {
+                    " " span.key.sc { "SC: never" }
+                } @else if !entry.sc_curve.is_empty() {
+                    " " span.key.sc { "SC" }
+                }
+            }
+        } "\n"
     }
-    svg += &frame.series("own", &entry.curve);
-    let mut keys = format!("<span class=\"key own\">{}</span>", model_name(model));
-    if entry.is_never_under_sc() {
-        svg +=
-            &format!("<g class=\"sc\"><path class=\"curve\" d=\"M{LEFT} {BOTTOM}H{RIGHT}\"/></g>");
-        keys += " <span class=\"key sc\">SC: never</span>";
-    } else if !entry.sc_curve.is_empty() {
-        svg += &frame.series("sc", &entry.sc_curve);
-        keys += " <span class=\"key sc\">SC</span>";
-    }
-    format!(
-        "<figure class=\"plot\"><figcaption><h3>The chance of having reached it</h3>\
-         <p>In the long run it is {}.</p></figcaption>\n\
-         <svg viewBox=\"0 0 {WIDTH} {HEIGHT}\" role=\"img\" aria-label=\"The chance against the number of steps\">\
-         {svg}</svg>\n<p class=\"legend\">{keys}</p></figure>\n",
-        wording::probability(&entry.answer.reach),
-    )
 }
 
 impl Axis {
@@ -89,28 +96,31 @@ impl Frame {
         BOTTOM - (BOTTOM - TOP) * self.chance.fraction(chance)
     }
 
-    fn grid(&self) -> String {
-        let mut svg = String::new();
-        for chance in self.chance.marks() {
-            let (y, label) = (self.y(chance), wording::rounded(chance, 3));
-            svg += &format!(
-                "<path class=\"grid\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>\
-                 <text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{label}</text>",
-                LEFT - 8.0,
-                y + 4.0,
-            );
-        }
+    /// A line across the plot at this chance.
+    fn level(&self, class: &str, chance: f64) -> Markup {
+        html! { path class=(class) d=(format!("M{LEFT} {:.1}H{RIGHT}", self.y(chance))) {} }
+    }
+
+    fn grid(&self) -> Markup {
         let centred = |x: f64, y: f64, label: &str| {
-            format!("<text x=\"{x:.1}\" y=\"{y}\" text-anchor=\"middle\">{label}</text>")
+            html! { text x=(coordinate(x)) y=(y) text-anchor="middle" { (label) } }
         };
-        for steps in self.steps.marks() {
-            svg += &centred(self.x(steps), BOTTOM + 20.0, &abbreviated(steps));
+        html! {
+            @for chance in self.chance.marks() {
+                (self.level("grid", chance))
+                text x=(LEFT - 8.0) y=(coordinate(self.y(chance) + 4.0)) text-anchor="end" {
+                    (wording::rounded(chance, 3))
+                }
+            }
+            @for steps in self.steps.marks() {
+                (centred(self.x(steps), BOTTOM + 20.0, &abbreviated(steps)))
+            }
+            (centred(f64::midpoint(LEFT, RIGHT), HEIGHT - 6.0, "steps"))
         }
-        svg + &centred(f64::midpoint(LEFT, RIGHT), HEIGHT - 6.0, "steps")
     }
 
     /// The line is the lower bound, and a band above it reaches to the upper one.
-    fn series(&self, class: &str, curve: &Curve) -> String {
+    fn series(&self, class: &str, curve: &Curve) -> Markup {
         let points = |bound: fn(Interval) -> f64| -> Vec<String> {
             let point = |&(steps, chance)| {
                 format!("{:.1},{:.1}", self.x(steps as f64), self.y(bound(chance)))
@@ -121,18 +131,25 @@ impl Frame {
         let is_tight = lower == upper;
         upper.reverse();
         let line = lower.join(" ");
-        let mut svg = format!("<g class=\"{class}\">");
-        if !is_tight {
-            svg += &format!("<polygon class=\"band\" points=\"{line} {}\"/>", upper.join(" "));
-        }
-        svg += &format!("<polyline class=\"curve\" points=\"{line}\"/>");
         // With room for it, each step gets a dot: there is no such thing as half a step.
-        for &(steps, chance) in curve.iter().filter(|_| self.x(1.0) - LEFT > 10.0) {
-            let (x, y) = (self.x(steps as f64), self.y(chance.lo));
-            svg += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.2\"/>");
+        let has_dots = self.x(1.0) - LEFT > 10.0;
+        html! {
+            g class=(class) {
+                @if !is_tight { polygon.band points={ (line) " " (upper.join(" ")) } {} }
+                polyline.curve points=(line) {}
+                @if has_dots {
+                    @for &(steps, chance) in curve {
+                        @let (x, y) = (self.x(steps as f64), self.y(chance.lo));
+                        circle cx=(coordinate(x)) cy=(coordinate(y)) r="3.2" {}
+                    }
+                }
+            }
         }
-        svg + "</g>"
     }
+}
+
+fn coordinate(value: f64) -> String {
+    format!("{value:.1}")
 }
 
 fn abbreviated(steps: f64) -> String {

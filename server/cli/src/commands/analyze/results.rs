@@ -122,7 +122,11 @@ fn probability_cells(probability: &Probability, digits: usize) -> [Cell; 2] {
         Verdict::Unknown => WARNING,
     };
     let value = wording::probability(probability);
-    let text = if value == "unknown" { verdict.to_owned() } else { format!("{verdict}, {value}") };
+    let text = if wording::is_unknown(probability) {
+        verdict.to_owned()
+    } else {
+        format!("{verdict}, {value}")
+    };
     [Cell::new(style, text), Cell::new(FAINT, wording::bounds(probability.interval, digits))]
 }
 
