@@ -78,6 +78,21 @@ fn a_state_is_as_likely_as_the_condition_that_describes_it() {
 }
 
 #[test]
+fn says_when_the_intervals_stay_wider_than_asked() {
+    let note = "Not converged for the probabilities: rounding allows no tighter interval.";
+    for (epsilon, converged) in [("1e-6", true), ("1e-30", false)] {
+        let text = piped(&format!("litmus --epsilon {epsilon} -"), SB).exits(0).stdout;
+        assert_eq!(text.contains(note), !converged, "{text}");
+        let line = piped(&format!("litmus --json --epsilon {epsilon} -"), SB).exits(0).stdout;
+        assert!(line.ends_with(&format!("],\"converged\":{converged}}}\n")), "{line}");
+    }
+    for (_, path) in forms() {
+        let result = ptso(&format!("litmus --json {path}")).exits(0).json();
+        assert_eq!(result["converged"], true, "{path}");
+    }
+}
+
+#[test]
 fn probabilities_are_conditional_on_ending_and_on_the_filter() {
     // Under SC the load comes first in half of all runs.
     let code = "X86 T\n{}\nP0 | P1;\nMOV [x],$1 | MOV EAX,[x];\n";

@@ -6,9 +6,9 @@ use std::sync::{Mutex, mpsc};
 use std::thread;
 
 use clap::Args;
-use ptso_engine::{Exhausted, Options, Probability};
+use ptso_engine::{Exhausted, Interval, Options, Probability};
 use ptso_formats::litmus::{self, FinalState, Frequency};
-use ptso_ide::{Budget, wording};
+use ptso_ide::{Budget, Shortfall, wording};
 use ptso_syntax::Error;
 
 use crate::input::Input;
@@ -41,7 +41,7 @@ pub struct Litmus {
 }
 
 enum Ending {
-    Solved { name: String, has_filter: bool, states: Vec<FinalState> },
+    Solved { name: String, has_filter: bool, states: Vec<FinalState>, shortfall: Option<Shortfall> },
     Refused(Vec<Error>),
     Exhausted(Exhausted),
 }
@@ -86,7 +86,12 @@ impl Litmus {
                 .map_err(litmus::Failure::Exhausted)
         });
         match states {
-            Ok(states) => Ending::Solved { has_filter: test.has_filter(), name: test.name, states },
+            Ok(states) => Ending::Solved {
+                has_filter: test.has_filter(),
+                name: test.name,
+                shortfall: shortfall(&states, self.precision.epsilon),
+                states,
+            },
             Err(litmus::Failure::Refused(error)) => Ending::Refused(vec![error]),
             Err(litmus::Failure::Exhausted(exhausted)) => Ending::Exhausted(exhausted),
         }
@@ -95,8 +100,8 @@ impl Litmus {
     fn print(&self, input: &Input, ending: &Ending) -> Outcome {
         if self.json {
             match ending {
-                Ending::Solved { name, states, .. } => {
-                    json::print(&SolvedTestJson::new(input, name, states))?
+                Ending::Solved { name, states, shortfall, .. } => {
+                    json::print(&SolvedTestJson::new(input, name, states, shortfall.is_none()))?
                 }
                 Ending::Refused(errors) => {
                     json::print(&UnsolvedTestJson::refused(input, &errors[0]))?
@@ -107,9 +112,9 @@ impl Litmus {
             }
         }
         Ok(match ending {
-            Ending::Solved { name, has_filter, states } => {
+            Ending::Solved { name, has_filter, states, shortfall } => {
                 if !self.json {
-                    output::print(&render(input, name, *has_filter, states))?;
+                    output::print(&render(input, name, *has_filter, states, *shortfall))?;
                 }
                 Status::Success
             }
@@ -168,7 +173,23 @@ fn in_order<Item: Send, Done: Send>(
     })
 }
 
-fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) -> String {
+/// Why the loosest interval is wider than `epsilon`, if it is. No budget can be to blame, since a
+/// test that runs out of one has no states.
+fn shortfall(states: &[FinalState], epsilon: f64) -> Option<Shortfall> {
+    let relative_width = |interval: &Interval| (interval.hi - interval.lo) / interval.lo;
+    let loosest = (states.iter().map(|state| state.probability))
+        .filter(|interval| !interval.is_within(epsilon))
+        .max_by(|first, second| relative_width(first).total_cmp(&relative_width(second)))?;
+    Some(Shortfall::of_interval(loosest, None))
+}
+
+fn render(
+    input: &Input,
+    name: &str,
+    has_filter: bool,
+    states: &[FinalState],
+    shortfall: Option<Shortfall>,
+) -> String {
     let frequency = Frequency::of(states);
     let mut text = format!(
         "{} ({}): {}",
@@ -198,11 +219,12 @@ fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) ->
             Cell::new(bar_style, bar(state.probability.lo / longest)),
         ]);
     }
-    format!("{text}\n{}\n", table.render())
+    let notes = Shortfall::notes(shortfall.map(|it| ("the probabilities", it)));
+    format!("{text}\n{}{}\n", table.render(), output::notes(&notes))
 }
 
 /// Every listed state is reachable, so only the sole state of a test is certain.
-fn chance(interval: ptso_engine::Interval, is_certain: bool) -> Probability {
+fn chance(interval: Interval, is_certain: bool) -> Probability {
     Probability { is_zero: Some(false), is_one: Some(is_certain), interval }
 }
 

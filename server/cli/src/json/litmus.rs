@@ -17,6 +17,7 @@ pub struct SolvedTestJson<'a> {
     name: &'a str,
     observation: String,
     states: Vec<FinalStateJson<'a>>,
+    converged: bool,
 }
 
 #[derive(Serialize)]
@@ -36,7 +37,7 @@ pub struct UnsolvedTestJson {
 }
 
 impl<'a> SolvedTestJson<'a> {
-    pub fn new(input: &Input, name: &'a str, states: &'a [FinalState]) -> Self {
+    pub fn new(input: &Input, name: &'a str, states: &'a [FinalState], converged: bool) -> Self {
         let state = |state: &'a FinalState| FinalStateJson {
             state: &state.text,
             satisfies: state.satisfies,
@@ -47,6 +48,7 @@ impl<'a> SolvedTestJson<'a> {
             name,
             observation: Frequency::of(states).to_string(),
             states: states.iter().map(state).collect(),
+            converged,
         }
     }
 }
