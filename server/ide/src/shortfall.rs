@@ -124,6 +124,16 @@ impl Shortfall {
     }
 }
 
+/// For a page that outlives the command, so it names no option.
+pub(crate) fn page_notice(exhausted: Exhausted) -> String {
+    let cause = match exhausted {
+        Exhausted::Time => "The time limit was reached",
+        Exhausted::Memory => "The memory limit was reached",
+        Exhausted::Cancelled => "The analysis was stopped",
+    };
+    format!("{cause}. What is shown is proved, but some of it is incomplete.")
+}
+
 /// `None` if the question was not asked, or is the cost of an unreachable target.
 pub(crate) fn interval_of(answer: &Answer, question: Question) -> Option<Interval> {
     match question {

@@ -6,13 +6,13 @@ use std::sync::{Mutex, mpsc};
 use std::thread;
 
 use clap::Args;
-use ptso_engine::{Exhausted, Options, Probability};
+use ptso_engine::{Exhausted, Interval, Options, Probability};
 use ptso_formats::litmus::{self, FinalState, Frequency};
-use ptso_ide::{Budget, wording};
-use ptso_syntax::{Error, LineIndex};
-use serde_json::{Value, json};
+use ptso_ide::{Budget, Shortfall, wording};
+use ptso_syntax::Error;
 
 use crate::input::Input;
+use crate::json::litmus::{SolvedTestJson, UnsolvedTestJson};
 use crate::options::{Limits, ModelChoice, Precision};
 use crate::output::{self, ACCENT, BOLD, FAINT, PLAIN, WARNING, paint};
 use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
@@ -41,7 +41,7 @@ pub struct Litmus {
 }
 
 enum Ending {
-    Solved { name: String, has_filter: bool, states: Vec<FinalState> },
+    Solved { name: String, has_filter: bool, states: Vec<FinalState>, shortfall: Option<Shortfall> },
     Refused(Vec<Error>),
     Exhausted(Exhausted),
 }
@@ -86,7 +86,12 @@ impl Litmus {
                 .map_err(litmus::Failure::Exhausted)
         });
         match states {
-            Ok(states) => Ending::Solved { has_filter: test.has_filter(), name: test.name, states },
+            Ok(states) => Ending::Solved {
+                has_filter: test.has_filter(),
+                name: test.name,
+                shortfall: shortfall(&states, self.precision.epsilon),
+                states,
+            },
             Err(litmus::Failure::Refused(error)) => Ending::Refused(vec![error]),
             Err(litmus::Failure::Exhausted(exhausted)) => Ending::Exhausted(exhausted),
         }
@@ -94,12 +99,22 @@ impl Litmus {
 
     fn print(&self, input: &Input, ending: &Ending) -> Outcome {
         if self.json {
-            json::print(json::merged(json!({"file": input.name()}), to_json(input, ending)))?;
+            match ending {
+                Ending::Solved { name, states, shortfall, .. } => {
+                    json::print(&SolvedTestJson::new(input, name, states, shortfall.is_none()))?
+                }
+                Ending::Refused(errors) => {
+                    json::print(&UnsolvedTestJson::refused(input, &errors[0]))?
+                }
+                Ending::Exhausted(exhausted) => {
+                    json::print(&UnsolvedTestJson::undecided(input, *exhausted))?
+                }
+            }
         }
         Ok(match ending {
-            Ending::Solved { name, has_filter, states } => {
+            Ending::Solved { name, has_filter, states, shortfall } => {
                 if !self.json {
-                    output::print(&render(input, name, *has_filter, states))?;
+                    output::print(&render(input, name, *has_filter, states, *shortfall))?;
                 }
                 Status::Success
             }
@@ -115,7 +130,7 @@ impl Litmus {
 
     fn print_unreadable(&self, path: &Path, failure: Failure) -> Outcome {
         if self.json {
-            json::print(json::unreadable(path))?;
+            json::print(&UnsolvedTestJson::unreadable(path))?;
         }
         Ok(failure.report())
     }
@@ -158,28 +173,23 @@ fn in_order<Item: Send, Done: Send>(
     })
 }
 
-fn to_json(input: &Input, ending: &Ending) -> Value {
-    match ending {
-        Ending::Solved { name, states, .. } => {
-            let state = |state: &FinalState| {
-                let head = json!({"state": state.text, "satisfies": state.satisfies});
-                json::merged(head, json::interval(state.probability))
-            };
-            let observation = Frequency::of(states).to_string();
-            json!({"name": name, "observation": observation, "states": states.iter().map(state).collect::<Value>()})
-        }
-        Ending::Refused(errors) => {
-            let error = json!({"code": errors[0].code.as_str(), "message": errors[0].message});
-            json!({"error": json::merged(error, json::span(&LineIndex::new(&input.text), errors[0].span))})
-        }
-        Ending::Exhausted(exhausted) => json!({
-            "error": {"code": "undecided", "message": BUDGET_NAMES.explain(*exhausted)},
-            "exhausted": json::exhausted(Some(*exhausted)),
-        }),
-    }
+/// Why the loosest interval is wider than `epsilon`, if it is. No budget can be to blame, since a
+/// test that runs out of one has no states.
+fn shortfall(states: &[FinalState], epsilon: f64) -> Option<Shortfall> {
+    let relative_width = |interval: &Interval| (interval.hi - interval.lo) / interval.lo;
+    let loosest = (states.iter().map(|state| state.probability))
+        .filter(|interval| !interval.is_within(epsilon))
+        .max_by(|first, second| relative_width(first).total_cmp(&relative_width(second)))?;
+    Some(Shortfall::of_interval(loosest, None))
 }
 
-fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) -> String {
+fn render(
+    input: &Input,
+    name: &str,
+    has_filter: bool,
+    states: &[FinalState],
+    shortfall: Option<Shortfall>,
+) -> String {
     let frequency = Frequency::of(states);
     let mut text = format!(
         "{} ({}): {}",
@@ -209,11 +219,12 @@ fn render(input: &Input, name: &str, has_filter: bool, states: &[FinalState]) ->
             Cell::new(bar_style, bar(state.probability.lo / longest)),
         ]);
     }
-    format!("{text}\n{}\n", table.render())
+    let notes = Shortfall::notes(shortfall.map(|it| ("the probabilities", it)));
+    format!("{text}\n{}{}\n", table.render(), output::notes(&notes))
 }
 
 /// Every listed state is reachable, so only the sole state of a test is certain.
-fn chance(interval: ptso_engine::Interval, is_certain: bool) -> Probability {
+fn chance(interval: Interval, is_certain: bool) -> Probability {
     Probability { is_zero: Some(false), is_one: Some(is_certain), interval }
 }
 
