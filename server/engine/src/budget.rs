@@ -59,10 +59,10 @@ impl RequestBudget {
         Lease { pool: Arc::clone(&self.memory), bytes: 0 }
     }
 
-    /// A lease on this many bytes.
+    /// A lease on exactly this many bytes.
     pub fn reserve(&self, bytes: usize) -> Result<Lease, Exhausted> {
         let mut lease = self.lease();
-        lease.cover(bytes)?;
+        lease.grow_to(bytes)?;
         Ok(lease)
     }
 }
@@ -129,13 +129,13 @@ impl Lease {
     /// Grows the share to at least `bytes`.
     #[inline]
     pub fn cover(&mut self, bytes: usize) -> Result<(), Exhausted> {
-        if bytes <= self.bytes { Ok(()) } else { self.grow(bytes) }
+        // The margin keeps the shared counter off the hot path.
+        if bytes <= self.bytes { Ok(()) } else { self.grow_to(bytes + bytes / 256) }
     }
 
     #[cold]
-    fn grow(&mut self, bytes: usize) -> Result<(), Exhausted> {
-        // The margin keeps the shared counter off the hot path.
-        let more = bytes + bytes / 256 - self.bytes;
+    fn grow_to(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        let more = bytes - self.bytes;
         let limit = self.pool.limit;
         let fits = |used: usize| used.checked_add(more).filter(|&total| total <= limit);
         self.pool

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::graphs::BestGraph;
-use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE};
+use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE, SLICES};
 use crate::Exhausted;
 use crate::budget::{RequestBudget, Stop};
 use crate::context::Context;
@@ -93,10 +93,11 @@ impl GraphRace {
     }
 
     /// The race for a new request, on its budget. The builders go with it. The finished graph also
-    /// stays here, for requests that run at the same time.
+    /// stays here, for requests that run at the same time, unless it does not fit the budget.
     pub fn hand_over(&mut self, budget: &RequestBudget) -> Self {
         let context = Arc::clone(&self.context);
         let Ok(best) = self.best.as_ref().map(|best| best.share(budget)).transpose() else {
+            *self = Self::new(Arc::clone(&context));
             return Self::new(context);
         };
         let (exact, superset) = (self.exact.hand_over(budget), self.superset.hand_over(budget));
@@ -175,7 +176,7 @@ impl GraphRace {
         let mut slice_end = works.into_iter().flatten().min().unwrap_or(effort);
         let entered = self.runners();
         while slice_end < effort && self.runners() == entered {
-            slice_end = effort.min(slice_end.saturating_add(RACE_SLICE));
+            slice_end = effort.min(slice_end.saturating_add(RACE_SLICE.max(effort / SLICES)));
             self.run_until(slice_end, budget, workers)?;
         }
         Ok(())

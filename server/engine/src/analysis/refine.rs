@@ -135,8 +135,14 @@ impl<'c> Refiner<'c> {
                 return Ok(Progress::Finished);
             }
         }
-        if wanted.aim().is_none() && (wanted.has_verdict() || self.has_searched_enough()) {
+        if wanted.aim().is_none() && wanted.has_verdict() {
             return Ok(Progress::Finished);
+        }
+        if wanted.aim().is_none() && self.may_give_up_verdict() {
+            self.certify(&mut solver, wanted, tuning::OPEN_VERDICT_WIDTH / 2.0, meter)?;
+            if wanted.probability.interval.lo >= 1.0 - tuning::OPEN_VERDICT_WIDTH {
+                return Ok(Progress::Finished);
+            }
         }
         if memory == Memory::Full {
             return Err(Exhausted::Memory);
@@ -349,8 +355,11 @@ impl<'c> Refiner<'c> {
             && (is_closed || width < tuning::ROUNDING_WIDTH && wanted.has_verdict())
     }
 
-    /// With a complete proof, only the one open case leaves a verdict for exploration to find.
-    fn has_searched_enough(&self) -> bool {
-        self.sinks.has_complete_proof() && self.chain.expanded() >= tuning::OPEN_VERDICT_NODES
+    /// With a complete proof, only the one open case leaves a verdict for exploration to find. The
+    /// search for a run that misses may end only once nearly every run is seen to hit.
+    fn may_give_up_verdict(&self) -> bool {
+        self.sinks.has_complete_proof()
+            && self.chain.expanded() >= tuning::OPEN_VERDICT_NODES
+            && self.odds[1] < tuning::OPEN_VERDICT_WIDTH / 2.0
     }
 }

@@ -14,8 +14,10 @@ pub(super) const UNAIDED_SHARE: u64 = 4;
 pub(super) const CONVERGING_BONUS: u64 = 4;
 /// A proof makes at most this many passes that need no debts. They always run to their end.
 pub(super) const LINEAR_PASSES: u64 = 12;
-/// How much more work one builder may do after the other has finished.
+/// How much more work one builder may do after the other has finished: this much, or one part in
+/// `SLICES` of the allowance. The proof of one stale read must fit a slice, so slices have to grow.
 pub(super) const RACE_SLICE: u64 = 1 << 20;
+pub(super) const SLICES: u64 = 8;
 /// Builders that nothing waits for may keep one part in this many of the memory limit.
 pub(super) const SHELVED_SHARE: usize = 16;
 
@@ -53,8 +55,10 @@ pub(super) const TIME_MARGIN_UNCERTIFIED: f64 = 3.0;
 pub(super) const SMALL_NODES: usize = 5000;
 /// Those spare digits stop at this relative width.
 pub(super) const SMALL_AIM: f64 = 1e-8;
-/// The search for a run that settles the one open verdict ends at this many nodes.
+/// The search for a run that settles the one open verdict ends at this many nodes, provided that
+/// the probability is proved to be this close to 1.
 pub(super) const OPEN_VERDICT_NODES: usize = 1 << 18;
+pub(super) const OPEN_VERDICT_WIDTH: f64 = 1e-6;
 /// A chain is converging if the odds of an escape against a hit are below the first of these, and
 /// the last round multiplied them by less than the second.
 pub(super) const CONVERGING_ODDS: f64 = 0.01;

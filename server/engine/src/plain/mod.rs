@@ -5,14 +5,16 @@
 //! Take a TSO run between two plain configurations. Move each write to the moment of its flush, and
 //! the reads and local steps that its process took after it, up to its next write, to just behind
 //! it if they came before that flush. Now a write changes memory at once, and a read may be *stale*
-//! instead: it returns what memory held when the read really happened. Each process keeps its own
+//! instead: it returns what it did when it really happened, from memory or from its own buffer. Each process keeps its own
 //! path, and the run its last configuration. The runs that come out are exactly those in which:
 //!
 //! 1. Stale reads occur only in *blocks*: a write, and then reads and local steps of the same
 //!    process, with no other step between.
-//! 2. The reads of one process see memories in the order in which those occurred.
-//! 3. A read sees nothing older than its process's last write to that address.
-//! 4. A read sees nothing older than its process's last fence or atomic, or than its last step
+//! 2. Each read really happened at some earlier or present memory, and the reads of one process
+//!    did so in the order in which those memories occurred.
+//! 3. If that memory comes before its process's last write to the address, the read returns that
+//!    write's value, which was in the buffer. Otherwise it returns the memory's.
+//! 4. A read happens at nothing older than its process's last fence or atomic, or than its last step
 //!    outside a block.
 //!
 //! Such a run turns back into a TSO run by moving each read to the memory that it saw, along with
@@ -25,10 +27,12 @@
 //!   `is_exact`, every node is reachable too. A path along stale arcs need not be real.
 //! - (P) The *past* of a process at a node holds every overwritten `(address, value)` that rules 1,
 //!   3 and 4 let it read there, on any run to the node. It ignores rule 2, so it may hold more.
-//!   `build.rs` finds the pasts as a least fixed point, and gives each of their values an arc.
+//!   `build.rs` finds the pasts as a least fixed point, and gives each of their values an arc: at
+//!   once in the superset, and in the exact graph once (S) has proved it or its node is there anyway.
 //! - (S) `search.rs` goes backward along arcs, and records each undone read as a *debt*: its
 //!   address must once have held one of the values that give this outcome. It enforces all four
-//!   rules, so a path is real exactly if it can be undone with no debt left.
+//!   rules, so a path is real exactly if it can be undone with no debt left. It drops a state
+//!   that (P) shows to be hopeless, so it misses no real path only because (P) misses no value.
 //! - (V) `proof.rs` draws verdicts only from (G) and (S), never from (P) alone.
 //!
 //! # An example

@@ -1,7 +1,7 @@
 //! The exact backward search.
 //!
 //! A state is a node, each process's debts from its earliest read to its latest, and at most one
-//! *held* process, whose step must be undone next because it is inside a block. The invariant is
+//! *held* process, whose step must be undone next (see [`Hold`]). The invariant is
 //! (S) of the parent module: a real run that arrives at the node, in a way that pays the debts,
 //! can go on along the steps that were undone.
 //!
@@ -258,13 +258,15 @@ impl BackwardSearch {
     /// leaves the process in the local state `after`. The new debts are put in `self.next`.
     ///
     /// 1. The step changes its own process's debts. A read adds one at the front: the values that
-    ///    lead to `after`. A write settles all those on its address, since the reads behind them
-    ///    came from the buffer. A fence or atomic is impossible while any is left, since no later
-    ///    read can see memory from before it.
+    ///    lead to `after`. The reads behind the debts on a write's address came from the buffer,
+    ///    so the write is impossible unless they all accept its value, and it then settles them. A
+    ///    fence or atomic is impossible while any debt is left, since no later read can see memory
+    ///    from before it, and so it is while a write must still be pending.
     /// 2. Memory at `from` pays what it can. A process reads memories in the order in which they
     ///    occur, so going backward only its latest debt can be paid. Paying at the first chance is
     ///    never worse than waiting, since it leaves more of the past for the others.
-    /// 3. What is left decides whose step may be undone next.
+    /// 3. What is left decides whose step may be undone next. A held process must be able to be in
+    ///    a block at `from`, by its past.
     fn undo(
         &mut self,
         graph: &Graph,

@@ -32,7 +32,8 @@ pub(super) fn find(
         |weakened: Program| keeps_promises(&analyser.variant(weakened), &new_fault, budget);
     let is_unneeded = |&fence: &Site| {
         // Whoever deletes a labelled fence may leave its label on a `skip` or on what follows.
-        is_sound(with_fence_deleted(program, fence))
+        !would_share_a_cost(program, fence)
+            && is_sound(with_fence_deleted(program, fence))
             && (!is_labelled(program, fence) || is_sound(without_fence(program, fence)))
     };
     fences.into_iter().take_while(|_| !budget.is_spent()).filter(is_unneeded).collect()
@@ -88,6 +89,14 @@ fn keeps_promises(analyser: &Analyser, new_fault: &Condition, budget: &Budget) -
         || others
             .zip(ask(&queries).answers)
             .all(|(it, answer)| claims::holds(it.kind, &answer) == Some(true))
+}
+
+/// Two costs on one statement do not compile.
+fn would_share_a_cost(program: &Program, fence: Site) -> bool {
+    program.processes.iter().filter(|process| process.family == fence.family).any(|process| {
+        let instruction = &process.code[fence.pc.index()];
+        instruction.cost.is_some() && process.code[instruction.next.index()].cost.is_some()
+    })
 }
 
 fn is_labelled(program: &Program, site: Site) -> bool {
