@@ -84,7 +84,7 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
 
 // Many lines end in a word that starts a keyword, a snippet's name or another word of the text.
 const typedProgram = `/* Peterson's lock,
-   with its reads in registers */
+with registers */
 var flag[2], turn
 
 proc p[i in 0..2] {
@@ -109,11 +109,11 @@ const typedLitmus = `X86 MP
 (* The reader must not miss x
 *)
 {
- x=0; y=0;
+    x=0; y=0;
 }
- P0         | P1          ;
- MOV [x],$1 | MOV EAX,[y] ;
- MOV [y],$1 | MOV EBX,[x] ;
+P0         | P1          ;
+MOV [x],$1 | MOV EAX,[y] ;
+MOV [y],$1 | MOV EBX,[x] ;
 exists
 (1:EAX=1 /\\ 1:EBX=0)
 `;
@@ -122,7 +122,7 @@ for (const [file, text] of [
   ["peterson.ptso", typedProgram],
   ["SB.litmus", typedLitmus],
 ]) {
-  test(`VS Code keeps what is typed key by key into ${file}`, async (t) => {
+  test(`VS Code indents, closes and otherwise keeps what is typed key by key into ${file}`, async (t) => {
     const window = await workbench.open(t, file);
     await sees(window.lenses, /expected cost/);
     await window.retype(text);
@@ -130,10 +130,8 @@ for (const [file, text] of [
   });
 }
 
-test("VS Code completes on Tab and not on Enter, and closes and indents for a user who asks", async (t) => {
-  const window = await workbench.open(t, "peterson.ptso", {
-    "[ptso]": { "editor.autoIndent": "full", "editor.autoClosingBrackets": "languageDefined" },
-  });
+test("VS Code completes on Tab and not on Enter", async (t) => {
+  const window = await workbench.open(t, "peterson.ptso");
   await sees(window.lenses, /expected cost/);
   await window.retype("var counter\nproc p {\ncounte");
   await sees(window.completions, /^counter/);

@@ -8,9 +8,12 @@ import { setTimeout as pause } from "node:timers/promises";
 /** Only a failing test waits this long. */
 export const patienceMs = 90_000;
 
-/** A person's pace, which leaves the list of completions time to open before the next key. */
-const keyMs = 120;
-const lineEndMs = 400;
+/** A fast typist's pace, which leaves the list of completions time to open before the next key. */
+const keyMs = 80;
+const lineEndMs = 300;
+
+/** What the editor supplies and a person moves past: a brace on a line of its own, or the end of a comment. */
+const suppliedCloser = /(\n\}$| \*\/$|(?<=\*)\)$)/m;
 
 /** Calls `check` until it stops throwing, and returns what it returned. */
 export async function eventually(check) {
@@ -56,15 +59,26 @@ export class Window {
     await this.pick(`>${title}`, title);
   }
 
-  /** Types over the whole document key by key. */
+  /** Types over the whole document key by key, and leaves indenting and closing to the editor. */
   async retype(text) {
     const { keyboard } = this.page;
     await this.editor.locator(".view-line").first().click();
     await keyboard.press("Control+A");
     await keyboard.press("Delete");
-    for (const key of text) {
-      await pause(key === "\n" ? lineEndMs : keyMs);
-      await keyboard.type(key);
+    const parts = text.replace(/^ +/gm, "").split(suppliedCloser);
+    for (const [index, part] of parts.entries()) {
+      const isSupplied = index % 2 === 1;
+      if (isSupplied) {
+        // Down would move in the list of completions, if that is open.
+        await pause(lineEndMs);
+        await keyboard.press("ArrowRight");
+        await keyboard.press("End");
+        continue;
+      }
+      for (const key of part) {
+        await pause(key === "\n" ? lineEndMs : keyMs);
+        await keyboard.type(key);
+      }
     }
   }
 
