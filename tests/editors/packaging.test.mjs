@@ -48,7 +48,8 @@ test("the extension offers every server setting, with its default and a descript
     .find((section) => section.startsWith("Settings"));
   const documented = [...rows.matchAll(/^\| `(ptso\.[\w.]+)` \| `(.*?)`/gm)].map((row) => [row[1], JSON.parse(row[2])]);
   const settings = Object.entries(manifest.contributes.configuration.properties);
-  const offered = settings.filter(([name]) => !["ptso.server.path", "ptso.trace.server"].includes(name));
+  const pluginOnly = ["ptso.server.path", "ptso.server.log", "ptso.trace.server"];
+  const offered = settings.filter(([name]) => !pluginOnly.includes(name));
 
   assert.deepEqual(Object.fromEntries(offered.map(([name, it]) => [name, it.default])), Object.fromEntries(documented));
   assert.deepEqual(

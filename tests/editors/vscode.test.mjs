@@ -186,6 +186,29 @@ test("VS Code shows a running analysis in the status bar, and a click cancels it
   await sees(window.status, idle);
 });
 
+test("VS Code restarts the server with its log on and off, and keeps its environment", async (t) => {
+  // This code-server lacks the native module that fills log channels, so the wrapper reports in a file.
+  const wrapper = path.join(scratch(), "ptso");
+  const note = `[ "$1" = lsp ] && echo "\${PTSO_LOG-unset} \${HOME+home}" >> "$0.starts"`;
+  writeFileSync(wrapper, `#!/bin/sh\n${note}\nexec "${binary}" "$@"\n`, { mode: 0o755 });
+  const starts = () => read(`${wrapper}.starts`);
+  const window = await workbench.open(t, "peterson.ptso", { "ptso.server.path": wrapper });
+  await sees(window.lenses, /expected cost/);
+  assert.equal(starts(), "unset home\n");
+
+  window.configure({ "ptso.server.path": wrapper, "ptso.server.log": true });
+  await sees(starts, /^unset home\ndebug home\n$/);
+  await window.hover("cs:", /almost surely/);
+
+  window.configure({ "ptso.server.path": wrapper });
+  await sees(starts, /^unset home\ndebug home\nunset home\n$/);
+  await window.hover("cs:", /almost surely/);
+  assert.equal(await window.notifications(), "");
+
+  await window.command("ptso: Show Log");
+  await window.page.locator(".part.panel .monaco-editor:visible").waitFor();
+});
+
 test("VS Code says what to do when the server is missing, and when it dies", async (t) => {
   const window = await workbench.open(t, "peterson.ptso", { "ptso.server.path": "./my-ptso" });
   const button = (name) => window.page.locator(".notification-toast").getByRole("button", { name });

@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import { Binary, pathSetting } from "./binary";
 import { openExample } from "./examples";
 import { Pages } from "./pages";
-import { Server } from "./server";
+import { logSetting, Server } from "./server";
 import { Status } from "./status";
 
 let running: Server | undefined;
@@ -33,7 +33,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       log.show(true);
     }),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration(pathSetting)) {
+      if (change.affectsConfiguration(pathSetting) || change.affectsConfiguration(logSetting)) {
         await server.restart();
       } else if (change.affectsConfiguration("ptso")) {
         await server.settingsChanged();

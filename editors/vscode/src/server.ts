@@ -1,3 +1,5 @@
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
 import * as vscode from "vscode";
 import {
   CloseAction,
@@ -13,6 +15,8 @@ import { complain } from "./messages";
 import type { Pages } from "./pages";
 import { extras, languages, showHtmlNotification, statusNotification } from "./protocol";
 import type { Status } from "./status";
+
+export const logSetting = "ptso.server.log";
 
 // Other schemes hold old revisions, as in a diff, which are not worth an analysis each.
 const schemes = ["file", "untitled"];
@@ -81,6 +85,8 @@ export class Server {
       documentSelector: languages.flatMap((language) => schemes.map((scheme) => ({ language, scheme }))),
       outputChannel: this.log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,
+      // The client would mark every line of the server's log as an error.
+      stdioOptions: { stdout: copyLines, stderr: copyLines },
       errorHandler: {
         error: () => ({ action: ErrorAction.Continue, handled: true }),
         // No automatic restart: it would reopen the program that brought the server down.
@@ -91,7 +97,10 @@ export class Server {
         },
       },
     };
-    const client = new LanguageClient("ptso", "ptso", { command: this.binary.command, args: ["lsp"] }, options);
+    const wantsLog = vscode.workspace.getConfiguration().get<boolean>(logSetting);
+    const env = wantsLog ? { ...process.env, PTSO_LOG: "debug" } : process.env;
+    const server = { command: this.binary.command, args: ["lsp"], options: { env } };
+    const client = new LanguageClient("ptso", "ptso", server, options);
     client.registerFeature(extras);
     client.onNotification(statusNotification, ({ running }) => {
       this.status.show(running);
@@ -101,4 +110,10 @@ export class Server {
     });
     return client;
   }
+}
+
+function copyLines(input: Readable, log: vscode.LogOutputChannel): void {
+  createInterface({ input, crlfDelay: Infinity }).on("line", (line) => {
+    log.info(line);
+  });
 }
