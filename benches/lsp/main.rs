@@ -160,19 +160,19 @@ fn open() {
     }
 }
 
-/// The filter lock for six, with budgets that keep its analysis running.
+/// A program that no budget solves, with budgets that keep its analysis running.
 fn endless() -> Editor {
-    let text = include_str!("../programs/filter.ptso").replace("N = 3", "N = 6");
+    let text = include_str!("../../tests/endless.ptso");
     let budget = json!({"timeLimit": 3600, "memoryLimit": 4096});
-    Editor::open(&text, json!({"background": budget, "full": budget}))
+    Editor::open(text, json!({"background": budget, "full": budget}))
 }
 
 /// The background analysis and a lens together want every core.
 fn busy() {
     let mut editor = endless();
-    let cost = json!({"command": "ptso.cost", "arguments": [{"uri": URI, "target": "clash"}]});
+    let cost = json!({"command": "ptso.cost", "arguments": [{"uri": URI, "target": "rare"}]});
     editor.ask("workspace/executeCommand", cost);
-    for (method, place) in [("hover", "cs:"), ("completion", "scan\n")] {
+    for (method, place) in [("hover", "late:"), ("completion", "lucky\n")] {
         let params = json!({"position": editor.position(editor.text.find(place).unwrap())});
         let sample = |_| {
             sleep(TYPING_PAUSE);

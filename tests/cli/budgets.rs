@@ -1,20 +1,17 @@
 //! What is printed when a program is far too large.
 
-use crate::support::ptso;
-
-const LARGE: &str = "benches/programs/filter.ptso --set N=6";
+use crate::support::{ENDLESS, ONLY_MEMORY, ONLY_TIME, ptso};
 
 #[test]
 fn analyze_keeps_an_estimate_apart_from_the_proved_bounds() {
-    let run =
-        ptso(&format!("analyze {LARGE} --target p[0].cs --target clash --json --memory-limit 4"))
-            .exits(3);
+    let run = ptso(&format!("analyze {ENDLESS} --target common --json {ONLY_MEMORY}")).exits(3);
     assert!(run.stderr.contains("--memory-limit"), "{}", run.stderr);
     let json = run.json();
     assert_eq!(json["exhausted"], "memory");
     let target = &json["targets"][0];
     assert_eq!(target["converged"], false);
     assert!(target["cost"]["hi"].is_null());
+    assert!(target["reach"]["lo"].as_f64().unwrap() > 0.0, "{target}");
     let estimate = &target["estimate"];
     assert!(estimate["hits"].as_u64().unwrap() > 0, "{estimate}");
     assert!(estimate["lo"].as_f64() > target["reach"]["lo"].as_f64(), "{target}");
@@ -22,16 +19,16 @@ fn analyze_keeps_an_estimate_apart_from_the_proved_bounds() {
 
 #[test]
 fn the_table_marks_an_estimate_as_one() {
-    let run = ptso(&format!("analyze {LARGE} --target clash --memory-limit 4")).exits(3);
+    let run = ptso(&format!("analyze {ENDLESS} --target common {ONLY_MEMORY}")).exits(3);
     assert!(run.stdout.contains("Estimates, not proofs"), "{}", run.stdout);
 }
 
 #[test]
 fn every_command_ends_with_status_3_when_time_runs_out() {
     for command in
-        ["analyze", "check", "trace --target clash", "fence --forbid clash", "simulate --runs 1e12"]
+        ["analyze", "check", "trace --target rare", "fence --forbid rare", "simulate --runs 1e12"]
     {
-        let run = ptso(&format!("{command} {LARGE} --time-limit 0.3")).exits(3);
+        let run = ptso(&format!("{command} {ENDLESS} {ONLY_TIME}")).exits(3);
         let advice = "the time limit ran out; raise it with --time-limit";
         assert!((run.stdout + &run.stderr).contains(advice), "{command}");
     }
@@ -39,12 +36,20 @@ fn every_command_ends_with_status_3_when_time_runs_out() {
 
 #[test]
 fn check_names_what_is_undecided_and_why() {
-    let json = ptso(&format!("check {LARGE} --json --time-limit 0.3")).exits(3).json();
-    let diagnostics = json["files"][0]["diagnostics"].as_array().unwrap();
-    assert!(diagnostics.iter().any(|diagnostic| diagnostic["line"] == 26), "{json}");
-    for diagnostic in diagnostics {
-        assert_eq!([&diagnostic["code"], &diagnostic["severity"]], ["undecided", "information"]);
-        assert!(diagnostic["message"].as_str().unwrap().ends_with("raise it with --time-limit"));
+    let mut lines = include_str!("../endless.ptso").lines();
+    let rare = lines.position(|line| line.starts_with("target rare")).unwrap() + 1;
+    for (limits, advice) in [(ONLY_TIME, "--time-limit"), (ONLY_MEMORY, "--memory-limit")] {
+        let json = ptso(&format!("check {ENDLESS} --json {limits}")).exits(3).json();
+        let diagnostics = json["files"][0]["diagnostics"].as_array().unwrap();
+        assert!(diagnostics.iter().any(|diagnostic| diagnostic["line"] == rare), "{json}");
+        for diagnostic in diagnostics {
+            assert_eq!(
+                [&diagnostic["code"], &diagnostic["severity"]],
+                ["undecided", "information"]
+            );
+            let message = diagnostic["message"].as_str().unwrap();
+            assert!(message.ends_with(&format!("raise it with {advice}")), "{message}");
+        }
     }
 }
 
@@ -53,7 +58,8 @@ fn check_names_what_is_undecided_and_why() {
 fn an_interrupt_prints_what_is_known() {
     use crate::support::{Run, command};
 
-    let child = command(&format!("analyze {LARGE} --target clash --json")).spawn().unwrap();
+    let line = format!("analyze {ENDLESS} --target rare --json --time-limit 1e9");
+    let child = command(&line).spawn().unwrap();
     let catches_interrupts = || {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         assert!(!status.contains("zombie"));

@@ -152,9 +152,16 @@ fn each_test_has_the_whole_memory_limit() {
 #[test]
 fn a_test_that_runs_out_of_time_does_not_stop_the_next() {
     let folder = Folder::with("a.litmus", race(14)).and("b.litmus", SB);
-    let results = objects(&folder.ptso("litmus --json --time-limit 1 --threads 1 .").exits(3));
-    assert_eq!(results[0]["exhausted"], "time");
-    assert_eq!(results[1]["observation"], "Sometimes");
+    // The first test has too many final states for any limit. A slow machine needs a longer one for
+    // the second, but no limit would do if the two shared it.
+    let second = [0.25, 1.0, 4.0, 16.0].into_iter().find_map(|seconds| {
+        let line =
+            format!("litmus --json --time-limit {seconds} --memory-limit 1e15 --threads 1 .");
+        let results = objects(&folder.ptso(&line).exits(3));
+        assert_eq!(results[0]["exhausted"], "time");
+        results[1]["observation"].as_str().map(str::to_owned)
+    });
+    assert_eq!(second.as_deref(), Some("Sometimes"));
 }
 
 #[test]

@@ -1,4 +1,6 @@
-use crate::support::{Folder, STORE_BUFFERING, STORE_BUFFERING_LITMUS, piped, ptso};
+use crate::support::{
+    ENDLESS, Folder, ONLY_TIME, STORE_BUFFERING, STORE_BUFFERING_LITMUS, piped, ptso,
+};
 
 fn page(program: &str) -> String {
     piped("report - -o -", program).exits(0).stdout
@@ -109,8 +111,7 @@ fn there_is_no_comparison_where_sc_has_no_meaning() {
 
 #[test]
 fn a_spent_budget_still_gives_a_page() {
-    let line = "report benches/programs/filter.ptso --set N=5 --time-limit 0.5 -o -";
-    let page = ptso(line).exits(3).stdout;
+    let page = ptso(&format!("report {ENDLESS} {ONLY_TIME} -o -")).exits(3).stdout;
     assert!(page.contains("The time limit was reached") && page.ends_with("</html>\n"));
 }
 

@@ -8,6 +8,13 @@ use tempfile::TempDir;
 
 pub const STORE_BUFFERING: &str = include_str!("../cases/store_buffering.ptso");
 
+/// A program that no budget solves.
+pub const ENDLESS: &str = "tests/endless.ptso";
+
+// Each of these leaves one limit out of reach, so the machine's speed cannot decide which runs out.
+pub const ONLY_TIME: &str = "--time-limit 0.3 --memory-limit 1e15";
+pub const ONLY_MEMORY: &str = "--time-limit 1e9 --memory-limit 16";
+
 pub const STORE_BUFFERING_LITMUS: &str = "\
 X86 SB
 { x=0; y=0; }

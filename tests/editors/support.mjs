@@ -34,6 +34,7 @@ export const scratch = () => mkdtempSync(path.join(temporary, "a folder-"));
 export function copyPrograms(folder) {
   const programs = [
     "examples/peterson.ptso",
+    "tests/endless.ptso",
     "tests/cases/dekker.ptso",
     "tests/cases/flags_loop.ptso",
     "tests/cases/publish_loop.ptso",

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::client::Client;
 use crate::file::{assert_has, items, string};
-use crate::{DEKKER, PUBLISH_LOOP, STORE_BUFFERING, endless};
+use crate::{DEKKER, ENDLESS, PUBLISH_LOOP, STORE_BUFFERING};
 
 const LITMUS: &str = "X86 SB
 { x=0; y=0; }
@@ -112,7 +112,7 @@ fn an_allow_comment_silences_a_warning_without_a_new_analysis() {
 #[test]
 fn open_files_do_not_mix() {
     let mut client = Client::new();
-    let slow = client.open_as("file:///slow.ptso", "ptso", &endless());
+    let slow = client.open_as("file:///slow.ptso", "ptso", ENDLESS);
     let mut first = client.open_as("file:///first.ptso", "ptso", DEKKER);
     let twin = client.open_as("file:///twin.ptso", "ptso", &format!("\n\n{DEKKER}"));
     let other = client.open_as("file:///other.ptso", "ptso", STORE_BUFFERING);

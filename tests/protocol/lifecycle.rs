@@ -4,13 +4,13 @@ use serde_json::{Value, json};
 
 use crate::client::{Client, patient};
 use crate::file::{assert_has, command, items, string};
-use crate::{DEKKER, PUBLISH_LOOP, endless};
+use crate::{DEKKER, ENDLESS, PUBLISH_LOOP};
 
-/// With an analysis and a lens that would both run for an hour.
+/// With an analysis and a lens that never find their answers.
 fn busy() -> (Client, Value) {
     let mut client = Client::new();
-    let file = client.open(&endless());
-    let lens = client.execute(&command("ptso.cost", &file, "clash"));
+    let file = client.open(ENDLESS);
+    let lens = client.execute(&command("ptso.cost", &file, "rare"));
     client.wait_until(|client| client.running.len() == 2);
     (client, lens)
 }

@@ -20,7 +20,5 @@ const FLAGS_LOOP: &str = include_str!("../cases/flags_loop.ptso");
 const PUBLISH_LOOP: &str = include_str!("../cases/publish_loop.ptso");
 const STORE_BUFFERING: &str = include_str!("../cases/store_buffering.ptso");
 
-/// The filter lock for six, which no budget solves.
-fn endless() -> String {
-    include_str!("../../benches/programs/filter.ptso").replace("N = 3", "N = 6")
-}
+/// A program that no budget solves.
+const ENDLESS: &str = include_str!("../endless.ptso");

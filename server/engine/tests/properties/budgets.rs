@@ -84,9 +84,10 @@ fn each_budget_is_named_when_it_runs_out() {
 
 #[test]
 fn progress_narrows_and_a_cancel_keeps_what_is_known() {
-    let program = compile(include_str!("../../../../benches/programs/burns.ptso"));
-    let queries = [Query::everything(condition(&program, "clash"), 1e-6)];
-    let options = Options::default();
+    let program = compile(include_str!("../../../../tests/endless.ptso"));
+    let queries = [Query::everything(condition(&program, "common"), 1e-6)];
+    let options =
+        Options { time_limit: Duration::MAX, memory_limit: 64 << 20, ..Options::default() };
     let mut seen = Vec::new();
     let analysis = analyze(&program, &queries, &options, &mut |partial| {
         seen.push(cost(&partial.answers[0]).unwrap().lo);
