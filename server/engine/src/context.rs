@@ -47,7 +47,7 @@ impl Context {
         let range_work =
             if reductions.control_flow { RANGE_WORK / processes.len().max(1) } else { 0 };
         let flows: Vec<Flow> =
-            processes.iter().map(|it| Flow::new(it, program.domain, range_work)).collect();
+            processes.iter().map(|it| Flow::new(program, it, range_work)).collect();
         let liveness = (0..processes.len())
             .map(|p| match reductions.dead_registers {
                 true => Liveness::new(&processes[p], &flows[p], &watched[p], processes.len()),
@@ -83,12 +83,18 @@ fn dearest_step(program: &Program) -> u64 {
     let instructions = program.processes.iter().flat_map(|process| &process.code);
     let costs = instructions.map(|instruction| {
         instruction.cost.unwrap_or(match instruction.op {
-            Op::Atomic { .. } => atomic,
+            Op::Atomic { .. } | Op::FutexWait { .. } | Op::FutexWake { .. } | Op::AtomicBlock => {
+                atomic
+            }
             Op::Fence => fence,
             Op::Write { .. } => write,
-            Op::Assign { .. } | Op::Branch { .. } | Op::Skip | Op::Assert(_) | Op::Term => {
-                read.max(forward).max(local)
-            }
+            Op::Assign { .. }
+            | Op::Branch { .. }
+            | Op::Skip
+            | Op::Assert(_)
+            | Op::Term
+            | Op::Draw { .. }
+            | Op::Asleep(_) => read.max(forward).max(local),
         })
     });
     costs.max().unwrap_or(1)

@@ -93,9 +93,9 @@ impl Counterexample {
     fn new(program: &Program, fences: &[Site], run: &Trace) -> Self {
         // A write that was pending from the start has no statement to put a fence after.
         let site = |pending: &PendingWrite| match run.events[pending.issued?].action {
-            Action::Step { pc, .. } => {
-                Some(Site { family: program.process(pending.process).family, pc })
-            }
+            Action::Step { pc, .. } => Some(
+                Site { family: program.process(pending.process).family, pc }.first_copy(program),
+            ),
             Action::Flush(_) => None,
         };
         let (mut buffers, mut overtaken) = (BufferReplay::new(run), BTreeSet::new());
@@ -109,9 +109,11 @@ impl Counterexample {
         let mut resting = BTreeSet::new();
         let mut all_ended = true;
         for (process, state) in program.processes.iter().zip(&end.processes) {
-            let added = fences.iter().filter(|site| site.family == process.family);
+            let mut added = fences
+                .iter()
+                .flat_map(|&site| site.copies(program, process).into_iter().map(move |_| site));
             let index = state.pc.index().checked_sub(process.code.len());
-            resting.extend(index.and_then(|index| added.clone().nth(index)));
+            resting.extend(index.and_then(|index| added.nth(index)));
             all_ended &= process.code.get(state.pc.index()).is_some_and(|it| it.op == Op::Term);
         }
         // `!final(…)` can tell that a write is still pending at the very end.

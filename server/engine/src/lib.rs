@@ -31,6 +31,7 @@ pub use answer::{Analysis, Answer, Cost, Demand, Interval, Probability, Query, V
 pub use fences::FenceSets;
 pub use options::{Cancel, Exhausted, Model, Options, Reductions};
 pub use outcomes::Outcome;
+pub use semantics::{Destination, Wrap};
 pub use simulate::{Estimate, Sampling, Simulation, simulate};
 pub use single_requests::{analyze, minimal_fences, outcomes, reach_curve, trace};
 pub use trace::{

@@ -1,11 +1,14 @@
 //! Targets by the names that people give them.
 
-use ptso_program::{BinaryOp, Condition, Expr, Observation, Program, TargetId};
+use ptso_program::{BinaryOp, Condition, Expr, Observation, Pc, Program, Target, TargetId};
 
 /// The targets that `name` stands for: one, or for a label of a family (`p.cs`) one a member.
 pub fn select(program: &Program, name: &str) -> Vec<TargetId> {
-    let name: String = name.split_whitespace().collect();
-    let mut selected = Vec::from_iter(program.target_named(&name));
+    let letters = |name: &str| name.split_whitespace().collect::<String>();
+    let name = letters(name);
+    // A condition in a claim is named by its text.
+    let mut selected =
+        Vec::from_iter(ids(program).find(|&id| letters(&program.target(id).name) == name));
     if selected.is_empty() {
         selected.extend(ids(program).filter(|&id| family_wide_name(program, id) == name));
     }
@@ -37,6 +40,22 @@ pub fn family_wide_name(program: &Program, target: TargetId) -> String {
 pub(crate) fn owner_name(program: &Program, target: TargetId) -> &str {
     let target = program.target(target);
     target.kind.process().map_or(&target.name, |process| &program.process(process).name)
+}
+
+/// The instructions at which a process is at this label, in every call of its function.
+pub(crate) fn places(program: &Program, label: &Target) -> Vec<Pc> {
+    let mut places = Vec::new();
+    label.condition.for_each_leaf(&mut |observation| match *observation {
+        Observation::At(_, pc) => places.push(pc),
+        Observation::In(process, statement) => {
+            let process = program.process(process);
+            places.extend(
+                (0..process.code.len()).map(Pc::from).filter(|&pc| process.is_in(pc, statement)),
+            );
+        }
+        _ => {}
+    });
+    places
 }
 
 pub(crate) fn any(observations: impl Iterator<Item = Observation>) -> Condition {

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::{Op, Pc, Process};
+use crate::{Pc, Process};
 
 /// Sets of statements are indexed by [`Pc`].
 pub struct ControlFlow {
@@ -14,14 +14,7 @@ pub struct ControlFlow {
 impl ControlFlow {
     /// Without the branches that constant tests rule out.
     pub fn of(process: &Process) -> Self {
-        let successors = process.code.iter().map(|instruction| {
-            if let Op::Branch { test, taken } = &instruction.op
-                && let Some(value) = test.constant()
-            {
-                return vec![if value == 0 { instruction.next } else { *taken }];
-            }
-            instruction.successors().collect()
-        });
+        let successors = process.code.iter().map(|it| it.open_successors().collect());
         Self::new(process.start, successors.collect())
     }
 

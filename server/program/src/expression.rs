@@ -13,12 +13,15 @@ pub enum Expr<Leaf> {
     Unary(UnaryOp, Box<Expr<Leaf>>),
     /// `((first op₁ e₁) op₂ e₂) …`
     Chain(Box<Expr<Leaf>>, Vec<(BinaryOp, Expr<Leaf>)>),
+    /// The value of the first pair whose test is not 0, or else the last expression.
+    Conditional(Vec<(Expr<Leaf>, Expr<Leaf>)>, Box<Expr<Leaf>>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     Not,
     Negate,
+    BitNot,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +39,13 @@ pub enum BinaryOp {
     Multiply,
     Divide,
     Remainder,
+    ShiftLeft,
+    ShiftRight,
+    BitAnd,
+    BitXor,
+    BitOr,
+    /// The left operand, checked as an index into as many cells as the right one says.
+    Index,
 }
 
 /// Why a process stops at `fault`.
@@ -45,6 +55,10 @@ pub enum Fault {
     IndexOutOfRange,
     DivisionByZero,
     Overflow,
+    /// By less than 0, or by more than 63.
+    ShiftOutOfRange,
+    /// The bound of `random` is not from 1 to 65,536.
+    DrawOutOfRange,
 }
 
 impl UnaryOp {
@@ -52,11 +66,24 @@ impl UnaryOp {
         match self {
             Self::Not => Ok(Value::from(operand == 0)),
             Self::Negate => operand.checked_neg().ok_or(Fault::Overflow),
+            Self::BitNot => Ok(!operand),
         }
     }
 }
 
 impl BinaryOp {
+    pub fn is_comparison(self) -> bool {
+        matches!(
+            self,
+            Self::Equal
+                | Self::NotEqual
+                | Self::Less
+                | Self::LessOrEqual
+                | Self::Greater
+                | Self::GreaterOrEqual
+        )
+    }
+
     /// The result, if the left operand alone decides it.
     pub fn short_circuit(self, left: Value) -> Option<Value> {
         match (self, left != 0) {
@@ -83,6 +110,16 @@ impl BinaryOp {
             Self::Divide => left.checked_div_euclid(right),
             // `MIN % -1` is 0, which fits, although the quotient does not.
             Self::Remainder => Some(left.wrapping_rem_euclid(right)),
+            Self::ShiftLeft | Self::ShiftRight if !(0..64).contains(&right) => {
+                return Err(Fault::ShiftOutOfRange);
+            }
+            Self::ShiftLeft => Value::try_from(i128::from(left) << right).ok(),
+            Self::ShiftRight => Some(left >> right),
+            Self::BitAnd => Some(left & right),
+            Self::BitXor => Some(left ^ right),
+            Self::BitOr => Some(left | right),
+            Self::Index if (0..right).contains(&left) => Some(left),
+            Self::Index => return Err(Fault::IndexOutOfRange),
         };
         result.ok_or(Fault::Overflow)
     }
@@ -93,7 +130,7 @@ impl<Leaf> Expr<Leaf> {
         Self::Chain(Box::new(left), vec![(op, right)])
     }
 
-    /// Evaluates left to right. `leaf` is not called for what `&&` and `||` skip.
+    /// Evaluates left to right. `leaf` is not called for what `&&`, `||` and `?:` skip.
     pub fn evaluate<Stop: From<Fault>>(
         &self,
         leaf: &mut impl FnMut(&Leaf) -> Result<Value, Stop>,
@@ -111,6 +148,14 @@ impl<Leaf> Expr<Leaf> {
                     };
                 }
                 Ok(value)
+            }
+            Self::Conditional(arms, otherwise) => {
+                for (test, value) in arms {
+                    if test.evaluate(leaf)? != 0 {
+                        return value.evaluate(leaf);
+                    }
+                }
+                otherwise.evaluate(leaf)
             }
         }
     }
@@ -133,21 +178,34 @@ impl<Leaf> Expr<Leaf> {
                     operand.for_each_leaf_mut(visit);
                 }
             }
+            Self::Conditional(arms, otherwise) => {
+                let parts = arms.iter_mut().flat_map(|(test, value)| [test, value]);
+                parts.chain([&mut **otherwise]).for_each(|part| part.for_each_leaf_mut(visit));
+            }
+        }
+    }
+
+    /// Visits the expressions directly inside this one, in text order.
+    pub fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        match self {
+            Self::Constant(_) | Self::Leaf(_) => {}
+            Self::Unary(_, operand) => visit(operand),
+            Self::Chain(first, rest) => {
+                visit(first);
+                rest.iter().for_each(|(_, operand)| visit(operand));
+            }
+            Self::Conditional(arms, otherwise) => {
+                let parts = arms.iter().flat_map(|(test, value)| [test, value]);
+                parts.chain([&**otherwise]).for_each(visit);
+            }
         }
     }
 
     /// Visits the leaves in text order, without looking inside them.
     pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Leaf)) {
-        match self {
-            Self::Constant(_) => {}
-            Self::Leaf(leaf) => visit(leaf),
-            Self::Unary(_, operand) => operand.for_each_leaf(visit),
-            Self::Chain(first, rest) => {
-                first.for_each_leaf(visit);
-                for (_, operand) in rest {
-                    operand.for_each_leaf(visit);
-                }
-            }
+        if let Self::Leaf(leaf) = self {
+            return visit(leaf);
         }
+        self.for_each_child(&mut |child| child.for_each_leaf(visit));
     }
 }

@@ -3,7 +3,7 @@
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub u32);
 
         impl $name {
@@ -40,6 +40,14 @@ id! {
 id! {
     /// A register of one process.
     RegisterId
+}
+id! {
+    /// A statement of one process. Each call of a function has its own copies of the body's.
+    StatementId
+}
+id! {
+    /// A statement in the text, whichever process runs it and in whichever call.
+    OriginId
 }
 id! {
     /// A label of one process, or a named condition.

@@ -1,8 +1,8 @@
 //! What every [`Program`] must satisfy, whoever made it. The engine relies on all of it.
 
 use crate::{
-    Address, Condition, Instruction, Observation, Op, Operand, Pc, Place, Process, ProcessId,
-    Program, RegisterId, TargetId, TargetKind, Value,
+    Address, Condition, Observation, Op, Operand, Pc, Place, Process, ProcessId, Program,
+    RegisterId, TargetId, TargetKind, Timing, Value, ValueRange,
 };
 
 /// The first invariant that is broken.
@@ -19,10 +19,16 @@ impl Program {
         let mut cells = 0;
         for variable in &self.variables {
             require(variable.base.index() == cells, "the variables do not tile the memory")?;
-            cells += variable.length.unwrap_or(1) as usize;
+            let length = variable.length.unwrap_or(1);
+            require(
+                variable.lengths.iter().product::<u32>() == length,
+                "an array's lengths disagree",
+            )?;
+            let own = self.memory.get(cells..cells + length as usize).ok_or("no such cell")?;
+            own.iter().try_for_each(|&value| check_value(Some(variable.range), value))?;
+            cells += length as usize;
         }
         require(cells == self.memory.len(), "the variables do not tile the memory")?;
-        self.memory.iter().try_for_each(|&value| self.check_value(value))?;
         let policies = self.sticky.is_none_or(|it| it.numerator > 0 && it.denominator > 0)
             && self.lazy.is_none_or(|it| it.skip.numerator < it.skip.denominator);
         require(policies, "a policy's ratio is out of range")?;
@@ -43,32 +49,49 @@ impl Program {
     fn check_process(&self, process: &Process) -> Checked {
         require(process.weight > 0, "a weight is 0")?;
         check_pc(process, process.start)?;
-        process.registers.iter().try_for_each(|register| self.check_value(register.initial))?;
+        process.registers.iter().try_for_each(|it| check_value(it.range, it.initial))?;
         for write in &process.pending {
             self.check_address(write.address)?;
-            self.check_value(write.value)?;
+            check_value(Some(self.variable_at(write.address).range), write.value)?;
         }
-        process.code.iter().try_for_each(|it| self.check_instruction(process, it))
+        for (statement, caller) in process.callers.iter().enumerate() {
+            require(caller.is_none_or(|it| it.index() < statement), "a call comes after its body")?;
+        }
+        let is_code = |pcs: &std::ops::Range<Pc>| {
+            pcs.start < pcs.end && pcs.end.index() <= process.code.len()
+        };
+        require(process.loops.iter().all(is_code), "a loop lies outside the code")?;
+        (0..process.code.len()).try_for_each(|pc| self.check_instruction(process, pc.into()))
     }
 
-    fn check_instruction(&self, process: &Process, instruction: &Instruction) -> Checked {
+    fn check_instruction(&self, process: &Process, pc: Pc) -> Checked {
+        let instruction = &process.code[pc.index()];
         instruction.successors().try_for_each(|next| check_pc(process, next))?;
         require(instruction.cost != Some(0), "a cost is 0")?;
         let mut registers = Vec::from_iter(instruction.op.assigned_register());
-        let mut places = match &instruction.op {
-            Op::Write { place, .. } | Op::Atomic { place, .. } => vec![self.check_place(place)],
-            Op::Assign { .. }
-            | Op::Branch { .. }
-            | Op::Assert(_)
-            | Op::Fence
-            | Op::Skip
-            | Op::Term => Vec::new(),
+        require(instruction.statement.index() < process.callers.len(), "no such statement")?;
+        // A step that could go round a loop might never end. Those in an `atomic` block are counted.
+        let is_in_order = |next: Pc| match process.code[next.index()].timing {
+            Timing::Starts | Timing::Precedes => {
+                instruction.timing != Timing::Precedes || next > pc
+            }
+            Timing::Continues => next > pc && instruction.timing != Timing::Inside,
+            Timing::Inside => {
+                instruction.timing == Timing::Inside || instruction.op == Op::AtomicBlock
+            }
         };
+        require(instruction.successors().all(is_in_order), "a step can run for ever")?;
+        let mut places = Vec::from_iter(instruction.op.place().map(|it| self.check_place(it)));
+        places.extend(matches!(instruction.op, Op::Draw { .. }).then_some(Ok(())));
         instruction.op.for_each_operand(&mut |operand| match operand {
             Operand::Register(register) => registers.push(*register),
             Operand::Read(place) => places.push(self.check_place(place)),
         });
-        require(places.len() <= 1, "an instruction has two shared accesses")?;
+        require(places.len() <= 1, "an instruction has two events")?;
+        require(
+            instruction.timing != Timing::Precedes || places.is_empty(),
+            "work on registers has an event",
+        )?;
         registers.into_iter().try_for_each(|register| check_register(process, register))?;
         places.into_iter().collect()
     }
@@ -95,6 +118,10 @@ impl Program {
             Observation::At(process, pc) | Observation::FaultedAt(process, pc) => {
                 self.check_place_of(process, pc)
             }
+            Observation::In(process, statement) => require(
+                statement.index() < self.existing(process)?.callers.len(),
+                "no such statement",
+            ),
             Observation::Ended(process) | Observation::Faulted(process) => {
                 self.existing(process).map(drop)
             }
@@ -123,14 +150,14 @@ impl Program {
     fn check_address(&self, address: Address) -> Checked {
         require(address.index() < self.memory.len(), "no such cell")
     }
+}
 
-    fn check_value(&self, value: Value) -> Checked {
-        require((0..self.domain).contains(&value), "a value lies outside the domain")
-    }
+fn check_value(range: Option<ValueRange>, value: Value) -> Checked {
+    require(range.is_none_or(|range| range.contains(value)), "a value lies outside its range")
 }
 
 fn check_pc(process: &Process, pc: Pc) -> Checked {
-    require(pc.index() < process.code.len(), "no such statement")
+    require(pc.index() < process.code.len(), "no such instruction")
 }
 
 fn check_register(process: &Process, register: RegisterId) -> Checked {

@@ -4,6 +4,8 @@
 #![warn(clippy::wildcard_enum_match_arm)]
 
 mod allow;
+mod bounds;
+mod builtins;
 mod check;
 mod code;
 mod compile;
@@ -16,21 +18,26 @@ mod program;
 pub mod scope;
 mod source_map;
 mod target;
+mod value_range;
 
-pub use check::{ATOMICS, Constants, DEFAULT_DOMAIN, STEP_KINDS};
-pub use code::{Atomic, Instruction, Op, Operand, Place, Write};
+pub use bounds::ValueBounds;
+pub use builtins::{ATOMICS, BUILT_INS, BuiltIn, built_in};
+pub use check::{Constants, DEFAULT_DOMAIN, STEP_KINDS};
+pub use code::{Atomic, Draw, Instruction, Op, Operand, Place, Timing, Write};
 pub use compile::{CompileError, Compiled, compile, lower};
 pub use control_flow::ControlFlow;
 pub use expression::{BinaryOp, Expr, Fault, UnaryOp};
-pub use ids::{Address, FamilyId, Pc, ProcessId, RegisterId, TargetId};
+pub use ids::{Address, FamilyId, OriginId, Pc, ProcessId, RegisterId, StatementId, TargetId};
+pub use possible_faults::DRAW_BOUNDS;
 pub use program::{Costs, LazyUpdate, Process, Program, Ratio, Register, Variable};
 pub use source_map::{
-    Allow, ClaimSource, FamilySource, LabelSource, Mention, SourceMap, StatementSource,
-    TargetSource,
+    Allow, CallSource, ClaimSource, FamilySource, LabelSource, Mention, Remark, RemarkKind,
+    SourceMap, StatementSource, TargetSource,
 };
 pub use target::{
     Claim, ClaimKind, Comparison, Condition, Decimal, Observation, Question, Target, TargetKind,
 };
+pub use value_range::{NAMED_RANGES, ValueRange};
 
 /// What expressions compute, and what variables and registers hold.
 pub type Value = i64;

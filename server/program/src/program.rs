@@ -1,11 +1,16 @@
 //! The lowered program: all that decides the answers, and no positions in the text.
 
-use crate::{Address, Claim, FamilyId, Instruction, Pc, ProcessId, Target, TargetId, Value, Write};
+use std::ops::Range;
+
+use crate::{
+    Address, Claim, FamilyId, Instruction, Op, Pc, ProcessId, StatementId, Target, TargetId, Value,
+    ValueRange, Write,
+};
 
 /// Two texts that differ only in comments and spacing lower to equal programs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {
-    /// Variables and registers hold `0..domain`.
+    /// How many values a variable or register holds unless it has a range of its own.
     pub domain: Value,
     /// In address order.
     pub variables: Vec<Variable>,
@@ -25,8 +30,11 @@ pub struct Program {
 pub struct Variable {
     pub name: String,
     pub base: Address,
-    /// `None` for a scalar.
+    /// The number of cells. `None` for a scalar.
     pub length: Option<u32>,
+    /// The length for each index. The cells of the last one lie side by side.
+    pub lengths: Vec<u32>,
+    pub range: ValueRange,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -38,9 +46,13 @@ pub struct Process {
     pub family_name: String,
     pub weight: u64,
     pub registers: Vec<Register>,
-    /// One instruction for each statement, in text order, and a last `Term`. Nothing is optimised
-    /// away, so a `Pc` means the same statement in every member of a family.
+    /// The statements in text order, each call written out in its place, and a last `Term`. Nothing
+    /// is optimised away, so a `Pc` means the same in every member of a family.
     pub code: Vec<Instruction>,
+    /// For each statement, the one whose call it is in.
+    pub callers: Vec<Option<StatementId>>,
+    /// The instructions of each loop in the text, those of its calls included.
+    pub loops: Vec<Range<Pc>>,
     pub start: Pc,
     /// The initial buffer, oldest first.
     pub pending: Vec<Write>,
@@ -48,8 +60,21 @@ pub struct Process {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Register {
+    /// Empty for one that holds a value between the instructions of a statement.
     pub name: String,
     pub initial: Value,
+    /// `None` if it never wraps.
+    pub range: Option<ValueRange>,
+}
+
+impl Process {
+    /// Whether a process that rests at `pc` is at the statement, or in one of its calls.
+    pub fn is_in(&self, pc: Pc, statement: StatementId) -> bool {
+        let instruction = &self.code[pc.index()];
+        let mut statements =
+            std::iter::successors(Some(instruction.statement), |it| self.callers[it.index()]);
+        instruction.op != Op::Term && statements.any(|other| other == statement)
+    }
 }
 
 /// An exact fraction.
@@ -116,13 +141,19 @@ impl Program {
         self.processes.iter().any(|process| !process.pending.is_empty())
     }
 
-    /// `turn`, or `flag[1]`.
+    /// The variable that a cell belongs to.
+    pub fn variable_at(&self, address: Address) -> &Variable {
+        &self.variables[self.variables.partition_point(|variable| variable.base <= address) - 1]
+    }
+
+    /// `turn`, `flag[1]` or `board[0][2]`.
     pub fn cell_name(&self, address: Address) -> String {
-        let after = self.variables.partition_point(|variable| variable.base <= address);
-        let variable = &self.variables[after - 1];
-        match variable.length {
-            Some(_) => format!("{}[{}]", variable.name, address.0 - variable.base.0),
-            None => variable.name.clone(),
+        let variable = self.variable_at(address);
+        let (mut offset, mut indexes) = (address.0 - variable.base.0, String::new());
+        for length in variable.lengths.iter().rev() {
+            indexes.insert_str(0, &format!("[{}]", offset % length));
+            offset /= length;
         }
+        format!("{}{indexes}", variable.name)
     }
 }

@@ -8,13 +8,40 @@ use crate::{FamilyId, Pc, ProcessId, Program, TargetId, TargetKind};
 pub struct SourceMap {
     /// By [`FamilyId`], which is text order.
     pub families: Vec<FamilySource>,
-    /// The `target` items, in text order.
+    /// The `target` items in text order, and then the conditions that claims hold.
     pub targets: Vec<TargetSource>,
     /// In the order of [`Program::claims`].
     pub claims: Vec<ClaimSource>,
     /// Every place at which a condition, claim or cost names a label, `end` or `fault`.
     pub mentions: Vec<Mention>,
     pub allows: Vec<Allow>,
+    /// In text order.
+    pub remarks: Vec<Remark>,
+}
+
+/// Something in the text that is allowed, but is often a slip.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    pub span: Span,
+    pub kind: RemarkKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RemarkKind {
+    /// The statement at this span reads a variable and then writes it.
+    ReadThenWrite(Span),
+    /// A constant lies outside the range of the variable that it is compared with or stored in.
+    OutOfRange,
+}
+
+/// One call of a function, as it is written out in a process.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CallSource {
+    pub function: String,
+    pub span: Span,
+    /// The call that this one is in, as an index into [`FamilySource::calls`].
+    pub parent: Option<u32>,
 }
 
 /// A `proc` item.
@@ -27,8 +54,9 @@ pub struct FamilySource {
     pub members: Vec<ProcessId>,
     /// By [`Pc`]. The last is the implied `term`, which stands at the closing brace.
     pub statements: Vec<StatementSource>,
-    /// In text order.
+    /// Its own in text order, and then those of each function that it calls.
     pub labels: Vec<LabelSource>,
+    pub calls: Vec<CallSource>,
 }
 
 /// Neither span includes the statement's labels.
@@ -38,10 +66,13 @@ pub struct StatementSource {
     pub span: Span,
     /// The step itself: `while x != 0` without the block. Of a simple statement, all of it.
     pub header: Span,
+    /// The call that it is in, as an index into [`FamilySource::calls`].
+    pub call: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LabelSource {
+    /// `cs`, or `lock.spin` for a label in a function.
     pub name: String,
     /// The name, without the colon.
     pub span: Span,
@@ -90,6 +121,12 @@ impl SourceMap {
 
     pub fn statement(&self, family: FamilyId, pc: Pc) -> StatementSource {
         self.family(family).statements[pc.index()]
+    }
+
+    /// The calls that a statement is in, the innermost first.
+    pub fn calls(&self, family: FamilyId, pc: Pc) -> impl Iterator<Item = &CallSource> {
+        let call = move |index: Option<u32>| Some(&self.family(family).calls[index? as usize]);
+        std::iter::successors(call(self.statement(family, pc).call), move |it| call(it.parent))
     }
 
     /// The name that declares a target. For `end` and `fault` it is the name of the process.

@@ -1,6 +1,6 @@
 //! Sets of configurations, and what a file claims about them.
 
-use crate::{Address, Expr, Pc, ProcessId, RegisterId, TargetId};
+use crate::{Address, Expr, Pc, ProcessId, RegisterId, StatementId, TargetId};
 
 /// Holds in a configuration if it is not 0 there. One that faults does not hold.
 pub type Condition = Expr<Observation>;
@@ -8,8 +8,10 @@ pub type Condition = Expr<Observation>;
 /// A variable part of a condition.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Observation {
-    /// 1 if the process is about to run this statement, or rests at this `term`.
+    /// 1 if the process is about to run this instruction, or rests at this `term`.
     At(ProcessId, Pc),
+    /// 1 from when this statement is next until it has finished, the calls in it included.
+    In(ProcessId, StatementId),
     /// 1 if the process is at any `term`.
     Ended(ProcessId),
     /// 1 if the process is at `fault`.
@@ -37,6 +39,7 @@ pub struct Target {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TargetKind {
+    /// With its first instruction. A label in a function has that of the first call.
     Label(ProcessId, Pc),
     End(ProcessId),
     Fault(ProcessId),
@@ -46,6 +49,11 @@ pub enum TargetKind {
 impl Target {
     pub fn named(name: &str, condition: Condition) -> Self {
         Self { name: name.to_owned(), label: name.to_owned(), kind: TargetKind::Named, condition }
+    }
+
+    /// Whether it is a label such as `t[0].lock.spin`, which every caller of `lock` has.
+    pub fn is_in_function(&self) -> bool {
+        matches!(self.kind, TargetKind::Label(..)) && self.label.contains('.')
     }
 
     /// A label of the process with this name, or one of those that every process has.

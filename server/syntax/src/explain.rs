@@ -40,7 +40,7 @@ pub(crate) fn errors(
         last_clause_end = Some(end);
         damage.push(tokens[start].extent.to(tokens[end.max(start + 1) - 1].extent));
         if !same_line && explained <= limits::ERRORS {
-            let in_process = tokens[0].kind == Kind::Proc
+            let in_process = matches!(tokens[0].kind, Kind::Proc | Kind::Fn)
                 && tokens[..start].iter().any(|token| token.kind == Kind::OpenBrace);
             let clause = Clause::new(text, &tokens[start..=end], at - start, expected, in_process);
             errors.push(habits::recognise(&clause).unwrap_or_else(|| plain(&clause)));

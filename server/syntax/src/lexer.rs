@@ -93,7 +93,30 @@ fn word(rest: &str) -> (Kind, usize, bool) {
     (Kind::of_word(word), word.len(), too_long)
 }
 
+/// The digits of an integer, underscores included, and their base.
+fn digits_of(word: &str) -> Option<(&str, u32)> {
+    let (digits, base) = match word.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (digits, 16),
+        Some(("0b" | "0B", digits)) => (digits, 2),
+        _ => (word, 10),
+    };
+    let is_integer = digits.chars().all(|digit| digit == '_' || digit.is_digit(base));
+    (is_integer && !digits.trim_start_matches('_').is_empty()).then_some((digits, base))
+}
+
+/// The value of an integer token's text, unless it is far too large for the language.
+pub fn integer_value(text: &str) -> Option<i128> {
+    let (digits, base) = digits_of(text)?;
+    let mut digits = digits.chars().filter_map(|digit| digit.to_digit(base));
+    digits
+        .try_fold(0_i128, |value, digit| value.checked_mul(base.into())?.checked_add(digit.into()))
+}
+
 fn number(rest: &str) -> (Kind, usize, bool) {
+    let word = &rest[..word_length(rest)];
+    if word.bytes().any(|byte| !byte.is_ascii_digit()) && digits_of(word).is_some() {
+        return (Kind::SpeltInteger, word.len(), false);
+    }
     let bytes = rest.as_bytes();
     let digits_from =
         |at: usize| at + bytes[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -128,14 +151,18 @@ fn sign(rest: &str, first: char) -> (Kind, usize, bool) {
             None => return (Kind::Comment, rest.len(), true),
         },
         [b'.', b'.', b'=', ..] => (Kind::Foreign, 3),
-        [b'+' | b'-' | b'*' | b'/' | b'%', b'=', ..]
-        | [b'+', b'+', ..]
-        | [b'<', b'<', ..]
-        | [b'>', b'>', ..] => (Kind::Foreign, 2),
-        // `a--b` subtracts a negative, so only a `--` with nothing after it is C's.
+        [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^', b'=', ..] => {
+            (Kind::CompoundAssign, 2)
+        }
+        [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => (Kind::CompoundAssign, 3),
+        [b'<', b'<', ..] => (Kind::ShiftLeft, 2),
+        [b'>', b'>', ..] => (Kind::ShiftRight, 2),
+        [b'+', b'+', ..] => (Kind::Increment, 2),
+        // `a--b` subtracts a negative, so only a `--` with nothing after it is a decrement. The
+        // layout finds those that spaces or a comment follow.
         [b'-', b'-']
         | [b'-', b'-', b'\r' | b'\n' | b';' | b')' | b']' | b'}', ..]
-        | [b'-', b'-', b' ', b'}' | b'/', ..] => (Kind::Foreign, 2),
+        | [b'-', b'-', b' ', b'}' | b'/', ..] => (Kind::Decrement, 2),
         [b'|', b'|', ..] => (Kind::Or, 2),
         [b'&', b'&', ..] => (Kind::And, 2),
         [b'=', b'=', ..] => (Kind::Equal, 2),
@@ -159,6 +186,11 @@ fn single_sign(character: char) -> Kind {
         '/' => Kind::Slash,
         '%' => Kind::Percent,
         '!' => Kind::Not,
+        '~' => Kind::BitNot,
+        '&' => Kind::BitAnd,
+        '|' => Kind::BitOr,
+        '^' => Kind::BitXor,
+        '?' => Kind::Question,
         '=' => Kind::Assign,
         ':' => Kind::Colon,
         ',' => Kind::Comma,

@@ -16,3 +16,15 @@ pub const WEIGHT_OR_COST: i64 = 1_000_000_000_000_000;
 pub const EXPONENT: i32 = 1_000;
 /// Further errors are replaced by one that says so.
 pub const ERRORS: usize = 100;
+/// Calls within calls.
+pub const CALL_DEPTH: usize = 32;
+/// Of blocks and brackets together, through all the calls that lead to a call.
+pub const NESTING_THROUGH_CALLS: usize = 2 * NESTING;
+/// The ways in which one step can come out: the bound of `random`, and the product of all draws and
+/// wakes in an `atomic` block.
+pub const OUTCOMES: u64 = 65_536;
+/// The statements that an `atomic` block may run, with its loops and calls written out, times its
+/// outcomes.
+pub const ATOMIC_WORK: u64 = 1_000_000;
+/// The indexes of one array.
+pub const DIMENSIONS: usize = 16;

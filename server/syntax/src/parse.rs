@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::grammar::Grammar;
 use crate::layout::{self, Layout};
 use crate::tree::{Extent, Item};
-use crate::{Error, ErrorCode, Span, Token, explain, limits};
+use crate::{Error, ErrorCode, Span, Token, explain, limits, nesting};
 
 /// A text with this many errors is no program, and the rest of it is not read.
 const HOPELESS: usize = 10 * limits::ERRORS;
@@ -164,7 +164,7 @@ fn parse_section<'t>(grammar: &Grammar<'t>, text: &str, layout: &'t Layout) -> P
     let Layout { tokens, comments, length, examined } = layout;
     let last = tokens.iter().rfind(|token| !token.kind.is_terminator()).unwrap_or(&tokens[0]);
     let extent = tokens[0].extent.to(last.extent);
-    let (item, (errors, mut damage)) = match layout::too_deep(tokens) {
+    let (item, (errors, mut damage)) = match nesting::too_deep(tokens) {
         Some(token) => (None, (vec![explain::too_deep(token)], Vec::new())),
         None => {
             let (item, unexpected) = grammar.parse(tokens);

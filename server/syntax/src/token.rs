@@ -52,33 +52,48 @@ kinds! {
         Skip = "skip", Fence = "fence", Term = "term", Assert = "assert", Reg = "reg",
         Then = "then", Else = "else", True = "true", False = "false",
         Const = "const", Domain = "domain", Var = "var", Proc = "proc", Scheduler = "scheduler",
-        Update = "update", Target = "target", Expect = "expect", Cost = "cost",
+        Update = "update", Fn = "fn", Target = "target", Expect = "expect", Cost = "cost",
         Never = "never", Eventually = "eventually", Repeatedly = "repeatedly",
         Finitely = "finitely", Reach = "reach", Repeat = "repeat",
         In = "in", Weight = "weight", Sticky = "sticky", Lazy = "lazy", Below = "below",
+        Let = "let", Await = "await", Loop = "loop", Do = "do", For = "for", Atomic = "atomic",
+        Return = "return", Exists = "exists", Forall = "forall",
         Start = "start", Pending = "pending",
     }
     signs {
         Or = "||", And = "&&", Equal = "==", NotEqual = "!=", Less = "<", LessOrEqual = "<=",
-        Greater = ">", GreaterOrEqual = ">=", Plus = "+", Minus = "-", Star = "*", Slash = "/",
-        Percent = "%", Not = "!", Assign = ":=", Colon = ":", Comma = ",", Dot = ".", Range = "..",
+        Greater = ">", GreaterOrEqual = ">=", BitOr = "|", BitXor = "^", BitAnd = "&",
+        ShiftLeft = "<<", ShiftRight = ">>", Plus = "+", Minus = "-", Star = "*", Slash = "/",
+        Percent = "%", Not = "!", BitNot = "~", Question = "?", Increment = "++", Decrement = "--",
+        Assign = ":=", Colon = ":", Comma = ",", Dot = ".", Range = "..",
         OpenParen = "(", CloseParen = ")", OpenBracket = "[", CloseBracket = "]", OpenBrace = "{",
         CloseBrace = "}", Semicolon = ";",
     }
     others {
         Name,
+        /// Plain decimal digits.
         Integer,
+        /// `0x1f`, `0b101` or `1_000`, which cannot be a label.
+        SpeltInteger,
+        /// A binary operator and `=`, such as `+=`.
+        CompoundAssign,
         /// A number with a point or an exponent.
         Decimal,
         Comment,
         Newline,
-        /// Nothing that the language has, such as `++` or `@`.
+        /// Nothing that the language has, such as `@`.
         Foreign,
         EndOfText,
     }
 }
 
 impl Kind {
+    /// The binary operator in a compound assignment, `++` or `--` with this text.
+    pub fn operator_in(sign: &str) -> Option<Self> {
+        let operator = sign.get(..sign.len().checked_sub(1)?)?;
+        Kinds::BINARY.iter().find(|kind| kind.spelling() == Some(operator))
+    }
+
     pub fn is_keyword(self) -> bool {
         self <= Self::Pending
     }
@@ -94,6 +109,12 @@ impl Kind {
 
     pub fn is_binary_operator(self) -> bool {
         Kinds::BINARY.has(self)
+    }
+
+    /// Whether a line goes on after this token, wherever it stands.
+    pub fn continues_line(self) -> bool {
+        self.is_binary_operator()
+            || matches!(self, Self::Comma | Self::Assign | Self::CompoundAssign | Self::Question)
     }
 
     pub fn ends_operand(self) -> bool {
@@ -117,10 +138,14 @@ pub(crate) struct Kinds(u128);
 impl Kinds {
     pub const NAME: Self = Self::range(Kind::Const, Kind::Pending).with(Kind::Name);
     pub const LABEL: Self = Self::NAME.with(Kind::Integer);
-    pub const OPERAND: Self = Self::LABEL.with(Kind::Decimal).with(Kind::True).with(Kind::False);
+    pub const OPERAND: Self =
+        Self::LABEL.with(Kind::SpeltInteger).with(Kind::Decimal).with(Kind::True).with(Kind::False);
     pub const BINARY: Self = Self::range(Kind::Or, Kind::Percent);
     pub const ITEM_WORD: Self = Self::range(Kind::Const, Kind::Cost);
     pub const STATEMENT_WORD: Self = Self::range(Kind::If, Kind::Reg);
+    pub const QUANTIFIER: Self = Self::range(Kind::Exists, Kind::Forall);
+    pub const PREFIX: Self = Self::of(Kind::Not).with(Kind::Minus).with(Kind::BitNot);
+    pub const STEP: Self = Self::range(Kind::Increment, Kind::Decrement);
     pub const TERMINATOR: Self = Self::of(Kind::Newline).with(Kind::Semicolon);
     pub const BOUNDARY: Self =
         Self::TERMINATOR.with(Kind::OpenBrace).with(Kind::CloseBrace).with(Kind::EndOfText);

@@ -20,21 +20,59 @@ pub type Name = Extent;
 pub enum Item {
     Constants(Vec<Declarator>),
     Domain(Expr),
+    /// `domain low..high`
+    DomainRange(Expr, Expr),
     Variables(Vec<Declarator>),
     Process(Box<Process>),
-    Scheduler { sticky: Expr },
-    Update { skip: Expr, below: Expr },
+    Function(Box<Function>),
+    Scheduler {
+        sticky: Expr,
+    },
+    Update {
+        skip: Expr,
+        below: Expr,
+    },
     Costs(Vec<Setting>),
     Target(Declarator),
-    Claim { target: Expr, kind: ClaimKind },
+    Claim {
+        target: Expr,
+        kind: ClaimKind,
+    },
 }
 
-/// `name[length] = value`. A value that the language requires is there, if only as missing.
+/// `name[length]: range = value`. A value that the language requires is there, if only as missing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declarator {
     pub name: Name,
     pub length: Option<Expr>,
+    /// Those after the first.
+    pub more_lengths: Vec<Expr>,
+    pub range: Option<Box<Range>>,
     pub value: Option<Expr>,
+}
+
+/// `low..high`, or with no `low` a name such as `u8` or a number of values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: Option<Expr>,
+    pub high: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parameter {
+    /// With its `var` and its range.
+    pub extent: Extent,
+    /// It has `var`, and stands for shared memory.
+    pub is_shared: bool,
+    pub name: Name,
+    pub range: Option<Box<Range>>,
 }
 
 /// `path = value`: an assignment, a pending write or a cost.
@@ -52,7 +90,7 @@ pub struct Process {
     pub body: Block,
 }
 
-/// `[index in low..high]`
+/// `index in low..high`, in a family, a `for` or a quantifier.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Family {
     pub index: Name,
@@ -92,7 +130,14 @@ pub enum StatementKind {
     Start(Name),
     Pending(Vec<Setting>),
     Assign(Setting),
-    /// An atomic without its `r :=`.
+    /// `path += value`, or `path++` with no value.
+    Update {
+        path: Path,
+        sign: Token,
+        value: Option<Expr>,
+    },
+    Let(Declarator),
+    /// A call whose value is not used.
     Call(Call),
     Fence,
     Skip,
@@ -105,6 +150,15 @@ pub enum StatementKind {
     /// The `if`, each `else if`, and the `else`.
     If(Vec<Branch>, Option<Block>),
     While(Branch),
+    Await(Expr),
+    /// The keyword, and the body.
+    Loop(Extent, Block),
+    /// Its header is the `while` and the test, after the body.
+    DoWhile(Branch),
+    For(Box<For>),
+    /// The keyword, and the body.
+    Atomic(Extent, Block),
+    Return(Option<Expr>),
     /// Not understood, but for the blocks in it.
     Broken(Vec<Block>),
 }
@@ -114,6 +168,14 @@ pub struct Branch {
     /// The keyword and the test.
     pub header: Extent,
     pub test: Expr,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct For {
+    /// All before the body.
+    pub header: Extent,
+    pub counter: Family,
     pub body: Block,
 }
 
@@ -135,15 +197,39 @@ pub enum ExprKind {
     Unary(Token, Box<Expr>),
     /// Operators of one precedence, grouped to the left.
     Chain(Box<Expr>, Vec<(Token, Expr)>),
+    /// `a ? b : c ? d : e`, with `e` last.
+    Conditional(Vec<Arm>, Box<Expr>),
+    Quantifier(Box<Quantifier>),
+    /// `[a, b, c]`, only as an initial value.
+    List(Vec<Expr>),
 }
 
-/// `name[index].member`
+/// `test ? value :`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    pub test: Expr,
+    pub value: Expr,
+    pub colon: Extent,
+}
+
+/// `exists j in low..high: body`, or the same with `forall`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Quantifier {
+    pub word: Token,
+    pub variable: Family,
+    pub body: Expr,
+}
+
+/// `name[index].member`, or `name[index].member.inner` for a label in a function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Path {
     pub extent: Extent,
     pub name: Name,
     pub index: Option<Box<Expr>>,
+    /// Those after the first.
+    pub more_indexes: Vec<Expr>,
     pub member: Option<Name>,
+    pub inner: Option<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -174,51 +260,36 @@ impl Extent {
     }
 }
 
-impl Block {
-    /// Visits every statement in text order, those of inner blocks included.
-    pub fn walk<'tree>(&'tree self, visit: &mut impl FnMut(&'tree Statement)) {
-        for statement in &self.statements {
-            visit(statement);
-            for block in statement.blocks() {
-                block.walk(visit);
-            }
-        }
+impl Declarator {
+    pub fn lengths(&self) -> impl Iterator<Item = &Expr> + Clone {
+        self.length.iter().chain(&self.more_lengths)
     }
 }
 
-impl Statement {
-    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        let (branches, others): (&[Branch], &[Block]) = match &self.kind {
-            StatementKind::If(branches, otherwise) => (branches, otherwise.as_slice()),
-            StatementKind::While(branch) => (std::slice::from_ref(branch), &[]),
-            StatementKind::Broken(blocks) => (&[], blocks),
-            _ => (&[], &[]),
-        };
-        branches.iter().map(|branch| &branch.body).chain(others)
+impl Range {
+    pub fn extent(&self) -> Extent {
+        self.low.as_ref().unwrap_or(&self.high).extent.to(self.high.extent)
+    }
+
+    pub fn bounds(&self) -> impl Iterator<Item = &Expr> {
+        self.low.iter().chain([&self.high])
     }
 }
 
-impl Expr {
-    /// Visits this expression and all inside it, outer ones first and in text order.
-    pub fn walk<'tree>(&'tree self, visit: &mut impl FnMut(&'tree Self)) {
-        visit(self);
-        match &self.kind {
-            ExprKind::Missing | ExprKind::Literal(_) | ExprKind::Path(Path { index: None, .. }) => {
-            }
-            ExprKind::Path(Path { index: Some(inner), .. }) | ExprKind::Unary(_, inner) => {
-                inner.walk(visit);
-            }
-            ExprKind::Call(call) => {
-                for argument in &call.arguments {
-                    argument.walk(visit);
-                }
-            }
-            ExprKind::Chain(first, rest) => {
-                first.walk(visit);
-                for (_, operand) in rest {
-                    operand.walk(visit);
-                }
-            }
+impl Path {
+    /// A name with no index and no member.
+    pub fn bare(name: Name) -> Self {
+        Self {
+            extent: name,
+            name,
+            index: None,
+            more_indexes: Vec::new(),
+            member: None,
+            inner: None,
         }
+    }
+
+    pub fn indexes(&self) -> impl Iterator<Item = &Expr> + Clone {
+        self.index.as_deref().into_iter().chain(&self.more_indexes)
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ptso_engine::{Analyser, Probability};
-use ptso_ide::findings::{self, Facts, Finding, Settings, Severity};
+use ptso_ide::findings::{self, Code, Facts, Finding, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
@@ -176,13 +176,15 @@ fn render(input: &Input, checked: &Checked) -> String {
     let count = |severity| {
         checked.findings.iter().filter(|finding| finding.severity == severity).count() as u64
     };
-    let (errors, warnings, open) =
-        (count(Severity::Error), count(Severity::Warning), count(Severity::Information));
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    let open = checked.findings.iter().filter(|it| it.code == Code::Undecided).count() as u64;
+    let notes = count(Severity::Information) - open;
     let mut parts = Vec::new();
     parts.extend((errors > 0).then(|| paint(ALERT, counted(errors, "error"))));
     parts.extend((warnings > 0).then(|| paint(WARNING, counted(warnings, "warning"))));
     parts.extend((open > 0).then(|| paint(WARNING, format!("{open} undecided"))));
     parts.extend(parts.is_empty().then(|| paint(GOOD, "ok")));
+    parts.extend((notes > 0).then(|| counted(notes, "note")));
     let claims = counted(checked.claims as u64, "claim");
     match checked.proved_claims {
         _ if checked.claims == 0 => {}

@@ -1,7 +1,7 @@
 //! The JSON of `ptso trace`, whose runs `ptso fence` prints too.
 
-use ptso_engine::{Access, Action, Event, Trace, TraceGoal};
-use ptso_ide::Source;
+use ptso_engine::{Access, Action, Event, Trace, TraceGoal, Wrap};
+use ptso_ide::{Language, Source};
 use ptso_program::{Address, Pc, ProcessId, Value};
 use ptso_syntax::LineIndex;
 use serde::Serialize;
@@ -54,6 +54,11 @@ enum ActionJson<'a> {
         statement: StatementJson,
         #[serde(flatten)]
         access: Option<AccessJson<'a>>,
+        /// The innermost first.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        calls: Vec<CallJson<'a>>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        wraps: Vec<WrapJson>,
     },
 }
 
@@ -63,6 +68,26 @@ enum AccessJson<'a> {
     Write { write: CellJson },
     Read { read: CellJson, forwarded: bool, missed: Vec<MissedWriteJson<'a>> },
     Atomic { read: CellJson, write: CellJson, missed: Vec<MissedWriteJson<'a>> },
+    Draw { draw: Value },
+    Wait { read: CellJson, sleeps: bool, missed: Vec<MissedWriteJson<'a>> },
+    Wake { wake: String, woken: Vec<&'a str> },
+    Block { block: Vec<AccessJson<'a>> },
+}
+
+#[derive(Serialize)]
+struct CallJson<'a> {
+    function: &'a str,
+    #[serde(flatten)]
+    position: PositionJson,
+}
+
+#[derive(Serialize)]
+struct WrapJson {
+    /// A cell or a register.
+    into: String,
+    /// In decimal, since the sum of an atomic may pass 64 bits.
+    value: String,
+    stored: Value,
 }
 
 #[derive(Serialize)]
@@ -122,7 +147,7 @@ struct TraceEncoder<'a> {
 }
 
 impl<'a> TraceEncoder<'a> {
-    fn event(&self, Event { process, action, after }: &Event) -> EventJson<'a> {
+    fn event(&self, Event { process, action, wraps, after }: &Event) -> EventJson<'a> {
         let action = match action {
             Action::Flush(write) => {
                 ActionJson::Flush { write: self.cell(write.address, write.value) }
@@ -131,6 +156,8 @@ impl<'a> TraceEncoder<'a> {
                 cost: *cost,
                 statement: self.statement(*process, *pc),
                 access: self.access(access),
+                calls: self.calls(*process, *pc),
+                wraps: self.wraps(*process, wraps),
             },
         };
         let writes = after.processes[process.index()].buffer.iter();
@@ -141,6 +168,19 @@ impl<'a> TraceEncoder<'a> {
     fn access(&self, access: &Access) -> Option<AccessJson<'a>> {
         match access {
             Access::None | Access::Fence => None,
+            Access::Draw(value) => Some(AccessJson::Draw { draw: *value }),
+            Access::Wait { address, value, sleeps, missed } => Some(AccessJson::Wait {
+                read: self.cell(*address, *value),
+                sleeps: *sleeps,
+                missed: self.missed(missed),
+            }),
+            Access::Wake { address, woken } => Some(AccessJson::Wake {
+                wake: self.source.program.cell_name(*address),
+                woken: woken.iter().map(|&it| self.name(it)).collect(),
+            }),
+            Access::Block(parts) => Some(AccessJson::Block {
+                block: parts.iter().filter_map(|it| self.access(it)).collect(),
+            }),
             Access::Write(write) => {
                 Some(AccessJson::Write { write: self.cell(write.address, write.value) })
             }
@@ -155,6 +195,26 @@ impl<'a> TraceEncoder<'a> {
                 missed: self.missed(missed),
             }),
         }
+    }
+
+    fn calls(&self, process: ProcessId, pc: Pc) -> Vec<CallJson<'a>> {
+        let calls = self.source.map.calls(self.source.program.process(process).family, pc);
+        calls
+            .map(|it| CallJson {
+                function: &it.function,
+                position: PositionJson::new(&self.lines, it.span.start),
+            })
+            .collect()
+    }
+
+    /// The program of a litmus test keeps its negative numbers by wrapping them.
+    fn wraps(&self, process: ProcessId, wraps: &[Wrap]) -> Vec<WrapJson> {
+        let wrap = |wrap: &Wrap| WrapJson {
+            into: wrap.destination.name(&self.source.program, process),
+            value: wrap.value.to_string(),
+            stored: wrap.stored,
+        };
+        wraps.iter().filter(|_| self.source.language == Language::Ptso).map(wrap).collect()
     }
 
     fn missed(&self, writes: &[(ProcessId, Value)]) -> Vec<MissedWriteJson<'a>> {

@@ -32,7 +32,7 @@ const FINISHED: u32 = u32::MAX - 1;
 
 struct Frame {
     node: NodeId,
-    next_edge: u16,
+    next_edge: u32,
     /// No edge from its part of the component has left the component so far.
     is_closed: bool,
     number: u32,
@@ -104,7 +104,7 @@ impl Components {
     ) {
         let top = frames.len() - 1;
         let node = frames[top].node;
-        for &next in &chain.successors(node)[usize::from(frames[top].next_edge)..] {
+        for &next in &chain.successors(node)[frames[top].next_edge as usize..] {
             if self.enter(chain, next, count, frames) {
                 return;
             }

@@ -13,10 +13,11 @@ mod shape;
 pub(crate) use self::components::{Component, Components};
 pub(crate) use self::growth::grow;
 use self::shape::Shapes;
-pub(crate) use self::shape::{Edge, Move, Update};
+pub(crate) use self::shape::{Edge, Luck, Move, Update};
 use crate::Exhausted;
 use crate::budget::{Lease, Meter};
 use crate::packed::{Machine, Table};
+use crate::semantics::{Choices, EveryOutcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub u32);
@@ -107,6 +108,7 @@ struct Scratch {
     key: Vec<u32>,
     next: Vec<u32>,
     moves: Vec<Move>,
+    outcome: EveryOutcome,
 }
 
 impl Chain {
@@ -156,6 +158,10 @@ impl Chain {
     /// The roundings in the probability of any edge.
     pub fn roundings(&self) -> usize {
         self.shapes.roundings()
+    }
+
+    pub fn choices(&self, luck: Luck) -> Choices {
+        self.shapes.choices(luck)
     }
 
     /// All nodes but the sinks.
@@ -251,7 +257,7 @@ impl Chain {
         sinks: &mut impl Sinks,
         meter: &mut Meter,
     ) -> Result<(), Exhausted> {
-        meter.tick(self.machine.expansion_work())?;
+        meter.tick(self.machine.expansion_work() + self.machine.locals.take_work())?;
         self.account()?;
         let mut scratch = std::mem::take(&mut self.scratch);
         scratch.key.clear();
@@ -264,38 +270,60 @@ impl Chain {
                 scratch.moves.push(Move::Stop);
                 self.targets.push(sink);
             }
-            None => self.schedule(&mut scratch, phase, sinks),
+            None => self
+                .schedule(&mut scratch, phase, sinks, meter)
+                .inspect_err(|_| self.targets.truncate(start as usize))?,
         }
         if !phase.must_schedule {
             self.flush(&mut scratch, sinks);
         }
         let shape = self.shapes.find(self.machine.context(), &scratch.moves, phase.last);
         self.scratch = scratch;
-        // Buffers too long to weigh are beyond this representation, as a full memory is.
+        // Edges too unlikely to weigh are beyond this representation, as a full memory is.
         self.rows[node.index()] = Row { start, shape: shape.ok_or(Exhausted::Memory)? };
         self.expanded += 1;
         Ok(())
     }
 
     #[inline]
-    fn schedule(&mut self, scratch: &mut Scratch, phase: Phase, sinks: &mut impl Sinks) {
+    fn schedule(
+        &mut self,
+        scratch: &mut Scratch,
+        phase: Phase,
+        sinks: &mut impl Sinks,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         let is_sticky = self.machine.context().weights.is_sticky();
-        for process in 0..self.machine.processes() {
+        let mut process = 0;
+        while process < self.machine.processes() {
             scratch.next.clone_from(&scratch.key);
-            if let Some((cost, _)) = self.machine.step(&mut scratch.next, process) {
-                let last = is_sticky.then_some(process);
-                let process = process as u32;
+            if let Some((cost, _)) =
+                self.machine.step(&mut scratch.next, process, &mut scratch.outcome)
+            {
+                let (last, luck) =
+                    (is_sticky.then_some(process), self.shapes.luck(&scratch.outcome));
+                let process = process as u16;
                 self.after_step(scratch, last, sinks, |update| Move::Step {
                     process,
+                    luck,
                     cost,
                     update,
                 });
+            }
+            if scratch.outcome.advance() {
+                // A step can have thousands of outcomes, and each gets a place in a shape.
+                meter.tick(self.machine.key_width() + self.machine.locals.take_work())?;
+                self.account()?;
+                self.lease.cover(self.bytes() + 3 * size_of::<Edge>() * scratch.moves.len())?;
+            } else {
+                process += 1;
             }
         }
         if scratch.moves.is_empty() {
             scratch.next.clone_from(&scratch.key);
             self.after_step(scratch, phase.last, sinks, Move::Idle);
         }
+        Ok(())
     }
 
     /// Adds the one or two edges into the update step of `scratch.next`.

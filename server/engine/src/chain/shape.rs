@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::context::Context;
-use crate::semantics::{Laziness, UpdateWords, Weights};
+use crate::rounding::TINY;
+use crate::semantics::{Choices, EveryOutcome, Laziness, UpdateWords, Weights};
 
 /// What becomes of the update step that follows a process step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,11 +14,21 @@ pub(crate) enum Update {
     NotSkipped,
 }
 
+/// The choices that a step made, and their chance, as a number in [`Shapes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Luck(u32);
+
+impl Luck {
+    /// Of a step with one outcome.
+    pub const NONE: Self = Self(0);
+}
+
 /// What happens along an edge. Every move but a flush first ends the update step under way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Move {
     Step {
-        process: u32,
+        process: u16,
+        luck: Luck,
         cost: u64,
         update: Update,
     },
@@ -42,6 +53,8 @@ pub(super) struct Shapes {
     shapes: Vec<Box<[Edge]>>,
     /// By who ran last, counted from 1, and then by the moves.
     ids: Vec<FxHashMap<Box<[Move]>, u32>>,
+    lucks: Vec<(Choices, f64)>,
+    luck_ids: FxHashMap<(Choices, u64), Luck>,
     words: UpdateWords,
     roundings: usize,
     bytes: usize,
@@ -56,6 +69,8 @@ impl Shapes {
         Self {
             shapes: vec![Box::new([]), Box::new([settled])],
             ids: Vec::new(),
+            lucks: vec![(Choices::default(), 1.0)],
+            luck_ids: FxHashMap::default(),
             words: UpdateWords::default(),
             roundings: 0,
             bytes: 0,
@@ -75,7 +90,24 @@ impl Shapes {
         self.bytes
     }
 
-    /// `None` if there are too many update words to count.
+    #[inline]
+    pub fn luck(&mut self, outcome: &EveryOutcome) -> Luck {
+        if outcome.is_certain() {
+            return Luck::NONE;
+        }
+        let (choices, chance) = (outcome.choices(), outcome.chance());
+        *self.luck_ids.entry((choices, chance.to_bits())).or_insert_with(|| {
+            self.bytes += 64;
+            self.lucks.push((choices, chance));
+            Luck(self.lucks.len() as u32 - 1)
+        })
+    }
+
+    pub fn choices(&self, luck: Luck) -> Choices {
+        self.lucks[luck.0 as usize].0
+    }
+
+    /// `None` if there are too many update words to count, or an edge is too unlikely for a double.
     #[inline]
     pub fn find(&mut self, context: &Context, moves: &[Move], last: Option<usize>) -> Option<u32> {
         let slot = last.map_or(0, |last| last + 1);
@@ -99,14 +131,17 @@ impl Shapes {
         last: Option<usize>,
     ) -> Option<Box<[Edge]>> {
         let mut sizes = vec![0; context.processes()];
-        let mut total_weight = 0.0;
+        let (mut total_weight, mut counted, mut has_luck) = (0.0, None, false);
         for &action in moves {
             match action {
                 Move::Flush { process, pending } => sizes[process as usize] = pending,
-                // A step whose update may be skipped has two edges, and its weight counts once.
-                Move::Step { update: Update::Skipped, .. } | Move::Idle(_) | Move::Stop => {}
-                Move::Step { process, .. } => {
-                    total_weight += context.weights.of(process as usize, last);
+                Move::Idle(_) | Move::Stop => {}
+                Move::Step { process, luck, .. } => {
+                    has_luck |= luck != Luck::NONE;
+                    // The edges of one process come together, and its weight counts once.
+                    if counted.replace(process) != Some(process) {
+                        total_weight += context.weights.of(process.into(), last);
+                    }
                 }
             }
         }
@@ -121,15 +156,16 @@ impl Shapes {
             + context.processes()
             + 2 * UpdateWords::roundings(words, sizes.iter().sum())
             + Laziness::ROUNDINGS
-            + 3;
+            + 3
+            + if has_luck { EveryOutcome::ROUNDINGS + 1 } else { 0 };
         self.roundings = self.roundings.max(roundings);
         moves
             .iter()
             .map(|&action| {
                 let (ways, cost) = match action {
-                    Move::Step { process, cost, update } => {
+                    Move::Step { process, luck, cost, update } => {
                         let picked = context.weights.of(process as usize, last) / total_weight;
-                        (picked * share(update), cost as f64)
+                        (picked * share(update) * self.lucks[luck.0 as usize].1, cost as f64)
                     }
                     Move::Idle(update) => (share(update), 0.0),
                     Move::Stop => (1.0, 0.0),
@@ -140,6 +176,7 @@ impl Shapes {
                     }
                 };
                 Some(Edge { probability: ways / words, cost, action })
+                    .filter(|it| it.probability >= TINY)
             })
             .collect()
     }

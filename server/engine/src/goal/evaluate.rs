@@ -10,6 +10,7 @@ use crate::semantics::{LocalId, Locals};
 pub(crate) fn subject(observation: &Observation) -> Option<ProcessId> {
     match *observation {
         Observation::At(process, _)
+        | Observation::In(process, _)
         | Observation::Ended(process)
         | Observation::Faulted(process)
         | Observation::FaultedAt(process, _)
@@ -23,6 +24,10 @@ pub(crate) fn observe(atom: &Observation, locals: &Locals, local: LocalId) -> Va
     let faulted = locals.fault(local).is_some();
     match *atom {
         Observation::At(_, pc) => Value::from(!faulted && locals.pc(local) == pc),
+        Observation::In(process, statement) => {
+            let process = locals.context.program.process(process);
+            Value::from(!faulted && process.is_in(locals.pc(local), statement))
+        }
         Observation::Ended(_) => Value::from(locals.has_ended(local)),
         Observation::Faulted(_) => Value::from(faulted),
         Observation::FaultedAt(_, pc) => Value::from(faulted && locals.pc(local) == pc),

@@ -4,12 +4,12 @@
 //! a verdict graph, and it applies while writes are pending.
 
 use fixedbitset::FixedBitSet;
-use ptso_program::{Condition, Observation, Pc, TargetId};
+use ptso_program::{Condition, Observation, Pc, TargetId, ValueBounds};
 use rustc_hash::FxHashMap;
 
 use super::evaluate::{Evaluator, observe, subject};
 use crate::context::Context;
-use crate::semantics::{LocalId, Locals, Range};
+use crate::semantics::{LocalId, Locals};
 
 /// The analysis is quadratic. Past a process's share of this many atom-statement pairs, its atoms
 /// stay possible.
@@ -39,6 +39,11 @@ impl<'c> Prospects<'c> {
             for &atom in atoms {
                 let ends: &[Pc] = match atom {
                     Observation::At(_, pc) => &[*pc],
+                    Observation::In(process, statement) => {
+                        let process = context.program.process(*process);
+                        let places = (0..process.code.len()).map(Pc::from);
+                        &places.filter(|&pc| process.is_in(pc, *statement)).collect::<Vec<Pc>>()
+                    }
                     Observation::FaultedAt(_, pc) if flow.risky.binary_search(pc).is_ok() => &[*pc],
                     Observation::FaultedAt(..) => &[],
                     Observation::Ended(_) => &flow.terms,
@@ -80,16 +85,20 @@ impl<'c> Prospects<'c> {
         let all_can_end = (0..self.ending.len()).all(|p| self.can_end(p, locals, local(p)));
         let can_hold = |condition: &Condition, named: &FxHashMap<TargetId, bool>| {
             let mut range = |atom: &Observation| match (atom, subject(atom)) {
-                (Observation::Register(..) | Observation::Memory(_), _) => {
-                    Range::new(0, program.domain - 1)
+                (Observation::Register(process, register), _) => ValueBounds::holding(
+                    program.process(*process).registers[register.index()].range,
+                ),
+                (Observation::Memory(address), _) => {
+                    ValueBounds::holding(Some(program.variable_at(*address).range))
                 }
-                (Observation::Target(target), _) => Range::truth(true, named[target]),
-                (_, Some(process)) => {
-                    Range::truth(true, self.can_become_true(atom, locals, local(process.index())))
-                }
-                (_, None) => Range::truth(true, all_can_end),
+                (Observation::Target(target), _) => ValueBounds::truth(true, named[target]),
+                (_, Some(process)) => ValueBounds::truth(
+                    true,
+                    self.can_become_true(atom, locals, local(process.index())),
+                ),
+                (_, None) => ValueBounds::truth(true, all_can_end),
             };
-            Range::of(condition, &mut range).can_be_true()
+            ValueBounds::of(condition, &mut range).can_be_true()
         };
         let mut named = FxHashMap::default();
         for &target in &evaluator.named {

@@ -12,7 +12,7 @@ use super::buffers::{BufferId, Buffers};
 use super::memories::{Memories, MemoryId};
 use crate::budget::map_bytes;
 use crate::context::Context;
-use crate::semantics::{Effect, LocalId, Locals, Storage};
+use crate::semantics::{Chooser, Effect, LocalId, Locals, Storage};
 
 /// One process's share of a configuration.
 #[derive(Clone, Copy)]
@@ -116,7 +116,12 @@ impl Machine {
 
     /// Lets a process take its step, if it is enabled, and returns the cost and the effect.
     #[inline]
-    pub fn step(&mut self, key: &mut [u32], process: usize) -> Option<(u64, Effect)> {
+    pub fn step(
+        &mut self,
+        key: &mut [u32],
+        process: usize,
+        chooser: &mut impl Chooser,
+    ) -> Option<(u64, Effect)> {
         let from = key[process] as usize;
         let Part { local, buffer, stepped, .. } = self.parts[from];
         let memory = MemoryId(key[self.processes]);
@@ -125,8 +130,10 @@ impl Machine {
             memories: &mut self.memories,
             buffer,
             memory,
+            parts: &self.parts,
+            key,
         };
-        let step = self.locals.step(local, &mut view)?;
+        let step = self.locals.step(local, &mut view, chooser)?;
         let (buffer, memory) = (view.buffer, view.memory);
         let is_next = |&id: &u32| {
             let part = &self.parts[id as usize];
@@ -138,7 +145,18 @@ impl Machine {
             next
         });
         key[self.processes] = memory.0;
+        if matches!(step.effect, Effect::Joint) {
+            self.move_woken(key);
+        }
         Some((step.cost, step.effect))
+    }
+
+    /// A sleeper's buffer is empty, since its wait was an atomic.
+    #[cold]
+    fn move_woken(&mut self, key: &mut [u32]) {
+        for (sleeper, awake) in self.locals.woken(|process| self.local(key, process)) {
+            self.place(key, sleeper, awake);
+        }
     }
 
     /// Moves a process's oldest write to memory, if it has one.
@@ -177,6 +195,8 @@ struct PackedStorage<'a> {
     memories: &'a mut Memories,
     buffer: BufferId,
     memory: MemoryId,
+    parts: &'a [Part],
+    key: &'a [u32],
 }
 
 impl Storage for PackedStorage<'_> {
@@ -188,12 +208,24 @@ impl Storage for PackedStorage<'_> {
         self.buffers.newest_to(self.buffer, address)
     }
 
-    fn load(&self, address: Address) -> Value {
-        self.memories.get(self.memory)[address.index()]
+    fn memory(&self) -> &[Value] {
+        self.memories.get(self.memory)
     }
 
     fn store(&mut self, write: Write) {
         self.memory = self.memories.store(self.memory, write);
+    }
+
+    fn store_all(&mut self, writes: &[Write]) {
+        self.memory = match *writes {
+            [] => self.memory,
+            [write] => self.memories.store(self.memory, write),
+            _ => self.memories.store_all(self.memory, writes),
+        };
+    }
+
+    fn local_of(&self, process: usize) -> LocalId {
+        self.parts[self.key[process] as usize].local
     }
 
     fn enqueue(&mut self, write: Write) {

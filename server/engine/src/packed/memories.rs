@@ -49,13 +49,17 @@ impl Memories {
         match self.recent[slot] {
             Some((before, stored, after)) if (before, stored) == (id, write) => after,
             _ => {
-                self.scratch.clear();
-                self.scratch.extend_from_slice(self.table.get(id.0));
-                self.scratch[write.address.index()] = write.value;
-                let after = MemoryId(self.table.intern(&self.scratch).0);
+                let after = self.store_all(id, &[write]);
                 self.recent[slot] = Some((id, write, after));
                 after
             }
         }
+    }
+
+    pub fn store_all(&mut self, id: MemoryId, writes: &[Write]) -> MemoryId {
+        self.scratch.clear();
+        self.scratch.extend_from_slice(self.table.get(id.0));
+        writes.iter().for_each(|write| self.scratch[write.address.index()] = write.value);
+        MemoryId(self.table.intern(&self.scratch).0)
     }
 }

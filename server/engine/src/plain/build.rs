@@ -16,7 +16,7 @@ use crate::Exhausted;
 use crate::budget::{Lease, Meter, RequestBudget, Stop};
 use crate::context::Context;
 use crate::packed::Machine;
-use crate::semantics::{Effect, LocalId};
+use crate::semantics::{Effect, EveryOutcome, LocalId};
 
 /// What to do about a stale read that leads to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +69,18 @@ pub(crate) struct Builder {
     lease: Lease,
     key: Vec<u32>,
     flow: Vec<u64>,
+    outcome: EveryOutcome,
+    outcomes: Vec<PlainId>,
+    /// The bits of the pairs that the step under way overwrites.
+    overwritten: Vec<usize>,
+    /// Under `pending`, the processes that have taken the first step.
+    started: usize,
 }
 
 impl Builder {
     /// A builder of the exact graph.
     pub fn new(context: &Arc<Context>, budget: &RequestBudget) -> Self {
-        let mut builder = Self {
+        Self {
             graph: Graph::new(Machine::new(context)),
             staleness: match context.reductions.proved_reads {
                 true => Staleness::Prove,
@@ -90,35 +96,50 @@ impl Builder {
             lease: budget.lease(),
             key: Vec::new(),
             flow: Vec::new(),
-        };
-        builder.add_starts();
-        builder
+            outcome: EveryOutcome::default(),
+            outcomes: Vec::new(),
+            overwritten: Vec::new(),
+            started: 0,
+        }
     }
 
     /// A transition begins with its process step, so `pending` writes are still in their buffers
     /// for the first one. It is taken by the real rule, once for each enabled process.
-    fn add_starts(&mut self) {
-        let initial = self.graph.initial.clone();
-        let Graph { machine, pasts, .. } = &mut self.graph;
-        let mut starts = Vec::new();
-        let first_steppers = if machine.pending(&initial) > 0 { machine.processes() } else { 0 };
-        for process in 0..first_steppers {
-            let mut key = initial.clone();
-            let Some((_, effect)) = machine.step(&mut key, process) else { continue };
-            // Debts range over every value that an address holds, and no arc may store this one.
-            if let Effect::Atomic { address, old, new } = effect {
-                pasts.record(address, old, new);
+    fn add_starts(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
+        let (initial, processes) = (self.graph.initial.clone(), self.graph.machine.processes());
+        while self.started < processes && self.graph.machine.pending(&initial) > 0 {
+            self.key.clone_from(&initial);
+            if self.graph.machine.step(&mut self.key, self.started, &mut self.outcome).is_some() {
+                // Debts range over every value that an address holds, and no arc may store these.
+                let Graph { machine, pasts, .. } = &mut self.graph;
+                pasts.record_all(
+                    machine.memory(&initial),
+                    machine.memory(&self.key),
+                    &mut Vec::new(),
+                );
+                let node = self.node();
+                self.graph.starts.push(node);
             }
-            starts.push(key);
+            if self.outcome.advance() {
+                self.charge_outcome(meter)?;
+            } else {
+                self.started += 1;
+            }
         }
-        if starts.is_empty() {
-            starts.push(initial);
-        }
-        for key in starts {
-            self.key = key;
+        if self.graph.starts.is_empty() {
+            self.key = initial;
             let node = self.node();
             self.graph.starts.push(node);
         }
+        self.started = processes;
+        Ok(())
+    }
+
+    /// For each further outcome of a step. If the budget ends here, the step has to start again.
+    fn charge_outcome(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
+        let work = self.graph.machine.locals.take_work() + self.graph.pasts.width() / 8;
+        let charged = meter.tick(self.key.len() + work).and_then(|()| self.account());
+        charged.inspect_err(|_| self.outcome = EveryOutcome::default())
     }
 
     /// A copy that believes every stale read from here on, and so builds a superset.
@@ -137,6 +158,10 @@ impl Builder {
             lease,
             key: Vec::new(),
             flow: Vec::new(),
+            outcome: EveryOutcome::default(),
+            outcomes: Vec::new(),
+            overwritten: Vec::new(),
+            started: self.started,
         })
     }
 
@@ -176,12 +201,16 @@ impl Builder {
 
     /// Follows every step that needs no proof.
     pub fn saturate(&mut self, meter: &mut Meter, until: u64) -> Result<(), Stop> {
+        if self.started < self.graph.machine.processes() {
+            self.add_starts(meter)?;
+        }
         while !self.worklist.heap.is_empty() {
             let work = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
             meter.tick_until(work, until)?;
             self.account()?;
             if let Some(node) = self.worklist.pop() {
-                meter.tick(self.visit(node))?;
+                let work = self.visit(node, meter).inspect_err(|_| self.worklist.push(node))?;
+                meter.tick(work + self.graph.machine.locals.take_work())?;
             }
         }
         Ok(())
@@ -213,27 +242,54 @@ impl Builder {
     }
 
     /// Passes a node's pasts on along every step, and returns the work beyond the usual.
-    fn visit(&mut self, node: PlainId) -> usize {
+    fn visit(&mut self, node: PlainId, meter: &mut Meter) -> Result<usize, Exhausted> {
         let mut work = 0;
         for process in 0..self.graph.machine.processes() {
             let Some(effect) = self.step(node, process) else { continue };
-            let change = self.change(node, effect);
-            let to = self.graph.fresh_step(node, process).unwrap_or_else(|| {
-                let to = self.node();
-                self.graph.add_arc(node, process, to, false);
-                to
-            });
-            if !self.graph.machine.context().model.buffers_writes() {
+            if !self.outcome.is_certain() {
+                self.visit_outcomes(node, process, effect, meter)?;
                 continue;
             }
-            self.pass_on(node, process, change, to);
+            let to = self.graph.fresh_steps(node, process).first().copied().unwrap_or_else(|| {
+                let to = self.node();
+                self.graph.add_fresh(node, process, &[to]);
+                to
+            });
+            self.pass_on_step(node, process, effect, to);
             if let Effect::Read { address, .. } = effect
                 && self.graph.pasts.can_be_in_block(node, process)
             {
                 work += self.visit_stale(node, process, address);
             }
         }
-        work
+        Ok(work)
+    }
+
+    /// Follows every outcome of a step, the first of which is in `self.key`. None is a read.
+    fn visit_outcomes(
+        &mut self,
+        node: PlainId,
+        process: usize,
+        effect: Effect,
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
+        self.outcomes.clear();
+        loop {
+            let to = self.node();
+            self.outcomes.push(to);
+            self.pass_on_step(node, process, effect, to);
+            if !self.outcome.advance() {
+                break;
+            }
+            self.charge_outcome(meter)?;
+            self.step(node, process);
+        }
+        if self.graph.fresh_steps(node, process).is_empty() {
+            self.outcomes.sort_unstable();
+            self.outcomes.dedup();
+            self.graph.add_fresh(node, process, &self.outcomes);
+        }
+        Ok(())
     }
 
     /// Follows the stale outcomes of a read, whose fresh outcome is in `self.key`.
@@ -257,7 +313,7 @@ impl Builder {
             if !self.noted.insert(read) {
                 // Passing pasts along a doubt is harmless: its arc is added in the next round.
                 if let Some(to) = known {
-                    self.pass_on(from, process, Change::Continue, to);
+                    self.pass_on_read(from, process, to);
                 }
             } else if known.is_some() {
                 self.add_stale(read);
@@ -276,22 +332,40 @@ impl Builder {
         if let Some(write) = machine.flush(&mut self.key, process) {
             return Some(Effect::Write(write));
         }
-        let (_, effect) = machine.step(&mut self.key, process)?;
+        let (_, effect) = machine.step(&mut self.key, process, &mut self.outcome)?;
         machine.flush(&mut self.key, process);
         Some(effect)
     }
 
-    fn change(&mut self, node: PlainId, effect: Effect) -> Change {
-        let (Write { address, value }, is_atomic) = match effect {
-            _ if !self.graph.machine.context().model.buffers_writes() => return Change::Fence,
-            Effect::Local | Effect::Read { .. } => return Change::Continue,
-            Effect::Fence => return Change::Fence,
-            Effect::Write(write) => (write, false),
-            Effect::Atomic { address, new, .. } => (Write { address, value: new }, true),
+    #[inline]
+    fn pass_on_step(&mut self, from: PlainId, process: usize, effect: Effect, to: PlainId) {
+        if !self.graph.machine.context().model.buffers_writes() {
+            return;
+        }
+        self.overwritten.clear();
+        let (change, write) = match effect {
+            Effect::Local | Effect::Read { .. } | Effect::Draw(_) => (Change::Continue, None),
+            Effect::Write(write) => (Change::Write(write.address), Some(write)),
+            Effect::Atomic { address, new, .. } => {
+                (Change::Fence, Some(Write { address, value: new }))
+            }
+            Effect::Fence => (Change::Fence, None),
+            Effect::Joint | Effect::Wake { .. } => {
+                self.graph.record_changes(from, to, &mut self.overwritten);
+                (Change::Fence, None)
+            }
         };
-        let old = self.graph.machine.memory(self.graph.key(node))[address.index()];
-        let overwritten = (old != value).then(|| self.graph.pasts.record(address, old, value));
-        Change::Store { overwritten, address, is_atomic }
+        if let Some(Write { address, value }) = write {
+            let old = self.graph.machine.memory(self.graph.key(from))[address.index()];
+            self.overwritten
+                .extend((old != value).then(|| self.graph.pasts.record(address, old, value)));
+        }
+        self.pass_on(from, process, change, to);
+    }
+
+    fn pass_on_read(&mut self, from: PlainId, process: usize, to: PlainId) {
+        self.overwritten.clear();
+        self.pass_on(from, process, Change::Continue, to);
     }
 
     /// Puts the successor in `self.key`.
@@ -304,8 +378,8 @@ impl Builder {
     /// Adds the arc of the read that `aim` was last given.
     fn add_stale(&mut self, read: StaleRead) {
         let to = self.node();
-        self.graph.add_arc(read.from, read.process.into(), to, true);
-        self.pass_on(read.from, read.process.into(), Change::Continue, to);
+        self.graph.add_stale(read.from, read.process.into(), to);
+        self.pass_on_read(read.from, read.process.into(), to);
     }
 
     /// The node of `self.key`.
@@ -318,7 +392,7 @@ impl Builder {
     }
 
     fn pass_on(&mut self, from: PlainId, process: usize, change: Change, to: PlainId) {
-        self.graph.pasts.after(from, process, change, &mut self.flow);
+        self.graph.pasts.after(from, process, change, &self.overwritten, &mut self.flow);
         if self.graph.pasts.merge(to, &self.flow) {
             self.worklist.push(to);
         }

@@ -18,6 +18,8 @@ impl PlainId {
 }
 
 const NONE: u32 = u32::MAX;
+/// Marks an entry of `Graph::fresh` that is an index into `Graph::outcomes`.
+const SEVERAL: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 pub(super) struct PlainArc {
@@ -51,7 +53,10 @@ pub(crate) struct Graph {
     pub(super) pasts: Pasts,
     keys: Table<u32>,
     /// By node and process, where the step that reads memory's own value goes.
-    fresh: Vec<u32>,
+    fresh: Vec<PlainId>,
+    /// Where the steps with several outcomes go.
+    outcomes: Vec<Box<[PlainId]>>,
+    outcome_bytes: usize,
     arcs: Vec<PlainArc>,
     first_arcs: Vec<u32>,
 }
@@ -65,6 +70,8 @@ impl Graph {
             pasts: Pasts::new(machine.processes(), machine.context().program.memory.len()),
             keys: Table::new(machine.key_width()),
             fresh: Vec::new(),
+            outcomes: Vec::new(),
+            outcome_bytes: 0,
             arcs: Vec::new(),
             first_arcs: Vec::new(),
             machine,
@@ -79,11 +86,11 @@ impl Graph {
         let links = 4 * (self.fresh.len() + self.first_arcs.len()) + size_of_val(&self.arcs[..]);
         // Widening the pasts needs the old and the new ones at once.
         let pasts = self.pasts.bytes() * if self.pasts.is_nearly_full() { 3 } else { 1 };
-        self.machine.bytes() + self.keys.bytes() + pasts + links
+        self.machine.bytes() + self.keys.bytes() + pasts + links + self.outcome_bytes
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.arcs.len() >= NONE as usize / 2
+        self.arcs.len().max(self.len()) >= SEVERAL as usize / 2
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = PlainId> + use<> {
@@ -106,22 +113,52 @@ impl Graph {
     /// Adds a node that is not there.
     pub(super) fn add_node(&mut self, key: &[u32]) -> PlainId {
         self.pasts.add_node();
-        self.fresh.resize(self.fresh.len() + self.machine.processes(), NONE);
+        self.fresh.resize(self.fresh.len() + self.machine.processes(), PlainId(NONE));
         self.first_arcs.push(NONE);
         PlainId(self.keys.insert(key))
     }
 
-    pub(super) fn add_arc(&mut self, from: PlainId, process: usize, to: PlainId, is_stale: bool) {
-        if !is_stale {
-            self.fresh[from.index() * self.machine.processes() + process] = to.0;
-        }
+    /// Adds the arcs of a step that reads memory's own value, one for each distinct outcome.
+    pub(super) fn add_fresh(&mut self, from: PlainId, process: usize, outcomes: &[PlainId]) {
+        self.fresh[from.index() * self.machine.processes() + process] = match *outcomes {
+            [only] => only,
+            _ => {
+                self.outcome_bytes += 32 + size_of_val(outcomes);
+                self.outcomes.push(outcomes.into());
+                PlainId(SEVERAL | (self.outcomes.len() as u32 - 1))
+            }
+        };
+        outcomes.iter().for_each(|&to| self.add_arc(from, process, to, false));
+    }
+
+    /// Notes how memory differs between two nodes, and adds the bits of the overwritten pairs.
+    pub(super) fn record_changes(&mut self, from: PlainId, to: PlainId, bits: &mut Vec<usize>) {
+        let [before, after] = [from, to].map(|node| self.machine.memory(self.keys.get(node.0)));
+        self.pasts.record_all(before, after, bits);
+    }
+
+    pub(super) fn add_stale(&mut self, from: PlainId, process: usize, to: PlainId) {
+        self.add_arc(from, process, to, true);
+    }
+
+    fn add_arc(&mut self, from: PlainId, process: usize, to: PlainId, is_stale: bool) {
         let sibling = std::mem::replace(&mut self.first_arcs[to.index()], self.arcs.len() as u32);
         self.arcs.push(PlainArc { from, process: process as u16, is_stale, sibling });
     }
 
-    pub fn fresh_step(&self, from: PlainId, process: usize) -> Option<PlainId> {
-        let to = self.fresh[from.index() * self.machine.processes() + process];
-        (to != NONE).then_some(PlainId(to))
+    /// Where a step of this process can go without a stale read. Empty if it is not enabled.
+    #[inline]
+    pub fn fresh_steps(&self, from: PlainId, process: usize) -> &[PlainId] {
+        match &self.fresh[from.index() * self.machine.processes() + process] {
+            PlainId(NONE) => &[],
+            only if only.0 < SEVERAL => std::slice::from_ref(only),
+            several => &self.outcomes[(several.0 - SEVERAL) as usize],
+        }
+    }
+
+    /// The same for all processes.
+    pub fn fresh_successors(&self, from: PlainId) -> impl Iterator<Item = PlainId> {
+        (0..self.machine.processes()).flat_map(move |p| self.fresh_steps(from, p)).copied()
     }
 
     pub(super) fn arcs_into(&self, node: PlainId) -> impl Iterator<Item = &PlainArc> {
@@ -187,7 +224,7 @@ impl Graph {
         let mut stack: Vec<PlainId> = self.starts.iter().copied().filter(&mut enters).collect();
         while let Some(node) = stack.pop() {
             meter.tick(1)?;
-            let fresh = (0..self.machine.processes()).filter_map(|p| self.fresh_step(node, p));
+            let fresh = self.fresh_successors(node);
             let first = stale.partition_point(|(from, _)| *from < node);
             let stale = stale[first..].iter().take_while(|(from, _)| *from == node);
             stack.extend(fresh.chain(stale.map(|(_, to)| *to)).filter(&mut enters));

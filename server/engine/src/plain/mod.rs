@@ -20,6 +20,11 @@
 //! Such a run turns back into a TSO run by moving each read to the memory that it saw, along with
 //! the steps of its process before it, and leaving the flushes where the writes stood.
 //!
+//! A draw is a local step with several outcomes, each with an arc. A wake and an `atomic` block are
+//! atomics, so they stay where they are. A block overwrites only what it finds at its start, since
+//! nobody sees the memories within it. A wake also moves a sleeper, whose last step was an atomic:
+//! its next step is then outside a block, so by rule 4 none of its reads goes back past the wake.
+//!
 //! # Invariants
 //!
 //! - (G) [`Graph`] has a node for every reachable plain configuration, and an arc for every step of

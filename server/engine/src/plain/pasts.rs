@@ -18,17 +18,14 @@ pub(super) struct Pasts {
     values: Vec<Vec<(Value, usize)>>,
 }
 
-/// What a step does to the pasts.
+/// What a step does to the past of its own process.
 #[derive(Clone, Copy)]
 pub(super) enum Change {
-    /// A read or a local step.
+    /// A read, a draw or a local step.
     Continue,
+    /// A step that waits for an empty buffer.
     Fence,
-    Store {
-        overwritten: Option<usize>,
-        address: Address,
-        is_atomic: bool,
-    },
+    Write(Address),
 }
 
 const IN_BLOCK: u64 = 1;
@@ -91,6 +88,12 @@ impl Pasts {
         self.bit(Write { address, value: old })
     }
 
+    /// The same for every address at which two memories differ.
+    pub fn record_all(&mut self, before: &[Value], after: &[Value], bits: &mut Vec<usize>) {
+        let changed = before.iter().zip(after).enumerate().filter(|(_, (old, new))| old != new);
+        bits.extend(changed.map(|(address, (&old, &new))| self.record(address.into(), old, new)));
+    }
+
     fn bit(&mut self, pair: Write) -> usize {
         if let Some(&bit) = self.bits.get(&pair) {
             return bit;
@@ -109,18 +112,25 @@ impl Pasts {
         bit
     }
 
-    /// The pasts after a step of `process` from `node`.
-    pub fn after(&self, node: PlainId, process: usize, change: Change, out: &mut Vec<u64>) {
+    /// The pasts after a step of `process` from `node`, which overwrites the pairs with these bits.
+    pub fn after(
+        &self,
+        node: PlainId,
+        process: usize,
+        change: Change,
+        overwritten: &[usize],
+        out: &mut Vec<u64>,
+    ) {
         out.clear();
         out.extend_from_slice(&self.words[node.index() * self.width()..][..self.width()]);
         let stays_in_block = match change {
             Change::Continue => self.can_be_in_block(node, process),
             Change::Fence => false,
-            Change::Store { is_atomic, .. } => !is_atomic,
+            Change::Write(_) => true,
         };
         for past in out.chunks_mut(self.stride) {
             past[0] &= !IN_BLOCK;
-            if let Change::Store { overwritten: Some(bit), .. } = change {
+            for bit in overwritten {
                 past[bit / 64] |= 1 << (bit % 64);
             }
         }
@@ -129,7 +139,7 @@ impl Pasts {
             return own.fill(0);
         }
         own[0] |= IN_BLOCK;
-        if let Change::Store { address, .. } = change {
+        if let Change::Write(address) = change {
             self.values(address).iter().for_each(|(_, bit)| own[bit / 64] &= !(1 << (bit % 64)));
         }
     }

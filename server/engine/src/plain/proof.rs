@@ -253,20 +253,18 @@ impl<'a, 'c> Prover<'a, 'c> {
         enough: &FixedBitSet,
         forced: &FixedBitSet,
     ) -> Result<bool, Exhausted> {
-        let graph = self.graph;
+        let (graph, machine) = (self.graph, &self.graph.machine);
         let mut is_lasting =
             self.unflushed.is_empty() && !self.holds_initially && self.needs_no_meeting(forced);
         for node in graph.nodes() {
             self.meter.tick(1)?;
-            is_lasting = is_lasting
-                && graph.arcs_into(node).all(|arc| {
-                    let is_enough = |at| {
-                        enough.contains(
-                            graph.machine.local(graph.key(at), arc.process.into()).index(),
-                        )
-                    };
-                    !forced.contains(arc.from.index()) || !is_enough(arc.from) || is_enough(node)
-                });
+            let is_enough = |at, p| enough.contains(machine.local(graph.key(at), p).index());
+            // A wake also moves a process other than its own.
+            let keeps = |from: PlainId| {
+                !forced.contains(from.index())
+                    || (0..machine.processes()).all(|p| !is_enough(from, p) || is_enough(node, p))
+            };
+            is_lasting = is_lasting && graph.arcs_into(node).all(|arc| keeps(arc.from));
         }
         Ok(is_lasting)
     }

@@ -308,10 +308,18 @@ impl BackwardSearch {
                 next.retain(|debt| !is_own(debt));
                 awaits_write = false;
             }
-            NextStep::Fence(_) | NextStep::Atomic(_) if awaits_write || owes(next) => {
+            NextStep::Fence(_) | NextStep::Atomic(_) | NextStep::Joint
+                if awaits_write || owes(next) =>
+            {
                 return Undone::Impossible;
             }
-            NextStep::Fence(_) | NextStep::Atomic(_) | NextStep::Local(_) | NextStep::Stopped => {}
+            NextStep::Fence(_)
+            | NextStep::Atomic(_)
+            | NextStep::Joint
+            | NextStep::Local(_)
+            | NextStep::Draw(_)
+            | NextStep::Asleep(..)
+            | NextStep::Stopped => {}
         }
         // 2. Each process's latest reads are paid as soon as this memory matches them. A debt that
         // neither this memory nor the process's past can pay makes the state hopeless.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ptso_program::{Address, ProcessId, Value, Write};
 
 use super::step::Step;
-use super::{LocalId, Locals, Storage};
+use super::{Chooser, Effect, LocalId, Locals, Storage};
 
 #[derive(Clone)]
 pub(crate) struct Unpacked {
@@ -39,12 +39,23 @@ impl Unpacked {
     }
 
     #[inline]
-    pub fn step(&mut self, locals: &mut Locals, process: usize) -> Option<Step> {
+    pub fn step(
+        &mut self,
+        locals: &mut Locals,
+        process: usize,
+        chooser: &mut impl Chooser,
+    ) -> Option<Step> {
+        let Self { buffers, memory, .. } = self;
         let mut view =
-            UnpackedStorage { buffer: &mut self.buffers[process], memory: &mut self.memory };
-        let step = locals.step(self.locals[process], &mut view)?;
+            UnpackedStorage { buffer: &mut buffers[process], memory, locals: &self.locals };
+        let step = locals.step(self.locals[process], &mut view, chooser)?;
         self.locals[process] = step.next;
         self.last = Some(process);
+        if step.effect == Effect::Joint {
+            for (sleeper, awake) in locals.woken(|other| self.locals[other]) {
+                self.locals[sleeper] = awake;
+            }
+        }
         Some(step)
     }
 
@@ -60,6 +71,7 @@ impl Unpacked {
 struct UnpackedStorage<'a> {
     buffer: &'a mut VecDeque<Write>,
     memory: &'a mut [Value],
+    locals: &'a [LocalId],
 }
 
 impl Storage for UnpackedStorage<'_> {
@@ -71,12 +83,20 @@ impl Storage for UnpackedStorage<'_> {
         self.buffer.iter().rev().find(|write| write.address == address).map(|write| write.value)
     }
 
-    fn load(&self, address: Address) -> Value {
-        self.memory[address.index()]
+    fn memory(&self) -> &[Value] {
+        self.memory
     }
 
     fn store(&mut self, write: Write) {
         self.memory[write.address.index()] = write.value;
+    }
+
+    fn store_all(&mut self, writes: &[Write]) {
+        writes.iter().for_each(|&write| self.store(write));
+    }
+
+    fn local_of(&self, process: usize) -> LocalId {
+        self.locals[process]
     }
 
     fn enqueue(&mut self, write: Write) {

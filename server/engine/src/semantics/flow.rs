@@ -1,6 +1,6 @@
 //! The control-flow graph of one process, without the branches that can never be taken.
 
-use ptso_program::{Atomic, ControlFlow, Expr, Op, Operand, Pc, Process, Value};
+use ptso_program::{ControlFlow, DRAW_BOUNDS, Draw, Op, Pc, Process, Program};
 
 use super::registers::{Registers, analyse};
 
@@ -12,11 +12,11 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn new(process: &Process, domain: Value, most_work: usize) -> Self {
+    pub fn new(program: &Program, process: &Process, most_work: usize) -> Self {
         let mut successors = vec![Vec::new(); process.code.len()];
         let (mut risky, mut terms) = (Vec::new(), Vec::new());
         for (pc, (instruction, registers)) in
-            process.code.iter().zip(analyse(process, domain, most_work)).enumerate()
+            process.code.iter().zip(analyse(program, process, most_work)).enumerate()
         {
             let (pc, Some(registers)) = (Pc::from(pc), registers) else { continue };
             successors[pc.index()].extend(registers.successors(instruction).iter().map(|it| it.0));
@@ -32,19 +32,26 @@ impl Flow {
 }
 
 fn can_fault(registers: &Registers, op: &Op) -> bool {
-    let faults = |expr: &Expr<Operand>| registers.range(expr).can_fault;
-    match op {
-        Op::Write { place, value }
-        | Op::Atomic { place, atomic: Atomic::Exchange(value) | Atomic::FetchAdd(value), .. } => {
-            registers.can_miss(place) || faults(value)
+    let mut can_fault = op.place().is_some_and(|place| registers.can_miss(place));
+    op.for_each_argument(|argument| can_fault |= registers.range(argument).can_fault);
+    can_fault
+        || match op {
+            Op::Assert(test) => registers.range(test).can_be_false(),
+            Op::Draw { draw: Draw::Uniform(bound), .. } => {
+                let bound = registers.range(bound);
+                !DRAW_BOUNDS.contains(&bound.min) || !DRAW_BOUNDS.contains(&bound.max)
+            }
+            Op::Write { .. }
+            | Op::Assign { .. }
+            | Op::Atomic { .. }
+            | Op::Fence
+            | Op::Branch { .. }
+            | Op::Skip
+            | Op::Term
+            | Op::Draw { draw: Draw::Flip(_), .. }
+            | Op::FutexWait { .. }
+            | Op::Asleep(_)
+            | Op::FutexWake { .. }
+            | Op::AtomicBlock => false,
         }
-        Op::Atomic {
-            place,
-            atomic: Atomic::Cas { old, new } | Atomic::CompareExchange { old, new },
-            ..
-        } => registers.can_miss(place) || faults(old) || faults(new),
-        Op::Assign { value, .. } | Op::Branch { test: value, .. } => faults(value),
-        Op::Assert(test) => faults(test) || registers.range(test).can_be_false(),
-        Op::Fence | Op::Skip | Op::Term => false,
-    }
 }

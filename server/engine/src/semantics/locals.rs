@@ -1,13 +1,15 @@
 //! Each process as an automaton over interned local states, built as it is walked.
 //!
-//! A statement is executed once for each local state and value read; after that it is a lookup.
+//! A step is executed once for each local state and value read or drawn; after that it is a lookup.
+//! Only wakes and `atomic` blocks are executed every time.
 
 use std::sync::Arc;
 
 use ptso_program::{Address, Fault, Op, Pc, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
-use super::execute::{Executed, Execution, Interrupt};
+use super::execute::{Execution, Input, Need, Rest, Surroundings, next_event};
+use super::{Choice, Effect, Journal};
 use crate::budget::map_bytes;
 use crate::context::Context;
 use crate::packed::Table;
@@ -33,6 +35,11 @@ pub(crate) enum NextStep {
     Fence(LocalId),
     Read(Address),
     Atomic(Address),
+    Draw(Choice),
+    /// A wake or an `atomic` block, which can look at and change more than one cell.
+    Joint,
+    /// On this cell. A wake puts it in that state.
+    Asleep(Address, LocalId),
 }
 
 #[derive(Clone)]
@@ -43,7 +50,7 @@ struct LocalState {
     ended: bool,
     /// The action and its cost, once asked for.
     action: Option<(NextStep, u64)>,
-    /// The successors after reading a small value, as most reads do.
+    /// The successors after reading or drawing a small value, as most steps do.
     after_small: [u32; SMALL],
 }
 
@@ -59,6 +66,8 @@ pub(crate) struct Locals {
     table: Table<Value>,
     states: Vec<LocalState>,
     resumed: FxHashMap<(LocalId, Value), (LocalId, Value)>,
+    /// Of the step that was executed last.
+    pub(super) journal: Journal,
 }
 
 impl Locals {
@@ -70,6 +79,7 @@ impl Locals {
             table,
             states: Vec::new(),
             resumed: FxHashMap::default(),
+            journal: Journal::default(),
         }
     }
 
@@ -87,10 +97,10 @@ impl Locals {
         for (word, register) in words[HEADER..].iter_mut().zip(&process.registers) {
             *word = register.initial;
         }
-        self.intern(id, process.start, None, words)
+        self.intern(id, Rest { pc: process.start, fault: None }, words)
     }
 
-    /// The next statement, or the one that faulted.
+    /// The next instruction, or the one that faulted.
     pub fn pc(&self, local: LocalId) -> Pc {
         self.states[local.index()].pc
     }
@@ -129,13 +139,21 @@ impl Locals {
         program.process(state.process).code[state.pc.index()].cost.unwrap_or(program.costs.forward)
     }
 
-    /// The state after a read that returned `value`.
+    /// The cell that a sleeper waits on, and its state once it is woken.
+    pub fn sleep(&self, local: LocalId) -> Option<(Address, LocalId)> {
+        let Some((NextStep::Asleep(cell, awake), _)) = self.states[local.index()].action else {
+            return None;
+        };
+        Some((cell, awake))
+    }
+
+    /// The state after a read that returned `value`, or a draw that gave it.
     #[inline]
     pub fn after_read(&mut self, local: LocalId, value: Value) -> LocalId {
         match self.states[local.index()].after_small.get(usize::try_from(value).unwrap_or(SMALL)) {
             None => self.after_atomic(local, value).0,
             Some(&UNKNOWN) => {
-                let next = self.finish(local, self.execute(local, Some(value)));
+                let next = self.after(local, Input::Value(value));
                 self.states[local.index()].after_small[value as usize] = next.0;
                 next
             }
@@ -148,87 +166,107 @@ impl Locals {
         if let Some(&known) = self.resumed.get(&(local, value)) {
             return known;
         }
-        let result = self.execute(local, Some(value));
-        let written = result.as_ref().ok().and_then(|done| done.written);
-        let resumed = (self.finish(local, result), written.map_or(value, |write| write.value));
-        self.resumed.insert((local, value), resumed);
-        resumed
+        let next = self.after(local, Input::Value(value));
+        let left =
+            if let [Effect::Atomic { new, .. }] = self.journal.effects[..] { new } else { value };
+        self.resumed.insert((local, value), (next, left));
+        (next, left)
+    }
+
+    /// The state after a wake or an `atomic` block. The journal has the rest.
+    pub(super) fn after_joint(&mut self, local: LocalId, surroundings: Surroundings) -> LocalId {
+        self.after(local, Input::Surroundings(surroundings))
     }
 
     /// Whether reading `value` takes `local` to `next`.
     pub fn read_leads_to(&self, local: LocalId, value: Value, next: LocalId) -> bool {
-        let (pc, fault, mut words) = self.successor(local, self.execute(local, Some(value)));
-        self.normalise(self.states[local.index()].process, pc, fault, &mut words);
-        words == self.table.get(next.0)
+        let executed = self.execute(local, Input::Value(value), &mut Journal::default());
+        executed.is_ok_and(|(rest, mut words)| {
+            self.normalise(self.states[local.index()].process, rest, &mut words);
+            words == self.table.get(next.0)
+        })
+    }
+
+    /// All that the step just taken from `local` did.
+    pub fn journal(&self, local: LocalId, effect: Effect) -> Journal {
+        let input = match effect {
+            Effect::Joint | Effect::Wake { .. } => return self.journal.clone(),
+            Effect::Read { value, .. }
+            | Effect::Atomic { old: value, .. }
+            | Effect::Draw(value) => Input::Value(value),
+            Effect::Local | Effect::Write(_) | Effect::Fence => Input::Unknown,
+        };
+        let mut journal = Journal::default();
+        drop(self.execute(local, input, &mut journal));
+        journal
+    }
+
+    /// The work of executing steps since the last call, which can be large for an `atomic` block.
+    #[inline]
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.journal.work) / 4
     }
 
     #[cold]
     fn find_next_step(&mut self, local: LocalId) -> (NextStep, u64) {
         let LocalState { process, pc, fault, ended, .. } = self.states[local.index()];
         let program = Arc::clone(&self.context.program);
-        let instruction = &program.process(process).code[pc.index()];
-        let costs = &program.costs;
+        let (process, costs) = (program.process(process), &program.costs);
         let (action, cost) = if ended || fault.is_some() {
             (NextStep::Stopped, 0)
         } else {
-            let result = self.execute(local, None);
-            let (load, written) = match &result {
-                Ok(done) => (None, done.written),
-                Err(Interrupt::Load(address)) => (Some(*address), None),
-                Err(Interrupt::Fault(_)) => (None, None),
-            };
-            let next = || self.finish(local, result);
-            match (&instruction.op, load, written) {
-                (Op::Atomic { .. }, Some(address), _) => (NextStep::Atomic(address), costs.atomic),
-                (Op::Atomic { .. }, None, _) => (NextStep::Fence(next()), costs.atomic),
-                (Op::Fence, ..) => (NextStep::Fence(next()), costs.fence),
-                (Op::Write { .. }, _, Some(write)) => (NextStep::Write(write, next()), costs.write),
-                (Op::Write { .. }, _, None) => (NextStep::Local(next()), costs.write),
-                (
-                    Op::Assign { .. } | Op::Branch { .. } | Op::Assert(_) | Op::Skip | Op::Term,
-                    ..,
-                ) => match load {
-                    Some(address) => (NextStep::Read(address), costs.read),
-                    None => (NextStep::Local(next()), costs.local),
+            match self.try_step(local, Input::Unknown) {
+                Err(Need::Read(address)) => (NextStep::Read(address), costs.read),
+                Err(Need::Atomic(address)) => (NextStep::Atomic(address), costs.atomic),
+                Err(Need::Draw(choice)) => (NextStep::Draw(choice), costs.local),
+                Err(Need::Surroundings) => (NextStep::Joint, costs.atomic),
+                Ok(next) => match self.journal.effects[..] {
+                    [Effect::Write(write)] => (NextStep::Write(write, next), costs.write),
+                    [Effect::Fence] => (NextStep::Fence(next), costs.fence),
+                    // A fault before the event leaves the step the kind that it would have had.
+                    [] if self.fault(next).is_some() => match next_event(process, self.pc(next)) {
+                        Some(op) if op.needs_empty_buffer() => {
+                            (NextStep::Fence(next), costs.atomic)
+                        }
+                        Some(Op::Write { .. }) => (NextStep::Local(next), costs.write),
+                        Some(_) | None => (NextStep::Local(next), costs.local),
+                    },
+                    _ => (NextStep::Local(next), costs.local),
                 },
             }
         };
-        let found = (action, instruction.cost.unwrap_or(cost));
+        let found = (action, process.code[pc.index()].cost.unwrap_or(cost));
         self.states[local.index()].action = Some(found);
         found
     }
 
-    fn execute(&self, local: LocalId, loaded: Option<Value>) -> Result<Executed, Interrupt> {
-        let state = &self.states[local.index()];
-        let program = &self.context.program;
-        Execution { domain: program.domain, registers: self.registers(local), loaded }
-            .run(&program.process(state.process).code[state.pc.index()])
+    fn after(&mut self, local: LocalId, input: Input) -> LocalId {
+        self.try_step(local, input).expect("a step has one event, and was told what that needs")
     }
 
-    fn successor(
+    fn try_step(&mut self, local: LocalId, input: Input) -> Result<LocalId, Need> {
+        let mut journal = std::mem::take(&mut self.journal);
+        let executed = self.execute(local, input, &mut journal);
+        self.journal = journal;
+        executed.map(|(rest, words)| self.intern(self.states[local.index()].process, rest, words))
+    }
+
+    /// Gives the words of the next state too.
+    fn execute(
         &self,
         local: LocalId,
-        result: Result<Executed, Interrupt>,
-    ) -> (Pc, Option<Fault>, Vec<Value>) {
+        input: Input,
+        journal: &mut Journal,
+    ) -> Result<(Rest, Vec<Value>), Need> {
+        let LocalState { process, pc, .. } = self.states[local.index()];
         let mut words = self.table.get(local.0).to_vec();
-        match result {
-            Ok(done) => {
-                if let Some((register, value)) = done.assigned {
-                    words[HEADER + register.index()] = value;
-                }
-                (done.next, None, words)
-            }
-            Err(Interrupt::Fault(fault)) => (self.pc(local), Some(fault), words),
-            Err(Interrupt::Load(_)) => unreachable!("a statement loads at most once"),
-        }
+        let registers = &mut words[HEADER..];
+        let rest =
+            Execution::new(&self.context.program, process, pc, registers, input, journal).run()?;
+        Ok((rest, words))
     }
 
-    fn finish(&mut self, local: LocalId, result: Result<Executed, Interrupt>) -> LocalId {
-        let (pc, fault, words) = self.successor(local, result);
-        self.intern(self.states[local.index()].process, pc, fault, words)
-    }
-
-    fn normalise(&self, process: ProcessId, pc: Pc, fault: Option<Fault>, words: &mut [Value]) {
+    fn normalise(&self, process: ProcessId, Rest { pc, fault }: Rest, words: &mut [Value]) {
         let fault_code = fault.map_or(0, |fault| fault as Value + 1);
         words[..HEADER].copy_from_slice(&[process.0.into(), pc.0.into(), fault_code]);
         for register in self.context.liveness[process.index()].dead(fault.is_none().then_some(pc)) {
@@ -236,19 +274,24 @@ impl Locals {
         }
     }
 
-    fn intern(
-        &mut self,
-        process: ProcessId,
-        pc: Pc,
-        fault: Option<Fault>,
-        mut words: Vec<Value>,
-    ) -> LocalId {
-        self.normalise(process, pc, fault, &mut words);
+    fn intern(&mut self, process: ProcessId, rest: Rest, mut words: Vec<Value>) -> LocalId {
+        self.normalise(process, rest, &mut words);
         let (id, is_new) = self.table.intern(&words);
         if is_new {
-            let ended = self.context.program.process(process).code[pc.index()].op == Op::Term;
-            let after_small = [UNKNOWN; SMALL];
+            let (Rest { pc, fault }, program) = (rest, Arc::clone(&self.context.program));
+            let instruction = &program.process(process).code[pc.index()];
+            let (ended, after_small) = (instruction.op == Op::Term, [UNKNOWN; SMALL]);
             self.states.push(LocalState { process, pc, fault, ended, action: None, after_small });
+            // A waker looks at sleepers that it cannot ask, so their states are complete at once.
+            if let Op::Asleep(place) = &instruction.op {
+                let (registers, journal) = (&mut words[HEADER..], &mut Journal::default());
+                let cell =
+                    Execution::new(&program, process, pc, registers, Input::Unknown, journal)
+                        .sleeps_on(place)
+                        .expect("the wait has checked the same index");
+                let awake = self.intern(process, Rest { pc: instruction.next, fault: None }, words);
+                self.states[id as usize].action = Some((NextStep::Asleep(cell, awake), 0));
+            }
         }
         LocalId(id)
     }

@@ -4,30 +4,34 @@
 
 use std::collections::BTreeSet;
 
-use ptso_program::{BinaryOp, Expr, Instruction, Op, Operand, Pc, Place, Process, UnaryOp, Value};
+use ptso_program::{
+    Atomic, BinaryOp, Draw, Expr, Instruction, Op, Operand, Pc, Place, Process, Program, UnaryOp,
+    Value, ValueBounds,
+};
 
-use super::Range;
-
-/// The range of each register at one statement.
-#[derive(Clone, PartialEq)]
-pub(super) struct Registers {
-    domain: Value,
-    /// A register past the end may hold anything.
-    ranges: Vec<Range>,
+/// The bounds on each register at one statement.
+#[derive(Clone)]
+pub(super) struct Registers<'a> {
+    program: &'a Program,
+    process: &'a Process,
+    /// A register past the end may hold anything in its range.
+    ranges: Vec<ValueBounds>,
 }
 
 /// For each statement, or `None` for one that the process never gets to. It says nothing if it
 /// would have to update more than `most_work` bounds.
-pub(super) fn analyse(
-    process: &Process,
-    domain: Value,
+pub(super) fn analyse<'a>(
+    program: &'a Program,
+    process: &'a Process,
     most_work: usize,
-) -> Vec<Option<Registers>> {
-    let unknown = || vec![Some(Registers { domain, ranges: Vec::new() }); process.code.len()];
-    let landmarks = landmarks(process, domain);
-    let ranges = process.registers.iter().map(|it| Range::new(it.initial, it.initial)).collect();
+) -> Vec<Option<Registers<'a>>> {
+    let unknown =
+        || vec![Some(Registers { program, process, ranges: Vec::new() }); process.code.len()];
+    let landmarks = landmarks(process);
+    let ranges =
+        process.registers.iter().map(|it| ValueBounds::new(it.initial, it.initial)).collect();
     let mut states = vec![None; process.code.len()];
-    states[process.start.index()] = Some(Registers { domain, ranges });
+    states[process.start.index()] = Some(Registers { program, process, ranges });
     let (mut pending, mut work) = (BTreeSet::from([process.start]), 0);
     while let Some(pc) = pending.pop_first() {
         work += 1 + process.registers.len();
@@ -40,7 +44,7 @@ pub(super) fn analyse(
                 Some(known) => known.join(&after, (next <= pc).then_some(&landmarks)),
                 None => after,
             };
-            if states[next.index()].as_ref() != Some(&joined) {
+            if states[next.index()].as_ref().is_none_or(|known| known.ranges != joined.ranges) {
                 states[next.index()] = Some(joined);
                 pending.insert(next);
             }
@@ -49,22 +53,15 @@ pub(super) fn analyse(
     states
 }
 
-/// The bounds worth trying at a loop's head: the domain's ends, and whatever tests compare with.
-fn landmarks(process: &Process, domain: Value) -> BTreeSet<Value> {
+/// The bounds worth trying at a loop's head: 0, the widest, and whatever tests compare with.
+fn landmarks(process: &Process) -> BTreeSet<Value> {
     fn collect(expr: &Expr<Operand>, found: &mut BTreeSet<Value>) {
-        match expr {
-            Expr::Constant(value) => {
-                found.extend([value.saturating_sub(1), *value, value.saturating_add(1)])
-            }
-            Expr::Leaf(_) => {}
-            Expr::Unary(_, operand) => collect(operand, found),
-            Expr::Chain(first, rest) => {
-                collect(first, found);
-                rest.iter().for_each(|(_, operand)| collect(operand, found));
-            }
+        if let Expr::Constant(value) = expr {
+            found.extend([value.saturating_sub(1), *value, value.saturating_add(1)]);
         }
+        expr.for_each_child(&mut |child| collect(child, found));
     }
-    let mut found = BTreeSet::from([0, domain - 1]);
+    let mut found = BTreeSet::from([Value::MIN, 0, Value::MAX]);
     for instruction in &process.code {
         if let Op::Branch { test, .. } = &instruction.op {
             collect(test, &mut found);
@@ -73,17 +70,23 @@ fn landmarks(process: &Process, domain: Value) -> BTreeSet<Value> {
     found
 }
 
-impl Registers {
-    fn anything(&self) -> Range {
-        Range::new(0, self.domain - 1)
+impl Registers<'_> {
+    fn widest(&self, register: usize) -> ValueBounds {
+        ValueBounds::holding(self.process.registers[register].range)
     }
 
-    pub fn range(&self, expr: &Expr<Operand>) -> Range {
-        Range::of(expr, &mut |operand| match operand {
+    fn held_at(&self, place: &Place) -> ValueBounds {
+        ValueBounds::holding(Some(self.program.variable_at(place.base()).range))
+    }
+
+    pub fn range(&self, expr: &Expr<Operand>) -> ValueBounds {
+        ValueBounds::of(expr, &mut |operand| match operand {
             Operand::Register(register) => {
-                self.ranges.get(register.index()).copied().unwrap_or(self.anything())
+                self.ranges.get(register.index()).copied().unwrap_or(self.widest(register.index()))
             }
-            Operand::Read(place) => Range { can_fault: self.can_miss(place), ..self.anything() },
+            Operand::Read(place) => {
+                ValueBounds { can_fault: self.can_miss(place), ..self.held_at(place) }
+            }
         })
     }
 
@@ -102,16 +105,31 @@ impl Registers {
                     .filter_map(|(pc, holds)| Some((pc, self.clone().assume(test, holds)?)))
                     .collect();
             }
-            Op::Assign { register, value } => Some((*register, self.range(value))),
-            Op::Atomic { result, .. } => result.map(|register| (register, self.anything())),
-            Op::Write { .. } | Op::Fence | Op::Skip | Op::Assert(_) => None,
+            Op::FutexWait { asleep, .. } => {
+                return vec![(instruction.next, self.clone()), (*asleep, self.clone())];
+            }
+            Op::Assign { value, .. } => Some(self.range(value)),
+            Op::Atomic { atomic: Atomic::Cas { .. }, .. }
+            | Op::Draw { draw: Draw::Flip(_), .. } => Some(ValueBounds::new(0, 1)),
+            Op::Atomic { place, .. } => Some(self.held_at(place)),
+            Op::Draw { draw: Draw::Uniform(bound), .. } => {
+                Some(ValueBounds::new(0, self.range(bound).max.max(1) - 1))
+            }
+            Op::FutexWake { .. } => {
+                Some(ValueBounds::new(0, self.program.processes.len() as Value))
+            }
+            Op::Write { .. }
+            | Op::Fence
+            | Op::Skip
+            | Op::Assert(_)
+            | Op::Asleep(_)
+            | Op::AtomicBlock => None,
         };
         let mut after = self.clone();
-        if let Some((register, Range { min, max, .. })) = assigned
+        if let Some((register, value)) = instruction.op.assigned_register().zip(assigned)
             && let Some(range) = after.ranges.get_mut(register.index())
         {
-            *range =
-                if 0 <= min && max < self.domain { Range::new(min, max) } else { self.anything() };
+            *range = value.stored(self.process.registers[register.index()].range);
         }
         vec![(instruction.next, after)]
     }
@@ -141,46 +159,55 @@ impl Registers {
                 }
                 _ => Some(self),
             },
-            Expr::Constant(_) | Expr::Leaf(_) | Expr::Unary(UnaryOp::Negate, _) => Some(self),
+            Expr::Constant(_)
+            | Expr::Leaf(_)
+            | Expr::Unary(UnaryOp::Negate | UnaryOp::BitNot, _)
+            | Expr::Conditional(..) => Some(self),
         }
     }
 
     /// Covers both. With `landmarks`, a bound that moves goes on to the next one, so loops settle.
     fn join(&self, other: &Self, landmarks: Option<&BTreeSet<Value>>) -> Self {
-        let cover = |(known, new): (&Range, &Range)| {
+        let cover = |(register, (known, new)): (usize, (&ValueBounds, &ValueBounds))| {
+            let widest = self.widest(register);
             let below =
                 landmarks.and_then(|it| it.range(..=new.min).next_back()).unwrap_or(&new.min);
             let above = landmarks.and_then(|it| it.range(new.max..).next()).unwrap_or(&new.max);
-            Range::new(
-                if new.min < known.min { *below } else { known.min },
-                if new.max > known.max { *above } else { known.max },
+            ValueBounds::new(
+                if new.min < known.min { widest.min.max(*below) } else { known.min },
+                if new.max > known.max { widest.max.min(*above) } else { known.max },
             )
         };
         Self {
-            domain: self.domain,
-            ranges: self.ranges.iter().zip(&other.ranges).map(cover).collect(),
+            ranges: self.ranges.iter().zip(&other.ranges).enumerate().map(cover).collect(),
+            ..*self
         }
     }
 }
 
 /// The part of `range` for which `range op other` can come out as `holds`.
-fn narrowed(range: Range, op: BinaryOp, holds: bool, other: Range) -> Option<Range> {
+fn narrowed(
+    range: ValueBounds,
+    op: BinaryOp,
+    holds: bool,
+    other: ValueBounds,
+) -> Option<ValueBounds> {
     let (min, max) = match (op, holds) {
         (BinaryOp::Less, true) | (BinaryOp::GreaterOrEqual, false) => {
-            (0, other.max.saturating_sub(1))
+            (Value::MIN, other.max.saturating_sub(1))
         }
-        (BinaryOp::LessOrEqual, true) | (BinaryOp::Greater, false) => (0, other.max),
+        (BinaryOp::LessOrEqual, true) | (BinaryOp::Greater, false) => (Value::MIN, other.max),
         (BinaryOp::Greater, true) | (BinaryOp::LessOrEqual, false) => {
             (other.min.saturating_add(1), Value::MAX)
         }
         (BinaryOp::GreaterOrEqual, true) | (BinaryOp::Less, false) => (other.min, Value::MAX),
         (BinaryOp::Equal, true) | (BinaryOp::NotEqual, false) => (other.min, other.max),
         (BinaryOp::NotEqual, true) | (BinaryOp::Equal, false) if other.min == other.max => (
-            range.min + Value::from(range.min == other.min),
-            range.max - Value::from(range.max == other.max),
+            range.min.saturating_add(Value::from(range.min == other.min)),
+            range.max.saturating_sub(Value::from(range.max == other.max)),
         ),
         _ => return Some(range),
     };
     let (min, max) = (range.min.max(min), range.max.min(max));
-    (min <= max).then_some(Range::new(min, max))
+    (min <= max).then_some(ValueBounds::new(min, max))
 }

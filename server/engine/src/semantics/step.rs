@@ -1,27 +1,22 @@
 //! The TSO step rule. The explorer, the verdict graph, the simulator and traces all call it.
 
-use ptso_program::{Address, Value, Write};
+use ptso_program::{Address, ProcessId, Value, Write};
 
-use super::{LocalId, Locals, NextStep};
+use super::choices::Chooser;
+use super::execute::Surroundings;
+use super::{Effect, LocalId, Locals, NextStep};
 use crate::Model;
 
-/// Memory and one store buffer, as that buffer's process sees them.
+/// Memory, one store buffer and the other processes, as that buffer's process sees them.
 pub(crate) trait Storage {
     fn has_pending(&self) -> bool;
     /// The newest write to this address in the buffer.
     fn forwarded(&self, address: Address) -> Option<Value>;
-    fn load(&self, address: Address) -> Value;
+    fn memory(&self) -> &[Value];
     fn store(&mut self, write: Write);
+    fn store_all(&mut self, writes: &[Write]);
     fn enqueue(&mut self, write: Write);
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effect {
-    Local,
-    Read { address: Address, value: Value, forwarded: bool },
-    Write(Write),
-    Atomic { address: Address, old: Value, new: Value },
-    Fence,
+    fn local_of(&self, process: usize) -> LocalId;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,21 +30,29 @@ impl Locals {
     #[inline]
     pub fn is_enabled(&mut self, local: LocalId, has_pending: bool) -> bool {
         match self.next_step(local).0 {
-            NextStep::Stopped => false,
-            NextStep::Fence(_) | NextStep::Atomic(_) => !has_pending,
-            NextStep::Local(_) | NextStep::Write(..) | NextStep::Read(_) => true,
+            NextStep::Stopped | NextStep::Asleep(..) => false,
+            NextStep::Fence(_) | NextStep::Atomic(_) | NextStep::Joint => !has_pending,
+            NextStep::Local(_) | NextStep::Write(..) | NextStep::Read(_) | NextStep::Draw(_) => {
+                true
+            }
         }
     }
 
-    /// Runs the next statement, if the process is enabled.
+    /// Takes the next step, if the process is enabled. After an [`Effect::Joint`], the caller has
+    /// to move those in [`Self::woken`].
     #[inline]
-    pub fn step(&mut self, local: LocalId, storage: &mut impl Storage) -> Option<Step> {
+    pub fn step(
+        &mut self,
+        local: LocalId,
+        storage: &mut impl Storage,
+        chooser: &mut impl Chooser,
+    ) -> Option<Step> {
         if !self.is_enabled(local, storage.has_pending()) {
             return None;
         }
         let (action, mut cost) = self.next_step(local);
         let (next, effect) = match action {
-            NextStep::Stopped => return None,
+            NextStep::Stopped | NextStep::Asleep(..) => return None,
             NextStep::Local(next) => (next, Effect::Local),
             NextStep::Fence(next) => (next, Effect::Fence),
             NextStep::Write(write, next) => {
@@ -64,17 +67,46 @@ impl Locals {
                 if own.is_some() {
                     cost = self.forward_cost(local);
                 }
-                let value = own.unwrap_or_else(|| storage.load(address));
+                let value = own.unwrap_or_else(|| storage.memory()[address.index()]);
                 let effect = Effect::Read { address, value, forwarded: own.is_some() };
                 (self.after_read(local, value), effect)
             }
             NextStep::Atomic(address) => {
-                let old = storage.load(address);
+                let old = storage.memory()[address.index()];
                 let (next, new) = self.after_atomic(local, old);
                 storage.store(Write { address, value: new });
                 (next, Effect::Atomic { address, old, new })
             }
+            NextStep::Draw(choice) => {
+                let value = chooser.choose(choice).into();
+                (self.after_read(local, value), Effect::Draw(value))
+            }
+            NextStep::Joint => (self.joint_step(local, storage, chooser), Effect::Joint),
         };
         Some(Step { next, cost, effect })
+    }
+
+    #[inline(never)]
+    fn joint_step(
+        &mut self,
+        local: LocalId,
+        storage: &mut impl Storage,
+        chooser: &mut impl Chooser,
+    ) -> LocalId {
+        let sleeper = |process: usize| {
+            let (cell, _) = self.sleep(storage.local_of(process))?;
+            Some((ProcessId::from(process), cell))
+        };
+        let sleepers = (0..self.context.processes()).filter_map(sleeper).collect();
+        let next =
+            self.after_joint(local, Surroundings { memory: storage.memory(), sleepers, chooser });
+        storage.store_all(&self.journal.stores);
+        next
+    }
+
+    /// The processes that the last [`Effect::Joint`] woke, with their new local states.
+    pub fn woken(&self, local_of: impl Fn(usize) -> LocalId) -> Vec<(usize, LocalId)> {
+        let woken = self.journal.woken.iter().map(|process| process.index());
+        woken.filter_map(|process| Some((process, self.sleep(local_of(process))?.1))).collect()
     }
 }

@@ -143,6 +143,12 @@ impl<'c> Sampler<'c> {
             if std::mem::replace(&mut self.visited[to.index()], run) != run {
                 undecided -= self.test(process, &configuration, cost, tally);
             }
+            if transition.is_joint {
+                meter.tick(self.walker.locals.take_work())?;
+                for group in 0..=joint {
+                    undecided -= self.test(group, &configuration, cost, tally);
+                }
+            }
             let Self { open, goals, walker, .. } = self;
             if open[joint]
                 .iter()

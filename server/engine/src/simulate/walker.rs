@@ -9,13 +9,26 @@ use rustc_hash::FxHashMap;
 use crate::Exhausted;
 use crate::budget::{Meter, map_bytes};
 use crate::context::Context;
-use crate::semantics::{LocalId, Locals, Unpacked, UpdateWords};
+use crate::semantics::{Choice, Chooser, Effect, LocalId, Locals, Unpacked, UpdateWords};
 
 /// One whole transition.
 pub(super) struct Transition {
     /// Who ran, and from which local state.
     pub stepper: Option<(usize, LocalId)>,
     pub cost: u64,
+    /// The step may have moved other processes too.
+    pub is_joint: bool,
+}
+
+impl Chooser for Xoshiro256PlusPlus {
+    fn choose(&mut self, choice: Choice) -> u32 {
+        match choice {
+            Choice::Flip(chance) => {
+                u32::from(self.random_range(0..chance.denominator) < chance.numerator)
+            }
+            Choice::Uniform(count) => self.random_range(0..count),
+        }
+    }
 }
 
 pub(super) struct Walker {
@@ -59,13 +72,17 @@ impl Walker {
             }
             *sum = total;
         }
-        let mut transition = Transition { stepper: None, cost: 0 };
+        let mut transition = Transition { stepper: None, cost: 0, is_joint: false };
         if total > 0.0 {
             let draw = rng.random::<f64>() * total;
             let process = self.sums.iter().filter(|&&sum| sum <= draw).count();
             let stepper = Some((process, configuration.locals[process]));
-            if let Some(step) = configuration.step(&mut self.locals, process) {
-                transition = Transition { stepper, cost: step.cost };
+            if let Some(step) = configuration.step(&mut self.locals, process, rng) {
+                transition = Transition {
+                    stepper,
+                    cost: step.cost,
+                    is_joint: matches!(step.effect, Effect::Joint),
+                };
             }
         }
         let pending: usize = configuration.buffers.iter().map(|buffer| buffer.len()).sum();

@@ -117,14 +117,16 @@ impl Factors {
             let row = &mut self.rows[state];
             row.clear();
             for (next, probability) in block.row(state) {
-                match row.iter_mut().find(|(known, _)| *known as usize == next) {
+                match row.get_mut(self.slots[next] as usize) {
                     Some((_, sum)) => *sum += probability,
                     None => {
+                        self.slots[next] = row.len() as u32;
                         row.push((next as u32, probability));
                         self.predecessors[next].push(state as u32);
                     }
                 }
             }
+            row.iter().for_each(|&(next, _)| self.slots[next as usize] = ABSENT);
         }
         self.exits.clone_from(&block.exits);
         self.in_degrees.clear();

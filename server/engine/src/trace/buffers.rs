@@ -63,6 +63,10 @@ impl BufferReplay {
             | Access::Read { .. }
             | Access::Atomic { .. }
             | Access::Fence
+            | Access::Draw(_)
+            | Access::Wait { .. }
+            | Access::Wake { .. }
+            | Access::Block(_)
             | Access::None => {}
         }
         None

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ptso_program::Condition;
 
 use super::TraceGoal;
+use super::replay::Turn;
 use crate::Interval;
 use crate::analysis::{ProvedGraph, machine_for};
 use crate::budget::{Meter, RequestBudget, Stop};
@@ -18,7 +19,7 @@ use crate::rounding::{Bounds, CERTAIN};
 use crate::semantics::UpdateWords;
 
 pub(super) struct FoundRun {
-    pub moves: Vec<Move>,
+    pub moves: Vec<Turn>,
     pub probability: Interval,
     /// Its last configuration, with all buffers flushed.
     pub flushed: Vec<u32>,
@@ -128,7 +129,13 @@ impl<'c> Likeliest<'c> {
         while node != self.chain.root() {
             let BestPath { parent, edge, .. } = self.paths[node.index()];
             if let Some((_, edge)) = self.chain.edges(parent).nth(edge as usize) {
-                moves.push(edge.action);
+                moves.extend(match edge.action {
+                    Move::Step { process, luck, .. } => {
+                        Some(Turn::Step(process.into(), self.chain.choices(luck)))
+                    }
+                    Move::Flush { process, .. } => Some(Turn::Flush(process as usize)),
+                    Move::Idle(_) | Move::Stop => None,
+                });
                 chance = chance * probability(&self.chain, &mut self.words, node, edge);
                 chance = chance.widened(2.0 * self.chain.roundings() as f64 + 8.0);
             }

@@ -23,7 +23,7 @@ pub(super) fn after(graph: &Graph, key: &[u32], meter: &mut Meter) -> Result<Loo
         }
     };
     let statements = |process: usize| {
-        let running = bottom.iter().filter(|&&node| graph.fresh_step(node, process).is_some());
+        let running = bottom.iter().filter(|&&node| !graph.fresh_steps(node, process).is_empty());
         let mut places: Vec<Pc> = running
             .map(|&node| machine.locals.pc(machine.local(graph.key(node), process)))
             .collect();
@@ -45,8 +45,7 @@ fn reached_from(
     let (mut found, mut done) = (vec![start], 0);
     while let Some(&node) = found.get(done) {
         meter.tick(1)?;
-        let steps = (0..graph.machine.processes()).filter_map(|p| graph.fresh_step(node, p));
-        found.extend(steps.filter(|next| !seen.put(next.index())));
+        found.extend(graph.fresh_successors(node).filter(|next| !seen.put(next.index())));
         done += 1;
     }
     Ok(found)

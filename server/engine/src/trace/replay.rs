@@ -1,16 +1,15 @@
 //! Rebuilds a run, in full detail, by replaying its moves through the step rule.
 
-use ptso_program::{Address, Fault, Pc, ProcessId, Value, Write};
+use ptso_program::{Address, Fault, Op, Pc, ProcessId, Value, Write};
 
 use crate::budget::RequestBudget;
-use crate::chain::Move;
 use crate::context::Context;
-use crate::semantics::{Effect, Locals, Unpacked};
+use crate::semantics::{Choices, Effect, Journal, Locals, Unpacked, Wrap};
 use crate::{Exhausted, Reductions};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProcessState {
-    /// The next statement, or the one that faulted.
+    /// The next instruction, or the one that faulted.
     pub pc: Pc,
     pub fault: Option<Fault>,
     pub registers: Vec<Value>,
@@ -43,11 +42,31 @@ pub enum Access {
         missed: Vec<(ProcessId, Value)>,
     },
     Fence,
+    Draw(Value),
+    /// A `futex_wait` that found this value, and fell asleep or went on.
+    Wait {
+        address: Address,
+        value: Value,
+        sleeps: bool,
+        missed: Vec<(ProcessId, Value)>,
+    },
+    Wake {
+        address: Address,
+        woken: Vec<ProcessId>,
+    },
+    /// An `atomic` block, whose writes go straight to memory. Of one that faulted, only the reads
+    /// and draws are listed.
+    Block(Vec<Access>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
-    Step { pc: Pc, access: Access, cost: u64 },
+    /// `pc` is the instruction with the event, if there is one.
+    Step {
+        pc: Pc,
+        access: Access,
+        cost: u64,
+    },
     Flush(Write),
 }
 
@@ -55,13 +74,22 @@ pub enum Action {
 pub struct Event {
     pub process: ProcessId,
     pub action: Action,
+    /// The stores of this step that did not fit their range.
+    pub wraps: Vec<Wrap>,
     pub after: Configuration,
+}
+
+/// One event of a run, as far as it takes to replay it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Turn {
+    Step(usize, Choices),
+    Flush(usize),
 }
 
 /// The initial configuration and the events.
 pub(super) fn replay(
     context: &Context,
-    moves: &[Move],
+    moves: &[Turn],
     budget: &RequestBudget,
 ) -> Result<(Configuration, Vec<Event>), Exhausted> {
     // The reader wants to see every register, dead or not.
@@ -72,26 +100,42 @@ pub(super) fn replay(
     let mut now = Unpacked::initial(&mut locals);
     let initial = snapshot(&locals, &now);
     let registers: usize = program.processes.iter().map(|it| it.registers.len() + 12).sum();
-    let _lease = budget.reserve(moves.len() * 8 * (program.memory.len() + registers + 16))?;
+    let mut lease = budget.reserve(moves.len() * 8 * (program.memory.len() + registers + 16))?;
     let mut events = Vec::new();
     for &taken in moves {
         budget.check()?;
-        let (process, action) = match taken {
-            Move::Step { process, .. } => (process, step(&mut locals, &mut now, process as usize)),
-            Move::Flush { process, .. } => {
-                (process, now.flush(process as usize).map(Action::Flush))
+        let (process, done) = match taken {
+            Turn::Step(process, choices) => {
+                (process, step(&mut locals, &mut now, process, choices))
             }
-            Move::Idle(_) | Move::Stop => continue,
+            Turn::Flush(process) => {
+                (process, now.flush(process).map(|it| (Action::Flush(it), Vec::new())))
+            }
         };
-        let action = action.expect("the chain made this move with the same rule");
-        events.push(Event { process: ProcessId(process), action, after: snapshot(&locals, &now) });
+        let (action, wraps) = done.expect("the search made this move with the same rule");
+        if let Action::Step { access: Access::Block(parts), .. } = &action {
+            lease.cover(lease.bytes() + size_of_val(&parts[..]) + size_of_val(&wraps[..]))?;
+        }
+        events.push(Event {
+            process: process.into(),
+            action,
+            wraps,
+            after: snapshot(&locals, &now),
+        });
     }
     Ok((initial, events))
 }
 
-fn step(locals: &mut Locals, now: &mut Unpacked, process: usize) -> Option<Action> {
-    let pc = locals.pc(now.locals[process]);
-    let step = now.step(locals, process)?;
+fn step(
+    locals: &mut Locals,
+    now: &mut Unpacked,
+    process: usize,
+    mut choices: Choices,
+) -> Option<(Action, Vec<Wrap>)> {
+    let from = now.locals[process];
+    let step = now.step(locals, process, &mut choices)?;
+    let Journal { pc, effects, wraps, woken, .. } = locals.journal(from, step.effect);
+    let op = &locals.context.program.processes[process].code[pc.index()].op;
     let missed = |address: Address, seen: Value| {
         let others = now.buffers.iter().enumerate().filter(|(other, _)| *other != process);
         others
@@ -101,18 +145,34 @@ fn step(locals: &mut Locals, now: &mut Unpacked, process: usize) -> Option<Actio
             })
             .collect()
     };
-    let access = match step.effect {
-        Effect::Local => Access::None,
+    let mut woken = woken.into_iter();
+    let mut access = |effect: Effect| match effect {
+        Effect::Local | Effect::Joint => Access::None,
         Effect::Fence => Access::Fence,
         Effect::Write(write) => Access::Write(write),
         Effect::Read { address, value, forwarded } => {
             Access::Read { address, value, forwarded, missed: missed(address, value) }
         }
+        Effect::Atomic { address, old: value, .. } if matches!(op, Op::FutexWait { .. }) => {
+            let sleeps = locals.sleep(step.next).is_some();
+            Access::Wait { address, value, sleeps, missed: missed(address, value) }
+        }
         Effect::Atomic { address, old, new } => {
             Access::Atomic { address, old, new, missed: missed(address, old) }
         }
+        Effect::Draw(value) => Access::Draw(value),
+        Effect::Wake { address, count } => {
+            Access::Wake { address, woken: woken.by_ref().take(count as usize).collect() }
+        }
     };
-    Some(Action::Step { pc, access, cost: step.cost })
+    let access = match (step.effect, &effects[..]) {
+        _ if *op == Op::AtomicBlock && step.effect == Effect::Joint => {
+            Access::Block(effects.into_iter().map(access).collect())
+        }
+        (Effect::Joint | Effect::Local, &[only]) => access(only),
+        (effect, _) => access(effect),
+    };
+    Some((Action::Step { pc, access, cost: step.cost }, wraps))
 }
 
 fn snapshot(locals: &Locals, now: &Unpacked) -> Configuration {

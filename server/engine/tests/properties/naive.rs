@@ -156,6 +156,7 @@ impl Naive<'_> {
                     }
                     Atomic::Exchange(value) => *cell = reduce(it.value(value)?),
                     Atomic::FetchAdd(value) => *cell = reduce(*cell + it.value(value)?),
+                    _ => unreachable!("the generator makes no other atomic"),
                 }
                 if let Some(register) = result {
                     thread.registers[register.index()] = reduce(answer);
@@ -179,6 +180,7 @@ impl Naive<'_> {
             Ok(match observation {
                 Observation::At(p, pc) => (thread(p).pc == *pc && !thread(p).faulted).into(),
                 Observation::FaultedAt(p, pc) => (thread(p).pc == *pc && thread(p).faulted).into(),
+                Observation::In(..) => unreachable!("the generator makes no long statement"),
                 Observation::Ended(p) => ended(p.index()).into(),
                 Observation::Faulted(p) => thread(p).faulted.into(),
                 Observation::Register(p, register) => thread(p).registers[register.index()],

@@ -113,6 +113,10 @@ impl Printer<'_> {
                     Atomic::CompareExchange { old, new } => ("cmpxchg", vec![old, new]),
                     Atomic::Exchange(value) => ("xchg", vec![value]),
                     Atomic::FetchAdd(value) => ("fadd", vec![value]),
+                    Atomic::FetchSub(value) => ("fetch_sub", vec![value]),
+                    Atomic::FetchOr(value) => ("fetch_or", vec![value]),
+                    Atomic::FetchAnd(value) => ("fetch_and", vec![value]),
+                    Atomic::FetchXor(value) => ("fetch_xor", vec![value]),
                 };
                 let operands: Vec<String> = operands.into_iter().map(show).collect();
                 let result = result.map(|id| register(id) + " := ").unwrap_or_default();
@@ -123,6 +127,11 @@ impl Printer<'_> {
             Op::Fence => "fence".to_owned(),
             Op::Skip => "skip".to_owned(),
             Op::Term => "term".to_owned(),
+            Op::Draw { .. }
+            | Op::FutexWait { .. }
+            | Op::Asleep(_)
+            | Op::FutexWake { .. }
+            | Op::AtomicBlock => unreachable!("no x86 instruction is lowered to this"),
         }
     }
 
@@ -160,16 +169,21 @@ fn condition(program: &Program, condition: &Condition) -> String {
 
 /// The text, and how tightly its outermost operator binds.
 fn expression<Leaf>(expr: &Expr<Leaf>, leaf: &dyn Fn(&Leaf) -> String) -> (String, u8) {
-    const UNARY: u8 = 5;
+    const UNARY: u8 = 9;
     let at_least =
         |(text, own): (String, u8), needed| if own < needed { format!("({text})") } else { text };
     match expr {
         Expr::Constant(value) => (value.to_string(), UNARY),
         Expr::Leaf(name) => (leaf(name), UNARY),
         Expr::Unary(op, operand) => {
-            let sign = if *op == UnaryOp::Not { '!' } else { '-' };
+            let sign = match op {
+                UnaryOp::Not => '!',
+                UnaryOp::Negate => '-',
+                UnaryOp::BitNot => '~',
+            };
             (format!("{sign}{}", at_least(expression(operand, leaf), UNARY)), UNARY)
         }
+        Expr::Conditional(..) => unreachable!("a litmus test chooses by multiplying"),
         Expr::Chain(first, rest) => {
             rest.iter().fold(expression(first, leaf), |left, (op, right)| {
                 let (sign, own) = spelling(*op);
@@ -189,10 +203,16 @@ fn spelling(op: BinaryOp) -> (&'static str, u8) {
         BinaryOp::LessOrEqual => (" <= ", 2),
         BinaryOp::Greater => (" > ", 2),
         BinaryOp::GreaterOrEqual => (" >= ", 2),
-        BinaryOp::Add => (" + ", 3),
-        BinaryOp::Subtract => (" - ", 3),
-        BinaryOp::Multiply => (" * ", 4),
-        BinaryOp::Divide => (" / ", 4),
-        BinaryOp::Remainder => (" % ", 4),
+        BinaryOp::BitOr => (" | ", 3),
+        BinaryOp::BitXor => (" ^ ", 4),
+        BinaryOp::BitAnd => (" & ", 5),
+        BinaryOp::ShiftLeft => (" << ", 6),
+        BinaryOp::ShiftRight => (" >> ", 6),
+        BinaryOp::Index => unreachable!("a litmus test has no arrays"),
+        BinaryOp::Add => (" + ", 7),
+        BinaryOp::Subtract => (" - ", 7),
+        BinaryOp::Multiply => (" * ", 8),
+        BinaryOp::Divide => (" / ", 8),
+        BinaryOp::Remainder => (" % ", 8),
     }
 }

@@ -1,7 +1,7 @@
 //! `.ptso` expressions as PRISM terms, with the conditions under which they fault and read.
 
 use ptso_program::{
-    Address, BinaryOp, Condition, Expr, Observation, Op, Operand, Place, ProcessId, UnaryOp,
+    Address, BinaryOp, Condition, Expr, Observation, Op, Operand, Pc, Place, ProcessId, UnaryOp,
 };
 
 use super::Writer;
@@ -119,6 +119,12 @@ impl Writer<'_> {
         let pc = |process: ProcessId| self.process(process).pc.clone();
         match *observation {
             Observation::At(process, at) => pc(process).equals(at.0),
+            Observation::In(process, statement) => {
+                let code = self.program.process(process);
+                let places =
+                    (0..code.code.len() as u32).filter(|&at| code.is_in(Pc(at), statement));
+                Term::any(places.map(|at| pc(process).equals(at)))
+            }
             Observation::Ended(process) => self.ended(process),
             // Only diagnostics ask which statement faulted: no target of a program does.
             Observation::Faulted(process) | Observation::FaultedAt(process, _) => {
@@ -159,6 +165,14 @@ impl Writer<'_> {
             Expr::Unary(UnaryOp::Negate, operand) => {
                 let operand = self.evaluate(operand, leaf);
                 self.combine(Term::number(0).into(), BinaryOp::Subtract, operand)
+            }
+            Expr::Unary(UnaryOp::BitNot, operand) => {
+                let operand = self.evaluate(operand, leaf);
+                self.combine(Term::number(-1).into(), BinaryOp::Subtract, operand)
+            }
+            Expr::Conditional(..) => {
+                self.refuse("`?:`");
+                Term::number(0).into()
             }
             Expr::Chain(first, rest) => {
                 let mut left = self.evaluate(first, leaf);
@@ -223,6 +237,18 @@ impl Writer<'_> {
             BinaryOp::Subtract => left.minus(right),
             BinaryOp::Multiply => left.times(right),
             BinaryOp::Divide | BinaryOp::Remainder => return self.divide(left, op, right),
+            BinaryOp::ShiftLeft
+            | BinaryOp::ShiftRight
+            | BinaryOp::BitAnd
+            | BinaryOp::BitXor
+            | BinaryOp::BitOr => {
+                self.refuse("a bit operator");
+                left
+            }
+            BinaryOp::Index => {
+                self.refuse("this index");
+                left
+            }
         };
         self.require_exact(&value, construct);
         (value, Term::truth(false))

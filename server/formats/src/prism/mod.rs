@@ -44,6 +44,8 @@ pub enum Refusal {
          exactly; choose a smaller domain or smaller constants"
     )]
     Operation { construct: &'static str, line: usize },
+    #[error("line {line}: the PRISM export cannot express {construct}")]
+    Unsupported { construct: &'static str, line: usize },
 }
 
 pub struct Exported {
@@ -156,6 +158,10 @@ fn choose_bound(
 impl Writer<'_> {
     fn process(&self, id: ProcessId) -> &ProcessNames {
         &self.vocabulary.processes[id.index()]
+    }
+
+    fn refuse(&mut self, construct: &'static str) {
+        self.refusal.get_or_insert(Refusal::Unsupported { construct, line: self.line });
     }
 
     fn cell(&self, address: Address) -> Term {

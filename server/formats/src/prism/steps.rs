@@ -1,6 +1,8 @@
 //! The commands and rewards of the process step.
 
-use ptso_program::{Atomic, Expr, Instruction, Op, Operand, Pc, Place, ProcessId, RegisterId};
+use ptso_program::{
+    Atomic, Expr, Instruction, Op, Operand, Pc, Place, ProcessId, RegisterId, Timing, ValueRange,
+};
 
 use super::evaluate::{Cells, Evaluation};
 use super::phases::{enter, is_in, named};
@@ -63,7 +65,19 @@ impl Writer<'_> {
             cost: Term::amount(costs.local),
             buffers: false,
         };
+        if instruction.timing != Timing::Starts {
+            self.refuse("a statement with several steps");
+        }
+        let usual = Some(ValueRange::below(self.program.domain));
+        let registers = self.program.process(id).registers.iter().map(|it| it.range);
+        let variables = self.program.variables.iter().map(|it| Some(it.range));
+        if registers.chain(variables).any(|range| range != usual) {
+            self.refuse("a range other than the domain's");
+        }
         match &instruction.op {
+            Op::Draw { .. } => self.refuse("a draw"),
+            Op::FutexWait { .. } | Op::Asleep(_) | Op::FutexWake { .. } => self.refuse("a futex"),
+            Op::AtomicBlock => self.refuse("an `atomic` block"),
             Op::Term => return None,
             Op::Skip => {}
             Op::Fence => effect.cost = Term::amount(costs.fence),
@@ -140,6 +154,13 @@ impl Writer<'_> {
         let held = self.in_memory(cells);
         match atomic {
             Atomic::Exchange(value) => (self.stored(id, value, effect), held),
+            Atomic::FetchSub(_)
+            | Atomic::FetchOr(_)
+            | Atomic::FetchAnd(_)
+            | Atomic::FetchXor(_) => {
+                self.refuse("this atomic");
+                (held.clone(), held)
+            }
             Atomic::FetchAdd(value) => {
                 let sum = held.clone().plus(self.stored(id, value, effect));
                 (self.reduce(sum), held)

@@ -145,6 +145,7 @@ impl Reference {
                 let returned = if let Atomic::Cas { .. } = atomic { succeeds.into() } else { held };
                 (if succeeds { new } else { held }, returned)
             }
+            _ => unreachable!("the export refuses the other atomics"),
         })
     }
 }

@@ -65,6 +65,7 @@ fn describe(parse: &Parse, index: &Index<'_>, symbol: Symbol) -> Option<String> 
         format!("{keyword} {}", excerpt(&text[declarator_span(text, declaration).range()]))
     };
     Some(match symbol {
+        Symbol::Function(_) | Symbol::FunctionLabel { .. } | Symbol::Local(_) => return None,
         Symbol::Constant(constant) => {
             let constant = &scopes.constants[constant];
             let value = constants.evaluate(constant.section, constant.tree.value.as_ref()?);

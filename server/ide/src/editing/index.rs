@@ -57,9 +57,9 @@ impl From<Symbol> for SymbolKind {
             Symbol::Constant(_) => Self::Constant,
             Symbol::Index(_) => Self::Index,
             Symbol::Variable(_) => Self::Variable,
-            Symbol::Register { .. } => Self::Register,
-            Symbol::Process(_) => Self::Process,
-            Symbol::Label { .. } => Self::Label,
+            Symbol::Register { .. } | Symbol::Local(_) => Self::Register,
+            Symbol::Process(_) | Symbol::Function(_) => Self::Process,
+            Symbol::Label { .. } | Symbol::FunctionLabel { .. } => Self::Label,
             Symbol::Target(_) => Self::Target,
         }
     }
@@ -148,7 +148,8 @@ impl Walk<'_, '_> {
             Item::Constants(list) | Item::Variables(list) => self.declarators(list),
             Item::Target(target) => self.declarators(std::slice::from_ref(target)),
             Item::Domain(value) | Item::Scheduler { sticky: value } => self.expression(value),
-            Item::Update { skip, below } => {
+            Item::Function(_) => {}
+            Item::Update { skip, below } | Item::DomainRange(skip, below) => {
                 self.expression(skip);
                 self.expression(below);
             }
@@ -192,7 +193,7 @@ impl Walk<'_, '_> {
     }
 
     fn declarators(&mut self, list: &[Declarator]) {
-        for Declarator { name, length, value } in list {
+        for Declarator { name, length, value, .. } in list {
             self.value(*name, Role::Declaration);
             self.within(self.context, length.iter().chain(value));
         }
@@ -228,7 +229,11 @@ impl Walk<'_, '_> {
 
     fn expression(&mut self, expression: &Expr) {
         match &expression.kind {
-            ExprKind::Missing | ExprKind::Literal(_) => {}
+            ExprKind::Missing
+            | ExprKind::Literal(_)
+            | ExprKind::Conditional(..)
+            | ExprKind::Quantifier(_)
+            | ExprKind::List(_) => {}
             ExprKind::Path(path) => self.path(path, Role::Read),
             ExprKind::Call(call) => self.call(call),
             ExprKind::Unary(_, operand) => self.expression(operand),

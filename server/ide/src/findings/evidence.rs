@@ -3,7 +3,7 @@
 use ptso_engine::{Trace, TraceGoal};
 use ptso_program::{Condition, Fault, Pc, ProcessId, Program};
 
-use crate::trace::{History, Issued, Moment, Read, Reordering};
+use crate::trace::{History, Issued, Moment, Read, Reordering, wrapped};
 
 /// The run that would explain a finding.
 pub(super) type Run = (Condition, TraceGoal);
@@ -16,6 +16,8 @@ pub(super) struct Evidence {
     pub steps: Vec<(ProcessId, Pc, String)>,
     /// Why the last step faulted, if it did.
     pub fault: Option<Fault>,
+    /// The last store in the run that wraps, with its words.
+    pub wrap: Option<(ProcessId, Pc, String)>,
 }
 
 impl Evidence {
@@ -39,7 +41,10 @@ impl Evidence {
         let fault = history
             .last_step
             .and_then(|last| trace.events[last.event].after.processes[last.process.index()].fault);
-        Self { steps: steps.chain(loops).collect(), fault }
+        let wrap = history.wraps.last().map(|(at, wrap)| {
+            (at.process, at.pc, format!("step {}: {}", at.step, wrapped(program, at.process, wrap)))
+        });
+        Self { steps: steps.chain(loops).collect(), fault, wrap }
     }
 }
 

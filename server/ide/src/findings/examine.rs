@@ -142,7 +142,11 @@ impl Examination<'_> {
                 _ => None,
             })
             .collect();
-        let sites = self.summary.fault_sites.iter().filter(|site| faulty.contains(&site.family));
+        let sites = self
+            .summary
+            .fault_sites
+            .keys()
+            .filter(|&&site| faulty.iter().any(|&family| self.summary.runs(family, site)));
         let sites: Vec<Site> = sites.copied().collect();
         let reach = Some(Demand::precise(self.epsilon()));
         let queries: Vec<Query> = (sites.iter())

@@ -8,6 +8,7 @@ mod examine;
 mod facts;
 mod phrases;
 mod place;
+mod remarks;
 mod rules;
 mod summary;
 #[cfg(test)]
@@ -71,6 +72,7 @@ pub enum Code {
     ExpectFailed,
     Undecided,
     UnneededFence,
+    OutOfRange,
 }
 
 impl Severity {
@@ -96,6 +98,7 @@ impl Code {
             Self::ExpectFailed => "expect-failed",
             Self::Undecided => "undecided",
             Self::UnneededFence => "unneeded-fence",
+            Self::OutOfRange => "out-of-range",
         }
     }
 
@@ -105,7 +108,7 @@ impl Code {
             Self::Unreachable | Self::AlmostNever | Self::AlmostNeverRepeated | Self::WeakOnly => {
                 Severity::Warning
             }
-            Self::Undecided => Severity::Information,
+            Self::Undecided | Self::OutOfRange => Severity::Information,
             Self::UnneededFence => Severity::Hint,
         }
     }

@@ -34,6 +34,10 @@ pub(super) fn risk(fault: Option<Fault>, probability: &Probability) -> String {
         Some(Fault::IndexOutOfRange) => ("an index here", "be out of range", "goes out of range"),
         Some(Fault::DivisionByZero) => ("this", "divide by zero", "divides by zero"),
         Some(Fault::Overflow) => ("this", "overflow 64 bits", "overflows 64 bits"),
+        Some(Fault::ShiftOutOfRange) => ("a shift here", "be out of range", "goes out of range"),
+        Some(Fault::DrawOutOfRange) => {
+            ("the bound of `random`", "be out of range", "goes out of range")
+        }
         None => ("this statement", "fault", "faults"),
     };
     match probability.verdict() {

@@ -2,13 +2,14 @@
 
 use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, TextEdit, line_end};
+use rustc_hash::FxHashMap;
 
 use super::dead_code::DeadCode;
 use super::facts::Facts;
 use super::rules::{Problem, Subject, problems};
 use super::summary::ProgramSummary;
-use super::{BudgetNames, Code, Finding, Fix, Severity};
-use crate::{Language, Source, fences, targets};
+use super::{BudgetNames, Code, Finding, Fix, Severity, remarks};
+use crate::{Language, Source, fences, targets, wording};
 
 /// More ways to fence than this would crowd a menu; `ptso fence` lists them all.
 const MOST_FENCE_FIXES: usize = 3;
@@ -20,13 +21,47 @@ pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Findi
     }
     let summary = ProgramSummary::of(&source.program);
     let mut dead_code = DeadCode::new(facts, source);
-    let mut findings: Vec<Finding> = problems(&summary, facts)
+    let mut findings: Vec<Finding> = merge_members(problems(&summary, facts), source)
         .into_iter()
-        .map(|problem| locate(problem, facts, source, budgets, &mut dead_code))
+        .map(|(problem, note)| {
+            let mut finding = locate(problem, facts, source, budgets, &mut dead_code);
+            finding.notes.extend(note);
+            finding
+        })
+        .chain(remarks::findings(source))
         .filter(|finding| !source.map.is_allowed(finding.code.as_str(), finding.span.start))
         .collect();
     findings.sort_by_key(|finding| (finding.span.start, finding.severity));
     findings
+}
+
+/// A claim on a family is made for each member. The first that has a problem speaks for the rest,
+/// which a note names.
+fn merge_members(problems: Vec<Problem>, source: &Source) -> Vec<(Problem, Option<String>)> {
+    let mut merged: Vec<(Problem, Vec<String>)> = Vec::new();
+    let mut firsts = FxHashMap::default();
+    for problem in problems {
+        if let Subject::Claim(index) = problem.anchor {
+            let first = *firsts
+                .entry((source.map.claims[index].span, problem.code))
+                .or_insert(merged.len());
+            if let Some((_, others)) = merged.get_mut(first) {
+                others.push(format!(
+                    "`{}`",
+                    source.program.target(source.program.claims[index].target).name
+                ));
+                continue;
+            }
+        }
+        merged.push((problem, Vec::new()));
+    }
+    let with_note = |(problem, others): (Problem, Vec<String>)| {
+        let state = if problem.code == Code::Undecided { "open" } else { "false" };
+        let note = (!others.is_empty())
+            .then(|| format!("it is also {state} for {}", wording::list(others)));
+        (problem, note)
+    };
+    merged.into_iter().map(with_note).collect()
 }
 
 fn locate(
@@ -54,6 +89,15 @@ fn locate(
         finding.related.extend(evidence.steps.iter().map(|(process, pc, text)| {
             (source.statement(source.site(*process, *pc)).header, text.clone())
         }));
+        // The program of a litmus test keeps its negative numbers by wrapping them.
+        if let (Some((process, pc, text)), Language::Ptso) = (&evidence.wrap, source.language) {
+            finding
+                .related
+                .push((source.statement(source.site(*process, *pc)).header, text.clone()));
+            finding
+                .notes
+                .push(format!("a value wraps in this run, which a wider range may avoid ({text})"));
+        }
     }
     // A litmus test states no claim. Its program has one, that every value stays in range.
     if source.language == Language::Litmus && problem.code == Code::ExpectFailed {

@@ -92,7 +92,7 @@ impl Rules<'_> {
         let dead = self.unclaimed(group, |id| is_dead(id) && !self.summary.is_forbidden(id))?;
         let mut problem = self.warning(Code::Unreachable, group, &dead, "unreachable");
         problem.claims = self.each(&dead, |name| format!("expect never {name}"));
-        if !group.iter().all(|&id| is_dead(id)) {
+        if !group.iter().copied().chain(self.summary.namesakes(group[0])).all(is_dead) {
             problem.severity = Severity::Hint;
         }
         Some(problem)
@@ -143,8 +143,11 @@ impl Rules<'_> {
             return None;
         }
         let run = (self.summary.faulted_at(site), TraceGoal::Reach);
-        let member = self.summary.program.process(self.summary.members(site.family).next()?);
-        let mut kinds = member.code[site.pc.index()].op.possible_faults();
+        let mut kinds = Vec::new();
+        for &(process, pc) in &self.summary.fault_sites[&site] {
+            let own = self.summary.program.process(process).code[pc.index()].op.possible_faults();
+            kinds.extend(own.into_iter().filter(|kind| !kinds.contains(kind)).collect::<Vec<_>>());
+        }
         if let Some(seen) = self.facts.evidence.get(&run).and_then(|evidence| evidence.fault) {
             kinds = vec![seen];
         } else if kinds.len() > 1 {
@@ -163,7 +166,7 @@ impl Rules<'_> {
         };
         let family = self.summary.program.process(process).family;
         let mut located = self.facts.faults.iter().filter(|(_, at)| at.is_zero == Some(false));
-        if !self.facts.complete || located.any(|(site, _)| site.family == family) {
+        if !self.facts.complete || located.any(|(site, _)| self.summary.runs(family, *site)) {
             return None;
         }
         let faulty = self.members(group, |id| self.reach(id).is_zero == Some(false))?;
@@ -251,12 +254,13 @@ impl Rules<'_> {
     /// Whether the label is reachable and its process can never leave the loop around it.
     fn is_trapped(&self, id: TargetId) -> bool {
         let Some((process, pc)) = self.label(id) else { return false };
-        let family = self.summary.program.process(process).family;
         let around = self.summary.closed_loop(process, pc);
         // A fault is a way out, and has its own error.
         let can_fault = self.facts.faults.iter().any(|(site, chance)| {
-            (site.family, chance.is_zero) == (family, Some(false))
-                && self.summary.closed_loop(process, site.pc) == around
+            let is_around = |&(id, pc): &(ProcessId, Pc)| {
+                id == process && self.summary.closed_loop(id, pc) == around
+            };
+            chance.is_zero == Some(false) && self.summary.fault_sites[site].iter().any(is_around)
         });
         around.is_some() && !can_fault && self.reach(id).is_zero == Some(false)
     }

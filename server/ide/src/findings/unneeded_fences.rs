@@ -5,6 +5,7 @@ use ptso_engine::{Analyser, Query, Site, with_fence_deleted, without_fence};
 use ptso_program::{
     BinaryOp, ClaimKind, Condition, ControlFlow, Expr, Observation, Op, Program, TargetKind,
 };
+use rustc_hash::FxHashSet;
 
 use super::claims;
 use super::facts::Facts;
@@ -50,9 +51,8 @@ fn new_fault(
     for (target, answer) in summary.program.targets.iter().zip(&facts.tso) {
         let TargetKind::Fault(process) = target.kind else { continue };
         if answer.reach.is_zero == Some(false) {
-            let family = summary.program.process(process).family;
-            let sites = summary.fault_sites.iter().filter(|site| site.family == family);
-            unknown.extend(sites.map(|site| Observation::FaultedAt(process, site.pc)));
+            let own = summary.fault_sites.values().flatten().filter(|(id, _)| *id == process);
+            unknown.extend(own.map(|&(_, pc)| Observation::FaultedAt(process, pc)));
         } else {
             new.push(Observation::Faulted(process));
         }
@@ -93,28 +93,32 @@ fn keeps_promises(analyser: &Analyser, new_fault: &Condition, budget: &Budget) -
 
 /// Two costs on one statement do not compile.
 fn would_share_a_cost(program: &Program, fence: Site) -> bool {
-    program.processes.iter().filter(|process| process.family == fence.family).any(|process| {
-        let instruction = &process.code[fence.pc.index()];
-        instruction.cost.is_some() && process.code[instruction.next.index()].cost.is_some()
+    program.processes.iter().any(|process| {
+        fence.copies(program, process).iter().any(|pc| {
+            let instruction = &process.code[pc.index()];
+            instruction.cost.is_some() && process.code[instruction.next.index()].cost.is_some()
+        })
     })
 }
 
-fn is_labelled(program: &Program, site: Site) -> bool {
+fn is_labelled(program: &Program, fence: Site) -> bool {
     program.targets.iter().any(|target| {
-        matches!(target.kind, TargetKind::Label(process, pc)
-            if Site { family: program.process(process).family, pc } == site)
+        let TargetKind::Label(process, _) = target.kind else { return false };
+        let copies = fence.copies(program, program.process(process));
+        !copies.is_empty() && targets::places(program, target).iter().any(|pc| copies.contains(pc))
     })
 }
 
 /// The fences that constant tests do not switch off.
 fn live_fences(program: &Program) -> Vec<Site> {
-    let mut fences = Vec::new();
+    let (mut fences, mut origins) = (Vec::new(), FxHashSet::default());
     for process in &program.processes {
         let live = ControlFlow::of(process).live(&[]);
-        let pcs = live.ones().filter(|&pc| process.code[pc].op == Op::Fence);
+        let pcs = live.ones().filter(|&pc| {
+            process.code[pc].op == Op::Fence && origins.insert(process.code[pc].origin)
+        });
         fences.extend(pcs.map(|pc| Site { family: process.family, pc: pc.into() }));
     }
     fences.sort_unstable();
-    fences.dedup();
     fences
 }

@@ -82,6 +82,7 @@ fn card(row: &Row) -> Markup {
     html! {
         @if let Some((_, statement)) = &row.step {
             div.step.missed[is_marked] data-line=(statement.line) {
+                @if let Some(call) = &row.call { div.effect { (Text(call)) } }
                 div { (numbered(statement)) }
                 @if !row.effects.is_empty() { div.effect { (Text(&effects)) } }
                 (alerts)

@@ -85,8 +85,7 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark]) -> Markup {
 }
 
 fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
-    let statement =
-        |&(site, reach)| Mark { span: source.statement(site).header, reach: Some(reach) };
+    let statement = |&(span, reach)| Mark { span, reach: Some(reach) };
     let labels = source.map.families.iter().flat_map(|family| &family.labels);
     let mut marks: Vec<Mark> = survey.statements.iter().map(statement).collect();
     marks.extend(labels.map(|label| Mark { span: label.span, reach: None }));
@@ -94,27 +93,7 @@ fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
     let targets = source.map.targets.iter().zip(&survey.entries);
     marks.extend(targets.map(|(item, it)| Mark { span: item.span, reach: Some(it.answer.reach) }));
     marks.sort_by_key(|mark| mark.span);
-    // A litmus instruction may be lowered more than once, and is reached if any copy is.
-    marks.dedup_by(|copy, kept| {
-        if let (true, Some(a), Some(b)) = (copy.span == kept.span, &mut kept.reach, copy.reach) {
-            *a = either(*a, b);
-        }
-        copy.span == kept.span
-    });
     marks
-}
-
-/// What follows about "one or the other" from the chance of each.
-fn either(a: Probability, b: Probability) -> Probability {
-    let interval = ptso_engine::Interval {
-        lo: a.interval.lo.max(b.interval.lo),
-        hi: a.interval.either(b.interval).hi,
-    };
-    match (a.verdict(), b.verdict()) {
-        (Verdict::AlmostSurely, _) | (_, Verdict::Never) => a,
-        (Verdict::Never, _) | (_, Verdict::AlmostSurely) => b,
-        _ => Probability { is_zero: a.is_zero.or(b.is_zero), is_one: None, interval },
-    }
 }
 
 /// An index into [`SHADES`]. An interval across the border of two shades gets the likelier one.

@@ -1,12 +1,15 @@
 //! Everything that a report asks the engine, within one budget.
 
+use std::collections::BTreeMap;
+use std::iter::successors;
 use std::time::Duration;
 
 use ptso_engine::{
-    Analyser, Analysis, Answer, Demand, Exhausted, Interval, Model, Probability, Query, Site,
-    TraceGoal, Verdict,
+    Analyser, Analysis, Answer, Demand, Exhausted, Interval, Model, Probability, Query, TraceGoal,
+    Verdict,
 };
-use ptso_program::{Condition, Observation, Op, Pc, TargetId, TargetKind};
+use ptso_program::{Condition, Observation, Op, ProcessId, TargetId, TargetKind, Timing};
+use ptso_syntax::Span;
 
 use crate::trace::Layout;
 use crate::{Budget, Source, targets};
@@ -25,8 +28,8 @@ pub struct Survey {
     pub exhausted: Option<Exhausted>,
     /// Named targets first. A `fault` that cannot happen is left out.
     pub entries: Vec<Entry>,
-    /// The chance that some member of the family gets to each statement.
-    pub statements: Vec<(Site, Probability)>,
+    /// The chance that some process gets to each statement.
+    pub statements: Vec<(Span, Probability)>,
 }
 
 pub struct Entry {
@@ -98,22 +101,15 @@ impl Survey {
     }
 
     fn shade(&mut self, source: &Source, analyser: &Analyser) {
-        let (mut sites, mut queries) = (Vec::new(), Vec::new());
-        for family in &source.map.families {
-            let Some(&first) = family.members.first() else { continue };
-            let code = &source.program.process(first).code;
-            let implied_end =
-                code.len() - usize::from(code.last().is_some_and(|it| it.op == Op::Term));
-            for pc in (0..implied_end).map(Pc::from) {
-                let condition =
-                    targets::any(family.members.iter().map(|&id| Observation::At(id, pc)));
-                let reach = Some(Demand::precise(SHADING_PRECISION));
-                sites.push(source.site(first, pc));
-                queries.push(Query { condition, reach, repeat: None, cost: None });
-            }
-        }
-        let answers = self.ask(analyser, &queries).answers;
-        self.statements = sites.into_iter().zip(answers.iter().map(|it| it.reach)).collect();
+        let (spans, places): (Vec<Span>, Vec<Vec<Observation>>) =
+            statements(source).into_iter().unzip();
+        let query = |places: Vec<Observation>| Query {
+            reach: Some(Demand::precise(SHADING_PRECISION)),
+            ..Query::reachable(targets::any(places.into_iter()))
+        };
+        let answers =
+            self.ask(analyser, &places.into_iter().map(query).collect::<Vec<_>>()).answers;
+        self.statements = spans.into_iter().zip(answers.iter().map(|it| it.reach)).collect();
     }
 
     fn illustrate(&mut self, source: &Source, analyser: &Analyser, budget: &Budget) {
@@ -149,4 +145,38 @@ impl Survey {
             }
         }
     }
+}
+
+/// Each statement in the text at which a process can rest, with all its copies.
+fn statements(source: &Source) -> BTreeMap<Span, Vec<Observation>> {
+    let mut statements: BTreeMap<Span, Vec<Observation>> = BTreeMap::new();
+    for (process, id) in source.program.processes.iter().zip((0..).map(ProcessId)) {
+        let (family, code) = (source.map.family(process.family), &process.code);
+        let implied_end = code.len() - usize::from(code.last().is_some_and(|it| it.op == Op::Term));
+        let mut spans = vec![None; process.callers.len()];
+        for (pc, (instruction, text)) in
+            code[..implied_end].iter().zip(&family.statements).enumerate()
+        {
+            match instruction.timing {
+                _ if instruction.op == Op::Term => {
+                    statements.entry(text.header).or_default().push(Observation::At(id, pc.into()));
+                }
+                Timing::Precedes | Timing::Inside => continue,
+                Timing::Starts | Timing::Continues => {
+                    spans[instruction.statement.index()] = Some(text.header)
+                }
+            }
+            // A statement that is just a call may have no instruction of its own.
+            let callers = successors(Some(instruction.statement), |it| process.callers[it.index()]);
+            for (caller, call) in callers.skip(1).zip(source.map.calls(process.family, pc.into())) {
+                spans[caller.index()].get_or_insert(call.span);
+            }
+        }
+        for (statement, span) in spans.into_iter().enumerate() {
+            if let Some(span) = span {
+                statements.entry(span).or_default().push(Observation::In(id, statement.into()));
+            }
+        }
+    }
+    statements
 }

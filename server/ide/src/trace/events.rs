@@ -1,6 +1,6 @@
 //! Who read what from whom in a trace, and where it leaves sequential consistency.
 
-use ptso_engine::{Access, Action, BufferReplay, PendingWrite, Trace};
+use ptso_engine::{Access, Action, BufferReplay, PendingWrite, Trace, Wrap};
 use ptso_program::{Address, Fault, Pc, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
@@ -40,6 +40,7 @@ pub(crate) enum Reordering {
 #[derive(Default)]
 pub(crate) struct History {
     pub reorderings: Vec<Reordering>,
+    pub wraps: Vec<(Moment, Wrap)>,
     pub last_step: Option<Moment>,
     pub last_write: Option<Issued>,
     /// With the write that it read from, unless it got an initial value.
@@ -59,6 +60,7 @@ impl History {
                 let at = Moment { event: index, step, process: event.process, pc: *pc };
                 let is_plain = event.after.processes[at.process.index()].buffer.is_empty();
                 history.step(at, access, is_plain, &buffers);
+                history.wraps.extend(event.wraps.iter().map(|&wrap| (at, wrap)));
             }
             if let Some(flushed) = buffers.apply(index, event) {
                 history.flush(index, &flushed);
@@ -77,6 +79,16 @@ impl History {
     ) {
         self.last_step = Some(at);
         self.steps[at.event] = Some((at, None));
+        parts_of(access).iter().for_each(|part| self.access(at, part, leaves_no_buffer, buffers));
+    }
+
+    fn access(
+        &mut self,
+        at: Moment,
+        access: &Access,
+        leaves_no_buffer: bool,
+        buffers: &BufferReplay,
+    ) {
         if let Some((address, value, missed)) = read_of(access) {
             let read = Read { at, address, value };
             self.steps[at.event] = Some((at, Some(read)));
@@ -133,19 +145,37 @@ type Pending = [(ProcessId, Value)];
 fn read_of(access: &Access) -> Option<(Address, Value, &Pending)> {
     match access {
         Access::Read { address, value, missed, .. }
+        | Access::Wait { address, value, missed, .. }
         | Access::Atomic { address, old: value, missed, .. } => Some((*address, *value, missed)),
-        Access::None | Access::Write(_) | Access::Fence => None,
+        Access::None
+        | Access::Write(_)
+        | Access::Fence
+        | Access::Draw(_)
+        | Access::Wake { .. }
+        | Access::Block(_) => None,
     }
 }
 
+/// The accesses in an `atomic` block, or else this one.
+pub(super) fn parts_of(access: &Access) -> &[Access] {
+    if let Access::Block(parts) = access { parts } else { std::slice::from_ref(access) }
+}
+
 pub(super) fn touched_cells(trace: &Trace) -> Vec<Address> {
-    let touched = trace.events.iter().filter_map(|event| match &event.action {
-        Action::Flush(write) | Action::Step { access: Access::Write(write), .. } => {
-            Some(write.address)
+    let mut cells = Vec::new();
+    for event in &trace.events {
+        match &event.action {
+            Action::Flush(write) => cells.push(write.address),
+            Action::Step { access, .. } => {
+                cells.extend(parts_of(access).iter().filter_map(|part| match part {
+                    Access::Write(Write { address, .. }) | Access::Wake { address, .. } => {
+                        Some(*address)
+                    }
+                    _ => read_of(part).map(|(address, ..)| address),
+                }));
+            }
         }
-        Action::Step { access, .. } => read_of(access).map(|(address, ..)| address),
-    });
-    let mut cells: Vec<Address> = touched.collect();
+    }
     cells.sort_unstable();
     cells.dedup();
     cells
@@ -157,5 +187,7 @@ pub(super) fn describe_fault(fault: Fault) -> &'static str {
         Fault::IndexOutOfRange => "index out of range",
         Fault::DivisionByZero => "division by zero",
         Fault::Overflow => "overflow",
+        Fault::ShiftOutOfRange => "shift out of range",
+        Fault::DrawOutOfRange => "bound of random out of range",
     }
 }

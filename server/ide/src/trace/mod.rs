@@ -1,17 +1,18 @@
 //! A run laid out for people: a column for each process, and a row for each step or flush.
 
+mod describe;
 mod events;
 mod grid;
 mod text;
 
+pub(crate) use describe::wrapped;
 pub(crate) use events::{History, Issued, Moment, Read, Reordering};
 pub use grid::{Piece, Tone};
-use ptso_engine::{
-    Access, Action, Configuration, Event, Probability, ProcessState, Trace, TraceGoal,
-};
-use ptso_program::{Address, Op, Pc, ProcessId, Program, Value, Write};
-use ptso_syntax::{LineIndex, Span};
+use ptso_engine::{Action, Probability, Trace, TraceGoal};
+use ptso_program::ProcessId;
+use ptso_syntax::Span;
 
+use self::describe::Describer;
 use crate::{Source, wording};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,13 +47,15 @@ pub struct Row {
     pub process: ProcessId,
     /// The step's number, from 1, and its statement. `None` for a flush.
     pub step: Option<(usize, Statement)>,
+    /// The call that the step is in, if the last step of its process was not: `in lock (line 18)`.
+    pub call: Option<String>,
     /// What happened beyond the text: `reads turn=1`, `a=0`, `flushes x=1`.
     pub effects: Vec<String>,
-    /// What could not have happened under SC: `misses x=1 of left`.
+    /// What could not have happened under SC, such as `misses x=1 of left`, and stores that wrap.
     pub alerts: Vec<String>,
     /// The process's buffer afterwards, if it changed.
     pub buffer: Option<Vec<String>>,
-    /// The cell of memory that was stored to.
+    /// The cells of memory that were stored to.
     pub stored: Option<String>,
 }
 
@@ -74,8 +77,7 @@ pub struct Fate {
 impl Layout {
     /// `target` is the name of the condition that `trace` was found for.
     pub fn new(source: &Source, trace: &Trace, target: &str, goal: TraceGoal) -> Self {
-        let describer =
-            Describer { source, program: &source.program, lines: LineIndex::new(&source.text) };
+        let mut describer = Describer::new(source);
         let (mut rows, mut before) = (Vec::new(), &trace.initial);
         let (mut steps, mut total_cost) = (0, 0_u64);
         for event in &trace.events {
@@ -132,132 +134,4 @@ fn summary(trace: &Trace, steps: usize, cost: u64) -> String {
     let probability = Probability { is_zero: Some(false), is_one, interval: trace.probability };
     let odds = wording::odds(&probability).map(|odds| format!(", {odds}")).unwrap_or_default();
     format!("{length}, with probability {}{odds}", wording::probability(&probability))
-}
-
-struct Describer<'a> {
-    source: &'a Source,
-    program: &'a Program,
-    lines: LineIndex<'a>,
-}
-
-impl Describer<'_> {
-    fn row(&self, before: &Configuration, event: &Event, step: usize) -> Row {
-        let process = event.process;
-        let (old, new) =
-            (&before.processes[process.index()], &event.after.processes[process.index()]);
-        let buffer = (old.buffer != new.buffer).then(|| self.writes(&new.buffer));
-        let mut row = Row {
-            process,
-            step: None,
-            effects: Vec::new(),
-            alerts: Vec::new(),
-            buffer,
-            stored: None,
-        };
-        let (pc, access) = match &event.action {
-            Action::Step { pc, access, .. } => (*pc, access),
-            Action::Flush(write) => {
-                let cell = self.cell(write.address, write.value);
-                return Row { effects: vec![format!("flushes {cell}")], stored: Some(cell), ..row };
-            }
-        };
-        row.step = Some((step, self.statement(process, pc)));
-        match *access {
-            Access::Read { address, value, forwarded, .. } => {
-                let origin = if forwarded { " from its buffer" } else { "" };
-                row.effects.push(format!("reads {}{origin}", self.cell(address, value)));
-            }
-            Access::Atomic { address, old, new, .. } => {
-                row.effects.push(format!("reads {}", self.cell(address, old)));
-                row.stored = (old != new).then(|| self.cell(address, new));
-            }
-            // Under SC a write bypasses the buffer.
-            Access::Write(write) if row.buffer.is_none() => {
-                row.stored = Some(self.cell(write.address, write.value));
-            }
-            Access::Write(_) | Access::Fence | Access::None => {}
-        }
-        row.effects.extend(self.outcome(process, pc, new));
-        row
-    }
-
-    /// Puts each reordering on its rows, and returns the legend.
-    fn mark(&self, rows: &mut [Row], history: &History) -> Vec<&'static str> {
-        let cell = |issued: &Issued| self.cell(issued.write.address, issued.write.value);
-        let owned = |issued: &Issued| {
-            format!("{} of {}", cell(issued), self.program.process(issued.process).name)
-        };
-        let mut legend = Vec::new();
-        for reordering in &history.reorderings {
-            let meaning = match reordering {
-                Reordering::Missed { read, write } => {
-                    rows[read.at.event].alerts.push(format!("misses {}", owned(write)));
-                    "a read misses a write that waits in another buffer"
-                }
-                Reordering::Late { event, write, newer, overtaken_by } => {
-                    if let Some(read) = overtaken_by {
-                        rows[read.at.event]
-                            .alerts
-                            .push(format!("overtakes its own {}", cell(write)));
-                    }
-                    rows[*event].alerts.push(format!("overwrites {}", owned(newer)));
-                    "a write waits so long that it overwrites a newer one"
-                }
-            };
-            legend.extend((!legend.contains(&meaning)).then_some(meaning));
-        }
-        legend
-    }
-
-    /// The register that a step set, or its fault.
-    fn outcome(&self, id: ProcessId, pc: Pc, after: &ProcessState) -> Option<String> {
-        let process = self.program.process(id);
-        match (after.fault, &process.code[pc.index()].op) {
-            (Some(fault), _) => Some(format!("faults: {}", events::describe_fault(fault))),
-            (_, Op::Assign { register, .. } | Op::Atomic { result: Some(register), .. }) => {
-                let name = &process.registers[register.index()].name;
-                Some(format!("sets {name}={}", after.registers[register.index()]))
-            }
-            _ => None,
-        }
-    }
-
-    fn state(&self, configuration: &Configuration, cells: &[Address]) -> State {
-        let processes = configuration.processes.iter();
-        let value = |address: Address| configuration.memory[address.index()];
-        State {
-            places: processes
-                .clone()
-                .enumerate()
-                .map(|(id, state)| self.place(id.into(), state))
-                .collect(),
-            buffers: processes.map(|state| self.writes(&state.buffer)).collect(),
-            memory: cells.iter().map(|&address| self.cell(address, value(address))).collect(),
-        }
-    }
-
-    fn place(&self, id: ProcessId, state: &ProcessState) -> String {
-        let process = self.program.process(id);
-        let labels = &self.source.map.family(process.family).labels;
-        match labels.iter().find(|label| label.pc == state.pc) {
-            _ if state.fault.is_some() => "at fault".to_owned(),
-            Some(label) => format!("at {}", label.name),
-            None if process.code[state.pc.index()].op == Op::Term => "at end".to_owned(),
-            None => format!("at line {}", self.statement(id, state.pc).line),
-        }
-    }
-
-    fn statement(&self, process: ProcessId, pc: Pc) -> Statement {
-        let site = self.source.site(process, pc);
-        let span = self.source.statement(site).header;
-        Statement { span, line: self.lines.line_of(span.start) + 1, text: self.source.quote(site) }
-    }
-
-    fn writes(&self, buffer: &[Write]) -> Vec<String> {
-        buffer.iter().map(|write| self.cell(write.address, write.value)).collect()
-    }
-
-    fn cell(&self, address: Address, value: Value) -> String {
-        format!("{}={value}", self.program.cell_name(address))
-    }
 }

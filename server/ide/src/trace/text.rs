@@ -52,6 +52,7 @@ impl Layout {
         let mut cell: Cell = Vec::new();
         let indented =
             |tone, text| vec![piece(Tone::Plain, " ".repeat(gutter + 1)), piece(tone, text)];
+        cell.extend(row.call.iter().map(|call| vec![piece(Tone::Faint, call)]));
         if let Some((_, statement)) = &row.step {
             let line = piece(Tone::Faint, format!("{:>gutter$} ", statement.line));
             cell.push(vec![line, piece(Tone::Plain, shortened(&statement.text))]);

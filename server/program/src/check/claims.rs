@@ -1,13 +1,14 @@
 //! `expect` items.
 
 use ptso_syntax::tree::{self, ExprKind, Item};
-use ptso_syntax::{ErrorCode, Kind, Parse};
+use ptso_syntax::{Kind, Parse, format_condition};
 
-use super::condition::Part;
+use super::calls::size_of_expression;
 use super::expression::meaning;
+use super::selection::Part;
 use super::{Checker, Position};
 use crate::scope::{Context, Symbol};
-use crate::{Claim, ClaimKind, ClaimSource, Comparison, Question, TargetId};
+use crate::{Claim, ClaimKind, ClaimSource, Comparison, Question, Target, TargetId, TargetSource};
 
 const VERDICTS: [(Kind, ClaimKind); 4] = [
     (Kind::Never, ClaimKind::Never),
@@ -32,9 +33,10 @@ impl<'a> Checker<'a> {
         for section in parse.sections() {
             let Some(Item::Claim { target, kind }) = section.item() else { continue };
             let target_span = section.span(target.extent);
-            let target = self.claimed_target(&Position::new(section, Context::Condition), target);
+            let targets = self.claimed_targets(&Position::new(section, Context::Condition), target);
             let kind = self.claim_kind(&Position::new(section, Context::Constant), kind);
-            if let (Some(target), Some(kind)) = (target, kind) {
+            let (Some(targets), Some(kind)) = (targets, kind) else { continue };
+            for target in targets {
                 self.program.claims.push(Claim { target, kind });
                 self.map.claims.push(ClaimSource { span: section.item_span(), target_span });
             }
@@ -42,27 +44,37 @@ impl<'a> Checker<'a> {
         self.map.targets.iter_mut().for_each(|target| target.uses.sort());
     }
 
-    fn claimed_target(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<TargetId> {
-        match &tree.kind {
-            ExprKind::Missing => return None,
-            ExprKind::Path(path) => {
-                if let Some(member) = path.member {
-                    let selection = self.select_one(site, path, member)?;
-                    if let Part::Label(label) = selection.part {
-                        return self.mention(site, path, &selection, label).pop();
-                    }
-                } else if let Symbol::Target(target) = self.symbol(site, path, &[])? {
-                    self.map.targets[target].uses.push(site.section.span(path.name));
-                    return Some(self.map.targets[target].id);
+    /// One target, or for a label of a family one for each member.
+    fn claimed_targets(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<Vec<TargetId>> {
+        if let ExprKind::Path(path) = &tree.kind {
+            if let Some(member) = path.member {
+                let selection = self.select(site, path, member)?;
+                if let Part::Label(label) = selection.part {
+                    self.grow(selection.members.len(), site.section.span(tree.extent))?;
+                    return Some(self.mention(site, path, &selection, label));
                 }
+            } else if let Symbol::Target(target) = self.symbol(site, path, &[])? {
+                self.map.targets[target].uses.push(site.section.span(path.name));
+                return Some(vec![self.map.targets[target].id]);
             }
-            ExprKind::Literal(_)
-            | ExprKind::Call(_)
-            | ExprKind::Unary(..)
-            | ExprKind::Chain(..) => {}
         }
-        let message = "expected a label or a target's name; name a condition with `target t = …`";
-        self.fail(ErrorCode::Misuse, site.section.span(tree.extent), message)
+        Some(vec![self.claimed_condition(site, tree)?])
+    }
+
+    /// A condition in a claim becomes a target, whose name is its text.
+    fn claimed_condition(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<TargetId> {
+        let (condition, span) = (self.expression(site, tree), site.section.span(tree.extent));
+        self.take_used_targets();
+        self.grow(size_of_expression(tree), span)?;
+        let (condition, name) = (condition?, format_condition(site.section.text(tree.extent)));
+        let fresh = TargetId::from(self.program.targets.len());
+        let id = *self.claimed_conditions.entry(name.clone()).or_insert(fresh);
+        if id == fresh {
+            self.program.targets.push(Target::named(&name, condition));
+            let (span, name_span) = (site.section.item_span(), span);
+            self.map.targets.push(TargetSource { id, name_span, span, uses: Vec::new() });
+        }
+        Some(id)
     }
 
     fn claim_kind(&mut self, site: &Position<'a>, kind: &tree::ClaimKind) -> Option<ClaimKind> {

@@ -1,34 +1,19 @@
 //! Named targets and their conditions.
 
-use std::ops::Range;
+use ptso_syntax::tree::{Call, ExprKind, Path, Quantifier};
+use ptso_syntax::{Error, ErrorCode, Kind, NameKind, limits};
 
-use ptso_syntax::tree::{Call, ExprKind, Name, Path};
-use ptso_syntax::{Error, ErrorCode, NameKind, limits};
-
-use super::expression::{Leaf, combine};
-use super::order::dependency_order;
-use super::process::Layout;
+use super::calls::size_of_expression;
+use super::expression::{Leaf, combine, meaning};
+use super::order::{DEFINED_BY_ITSELF, Use, dependency_order};
+use super::selection::{Part, Selection};
 use super::{Checker, Position};
-use crate::scope::{BUILT_IN_LABELS, Context, Symbol};
-use crate::{BinaryOp, Condition, Expr, Mention, Observation, Target, TargetId, TargetSource};
+use crate::scope::{Context, Symbol};
+use crate::{BinaryOp, Condition, Expr, Observation, Target, TargetId, TargetSource, ValueRange};
 
-/// The tallest tree that the limit on nesting allows one expression: at each level, five
+/// The tallest tree that the limit on nesting allows one expression: at each level, ten
 /// precedences, a sign and a `final`. Naming other targets must not build a taller one.
-const TALLEST: usize = 7 * (limits::NESTING + 2);
-
-/// What `p.name` or `p[e].name` means.
-pub(super) struct Selection {
-    pub layout: Layout,
-    pub members: Range<usize>,
-    pub part: Part,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Part {
-    /// `end` and `fault` follow the process's own.
-    Label(usize),
-    Register(usize),
-}
+const TALLEST: usize = 12 * (limits::NESTING + 2);
 
 /// Of a condition with the targets that it names written out.
 #[derive(Clone, Copy, Default)]
@@ -65,12 +50,67 @@ impl Leaf for Observation {
             | Symbol::Process(_)
             | Symbol::Index(_)
             | Symbol::Register { .. }
-            | Symbol::Label { .. }) => {
+            | Symbol::Label { .. }
+            | Symbol::Function(_)
+            | Symbol::FunctionLabel { .. }
+            | Symbol::Local(_)) => {
                 let there = "which a target can read only inside `final(…)`";
                 return checker.constant_leaf(site, path, other, there);
             }
         };
         Some(Expr::Leaf(observation))
+    }
+
+    fn range(checker: &Checker<'_>, leaf: &Self) -> Option<ValueRange> {
+        let program = &checker.program;
+        match *leaf {
+            // After an error some processes are missing.
+            Self::Register(process, it) => {
+                program.processes.get(process.index())?.registers.get(it.index())?.range
+            }
+            Self::Memory(address) => Some(program.variable_at(address).range),
+            Self::At(..)
+            | Self::In(..)
+            | Self::Ended(_)
+            | Self::Faulted(_)
+            | Self::FaultedAt(..)
+            | Self::Final(_)
+            | Self::Target(_) => None,
+        }
+    }
+
+    /// Writes the body out for each value, joined by `||` or by `&&`.
+    fn quantifier<'a>(
+        checker: &mut Checker<'a>,
+        site: &Position<'a>,
+        tree: &Quantifier,
+    ) -> Option<Condition> {
+        let (low, high) = (
+            checker.constant(site, &tree.variable.low),
+            checker.constant(site, &tree.variable.high),
+        );
+        let (values, span) = (low?..high?, site.section.span(tree.variable.index));
+        let local = checker.scopes.local_declared_at(span.start)?;
+        let count =
+            usize::try_from(values.end.saturating_sub(values.start).max(0)).unwrap_or(usize::MAX);
+        checker.grow(count.saturating_mul(size_of_expression(&tree.body)), span)?;
+        let (op, empty) = meaning(
+            &[(Kind::Exists, (BinaryOp::Or, 0)), (Kind::Forall, (BinaryOp::And, 1))],
+            tree.word.kind,
+        );
+        let body = |checker: &mut Checker<'a>, value| {
+            checker.quantified.push((local, value));
+            let body = checker.expression(site, &tree.body);
+            checker.quantified.pop();
+            body
+        };
+        if values.is_empty() {
+            // Without a value nothing is built, but the names are checked.
+            body(checker, None);
+        }
+        values.into_iter().try_fold(Expr::Constant(empty), |all, value| {
+            Some(combine(all, op, body(checker, Some(value))?))
+        })
     }
 
     fn call<'a>(checker: &mut Checker<'a>, site: &Position<'a>, call: &Call) -> Option<Condition> {
@@ -103,13 +143,12 @@ impl<'a> Checker<'a> {
             self.program
                 .targets
                 .push(Target::named(target.name, condition.unwrap_or(Expr::Constant(0))));
-            for &(used, span) in &self.used_targets {
-                self.map.targets[used].uses.push(span);
-            }
-            uses.push(std::mem::take(&mut self.used_targets));
+            uses.push(self.take_used_targets());
         }
         let mut measures = vec![Measure::default(); targets.len()];
-        for target in dependency_order(targets, &uses, &mut self.report) {
+        for target in
+            dependency_order(&|it| targets[it].name, DEFINED_BY_ITSELF, &uses, &mut self.report)
+        {
             let condition = &self.program.targets[first + target].condition;
             let measure = measure(condition, &|id: TargetId| measures[id.index() - first]);
             measures[target] = measure;
@@ -126,6 +165,16 @@ impl<'a> Checker<'a> {
                 return;
             }
         }
+    }
+
+    /// Records the targets that the last condition named, and gives them.
+    pub(super) fn take_used_targets(&mut self) -> Vec<Use> {
+        let mut used = std::mem::take(&mut self.used_targets);
+        // A quantifier names each once for every value.
+        used.sort_by_key(|&(_, span)| span);
+        used.dedup();
+        used.iter().for_each(|&(target, span)| self.map.targets[target].uses.push(span));
+        used
     }
 
     fn count(&mut self, site: &Position<'a>, call: &Call) -> Option<Condition> {
@@ -171,104 +220,6 @@ impl<'a> Checker<'a> {
                 .unwrap_or(Expr::Constant(0)),
         )
     }
-
-    /// Records that `path` names these labels, and gives their targets.
-    pub(super) fn mention(
-        &mut self,
-        site: &Position<'a>,
-        path: &Path,
-        selection: &Selection,
-        label: usize,
-    ) -> Vec<TargetId> {
-        let targets: Vec<TargetId> = selection
-            .members
-            .clone()
-            .map(|member| selection.layout.target(member, label))
-            .collect();
-        self.map
-            .mentions
-            .push(Mention { span: site.section.span(path.extent), targets: targets.clone() });
-        targets
-    }
-
-    /// Like [`Self::select`], where a whole family will not do.
-    pub(super) fn select_one(
-        &mut self,
-        site: &Position<'a>,
-        path: &Path,
-        member: Name,
-    ) -> Option<Selection> {
-        let selection = self.select(site, path, member)?;
-        let family = self.scopes.process(site.section.text(path.name))?;
-        let scope = &self.scopes.processes[family];
-        if path.index.is_some() || scope.index.is_none() {
-            return Some(selection);
-        }
-        let (name, member) = (scope.name, site.section.text(member));
-        let one = format!("{}.{member}", self.first_member(family));
-        let mut message = format!("`{name}` is a family; pick a member, as in `{one}`");
-        if matches!(selection.part, Part::Label(_)) {
-            message += &format!(", or use `count({name}.{member})` in a target");
-        }
-        let span = site.section.span(path.extent);
-        self.report.add(Error::new(ErrorCode::Misuse, span, message).with_rewrite(span, &one));
-        None
-    }
-
-    pub(super) fn select(
-        &mut self,
-        site: &Position<'a>,
-        path: &Path,
-        member: Name,
-    ) -> Option<Selection> {
-        let scopes = self.scopes;
-        let (name, span) = (site.section.text(path.name), site.section.span(path.name));
-        let Some(family) = scopes.process(name) else {
-            let names = scopes.processes.iter().map(|scope| scope.name);
-            let error = self.report.unknown(span, format!("there is no process `{name}`"), names);
-            self.report.add(error);
-            return None;
-        };
-        let part = self.part(site, family, member)?;
-        let layout = self.layouts[family].clone()?;
-        let Some(index) = &path.index else {
-            return Some(Selection { members: layout.members(), layout, part });
-        };
-        if scopes.processes[family].index.is_none() {
-            let message = format!("`{name}` is one process, not a family, so it takes no index");
-            return self.fail(ErrorCode::Misuse, site.section.span(index.extent), message);
-        }
-        let value = self.constant(site, index)?;
-        if !layout.indexes.contains(&value) {
-            let problem = format!(
-                "there is no `{name}[{value}]`; the range is {:?}, without its end",
-                layout.indexes
-            );
-            return self.bad_value(site, index, &problem);
-        }
-        let member = value.abs_diff(layout.indexes.start) as usize;
-        Some(Selection { members: member..member + 1, layout, part })
-    }
-
-    fn part(&mut self, site: &Position<'a>, family: usize, member: Name) -> Option<Part> {
-        let scope = &self.scopes.processes[family];
-        let name = site.section.text(member);
-        if let Some(built_in) = BUILT_IN_LABELS.iter().position(|label| *label == name) {
-            return Some(Part::Label(scope.labels.len() + built_in));
-        }
-        match self.scopes.member(family, name) {
-            Some(Symbol::Label { label, .. }) => Some(Part::Label(label)),
-            Some(Symbol::Register { register, .. }) => Some(Part::Register(register)),
-            _ => {
-                let message = format!("`{}` has no label or register `{name}`", scope.name);
-                let labels = scope.labels.iter().map(|(label, _)| *label).chain(BUILT_IN_LABELS);
-                let members = labels.chain(scope.registers.iter().map(|register| register.name));
-                let error = self.report.unknown(site.section.span(member), message, members);
-                self.report.add(error);
-                None
-            }
-        }
-    }
 }
 
 fn measure(condition: &Condition, named: &impl Fn(TargetId) -> Measure) -> Measure {
@@ -278,20 +229,11 @@ fn measure(condition: &Condition, named: &impl Fn(TargetId) -> Measure) -> Measu
         inner.height = inner.height.max(part.height);
         inner.references = inner.references.max(part.references);
     };
-    match condition {
-        Expr::Leaf(Observation::Target(id)) => {
-            add(Measure { references: named(*id).references + 1, ..named(*id) });
-        }
-        Expr::Unary(_, operand) | Expr::Leaf(Observation::Final(operand)) => {
-            add(measure(operand, named))
-        }
-        Expr::Chain(first, rest) => {
-            add(measure(first, named));
-            for (_, operand) in rest {
-                add(measure(operand, named));
-            }
-        }
-        Expr::Constant(_) | Expr::Leaf(_) => {}
+    if let Expr::Leaf(Observation::Target(id)) = condition {
+        add(Measure { references: named(*id).references + 1, ..named(*id) });
+    } else if let Expr::Leaf(Observation::Final(operand)) = condition {
+        add(measure(operand, named));
     }
+    condition.for_each_child(&mut |child| add(measure(child, named)));
     Measure { size: inner.size.saturating_add(1), height: inner.height + 1, ..inner }
 }

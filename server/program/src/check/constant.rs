@@ -4,14 +4,15 @@ use std::convert::Infallible;
 use std::ops::RangeInclusive;
 
 use ptso_syntax::tree::{self, ExprKind, Path};
-use ptso_syntax::{ErrorCode, NameKind, Section};
+use ptso_syntax::{ErrorCode, NameKind, Parse, Section};
 
 use super::expression::Leaf;
-use super::order::{Use, dependency_order};
+use super::order::{DEFINED_BY_ITSELF, Use, dependency_order};
+use super::ranges::domain_bounds;
 use super::report::Report;
 use super::{Checker, Position};
 use crate::scope::{Context, Declaration, Scopes, Symbol};
-use crate::{Expr, Fault, Value};
+use crate::{Expr, Fault, Value, ValueRange};
 
 /// The values of a text's constants, as far as they have any: the text need not compile.
 pub struct Constants<'a>(Checker<'a>);
@@ -26,6 +27,17 @@ impl<'a> Constants<'a> {
 
     pub fn evaluate(&mut self, section: Section<'a>, expression: &tree::Expr) -> Option<Value> {
         self.0.constant(&Position::new(section, Context::Constant), expression)
+    }
+
+    pub fn range(&mut self, section: Section<'a>, range: &tree::Range) -> Option<ValueRange> {
+        self.0.range(&Position::new(section, Context::Constant), range.low.as_ref(), &range.high)
+    }
+
+    /// The range of a `var` or `reg` that has none of its own.
+    pub fn domain(&mut self, parse: &'a Parse) -> Option<ValueRange> {
+        let mut given = parse.sections().filter_map(|it| Some((it, domain_bounds(it.item()?)?)));
+        let Some((section, (low, high))) = given.next() else { return Some(self.0.domain) };
+        self.0.range(&Position::new(section, Context::Constant), low, high)
     }
 }
 
@@ -43,6 +55,10 @@ impl Leaf for Infallible {
         let message = "a constant is needed here, and there are no functions on constants";
         checker.fail(ErrorCode::Misuse, site.section.span(call.extent), message)
     }
+
+    fn range(_: &Checker<'_>, &never: &Self) -> Option<ValueRange> {
+        match never {}
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -50,7 +66,9 @@ impl<'a> Checker<'a> {
     pub(super) fn constants(&mut self) {
         let constants = &self.scopes.constants;
         let uses: Vec<Vec<Use>> = constants.iter().map(|constant| self.uses(constant)).collect();
-        for constant in dependency_order(constants, &uses, &mut self.report) {
+        for constant in
+            dependency_order(&|it| constants[it].name, DEFINED_BY_ITSELF, &uses, &mut self.report)
+        {
             let Declaration { section, tree, .. } = constants[constant];
             let site = Position::new(section, Context::Constant);
             match (&tree.value, self.values[constant]) {
@@ -80,7 +98,10 @@ impl<'a> Checker<'a> {
         let problem = match expression.evaluate(&mut |&never| match never {}) {
             Ok(value) => return Some(value),
             Err(Fault::DivisionByZero) => "this divides by zero",
-            Err(_) => "this does not fit in 64 bits",
+            Err(Fault::ShiftOutOfRange) => "this shifts by less than 0 or by more than 63",
+            Err(
+                Fault::Overflow | Fault::Assertion | Fault::IndexOutOfRange | Fault::DrawOutOfRange,
+            ) => "this does not fit in 64 bits",
         };
         self.bad_value(site, tree, problem)
     }
@@ -103,12 +124,6 @@ impl<'a> Checker<'a> {
             return self.fail(ErrorCode::Limit, site.section.span(tree.extent), message);
         }
         Some(value)
-    }
-
-    /// What a variable or register holds at first.
-    pub(super) fn stored(&mut self, site: &Position<'a>, tree: Option<&tree::Expr>) -> Value {
-        let value = tree.and_then(|tree| self.constant(site, tree));
-        value.unwrap_or(0).rem_euclid(self.program.domain)
     }
 
     pub(super) fn bad_value<T>(

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use ptso_syntax::tree::{Item, Name, Path, Setting};
 use ptso_syntax::{Error, ErrorCode, Parse, Span, limits};
 
-use super::condition::Part;
+use super::selection::Part;
 use super::{Checker, Position};
 use crate::scope::Context;
-use crate::{Costs, Pc, ProcessId, TargetId, TargetKind};
+use crate::{Costs, ProcessId, StatementId, TargetId, TargetKind};
 
 /// What a `cost` item can name, besides labels.
 pub const STEP_KINDS: [&str; 6] = ["atomic", "fence", "write", "read", "forward", "local"];
@@ -19,6 +19,7 @@ struct Priced {
     first: Span,
     by_family: Option<Span>,
     by_member: Option<Span>,
+    cost: Option<u64>,
 }
 
 impl<'a> Checker<'a> {
@@ -39,6 +40,9 @@ impl<'a> Checker<'a> {
                     kinds[kind].0 = cost;
                 }
             }
+        }
+        if !statements.is_empty() {
+            self.apply_label_costs(&statements);
         }
         let [atomic, fence, write, read, forward, local] = kinds.map(|(cost, _)| cost);
         let [atomic, fence, write, read, forward, local] =
@@ -71,7 +75,7 @@ impl<'a> Checker<'a> {
         path: &Path,
         member: Name,
         cost: Option<u64>,
-        statements: &mut HashMap<(ProcessId, Pc), Priced>,
+        statements: &mut HashMap<(ProcessId, StatementId), Priced>,
     ) -> Option<()> {
         let span = site.section.span(path.extent);
         let selection = self.select(site, path, member)?;
@@ -80,29 +84,41 @@ impl<'a> Checker<'a> {
         };
         self.grow(selection.members.len(), span)?;
         for label in self.mention(site, path, &selection, label) {
-            let TargetKind::Label(process, pc) = self.program.target(label).kind else {
+            let TargetKind::Label(process, _) = self.program.target(label).kind else {
                 let message = "a process takes no step at `end` or `fault`, so they have no cost";
                 return self.fail(ErrorCode::Misuse, span, message);
             };
-            let new = Priced { label, first: span, by_family: None, by_member: None };
-            let priced = statements.entry((process, pc)).or_insert(new);
-            let slot =
-                if path.index.is_some() { &mut priced.by_member } else { &mut priced.by_family };
-            let earlier = slot.replace(span).or((priced.label != label).then_some(priced.first));
-            if let Some(earlier) = earlier {
-                let error =
-                    Error::new(ErrorCode::Duplicate, span, "this statement already has a cost");
-                self.report.add(error.with_related(earlier, "given here"));
-                return None;
-            }
-            // After an error some processes are missing, and the costs no longer matter.
-            let applies = path.index.is_some() || priced.by_member.is_none();
-            let process = self.program.processes.get_mut(process.index()).filter(|_| applies);
-            if let Some(instruction) = process.and_then(|process| process.code.get_mut(pc.index()))
-            {
-                instruction.cost = cost;
+            for &statement in self.labelled.get(&label).into_iter().flatten() {
+                let new = Priced { label, first: span, by_family: None, by_member: None, cost };
+                let priced = statements.entry((process, statement)).or_insert(new);
+                let slot = if path.index.is_some() {
+                    &mut priced.by_member
+                } else {
+                    &mut priced.by_family
+                };
+                let earlier =
+                    slot.replace(span).or((priced.label != label).then_some(priced.first));
+                if let Some(earlier) = earlier {
+                    let error =
+                        Error::new(ErrorCode::Duplicate, span, "this statement already has a cost");
+                    self.report.add(error.with_related(earlier, "given here"));
+                    return None;
+                }
+                if path.index.is_some() || priced.by_member.is_none() {
+                    priced.cost = cost;
+                }
             }
         }
         Some(())
+    }
+
+    /// A label prices every instruction of its statement, and none of the functions that it calls.
+    fn apply_label_costs(&mut self, statements: &HashMap<(ProcessId, StatementId), Priced>) {
+        for (id, process) in self.program.processes.iter_mut().enumerate() {
+            for instruction in &mut process.code {
+                instruction.cost =
+                    statements.get(&(id.into(), instruction.statement)).and_then(|it| it.cost);
+            }
+        }
     }
 }

@@ -1,15 +1,20 @@
 //! What all expressions share: literals, operators, names, and the folding of constants.
 
 use ptso_syntax::tree::{self, ExprKind, Path};
-use ptso_syntax::{ErrorCode, Hint, Kind, NameKind, Token, excerpt};
+use ptso_syntax::{Error, ErrorCode, Hint, Kind, NameKind, Token, excerpt, integer_value};
 
 use super::{Checker, Position};
-use crate::scope::{Context, Symbol};
-use crate::{BinaryOp, Expr, UnaryOp, Value};
+use crate::scope::{Context, LocalKind, Symbol};
+use crate::{BinaryOp, Expr, UnaryOp, Value, ValueRange};
 
-const UNARY_OPERATORS: [(Kind, UnaryOp); 2] =
-    [(Kind::Not, UnaryOp::Not), (Kind::Minus, UnaryOp::Negate)];
-const BINARY_OPERATORS: [(Kind, BinaryOp); 13] = [
+const UNARY_OPERATORS: [(Kind, UnaryOp); 3] =
+    [(Kind::Not, UnaryOp::Not), (Kind::Minus, UnaryOp::Negate), (Kind::BitNot, UnaryOp::BitNot)];
+pub(super) const BINARY_OPERATORS: [(Kind, BinaryOp); 18] = [
+    (Kind::ShiftLeft, BinaryOp::ShiftLeft),
+    (Kind::ShiftRight, BinaryOp::ShiftRight),
+    (Kind::BitAnd, BinaryOp::BitAnd),
+    (Kind::BitXor, BinaryOp::BitXor),
+    (Kind::BitOr, BinaryOp::BitOr),
     (Kind::Or, BinaryOp::Or),
     (Kind::And, BinaryOp::And),
     (Kind::Equal, BinaryOp::Equal),
@@ -33,9 +38,20 @@ pub(super) trait Leaf: Sized {
         site: &Position<'a>,
         call: &tree::Call,
     ) -> Option<Expr<Self>>;
+    /// The values that it can hold, if it is a variable or a register.
+    fn range(checker: &Checker<'_>, leaf: &Self) -> Option<ValueRange>;
+
+    fn quantifier<'a>(
+        checker: &mut Checker<'a>,
+        site: &Position<'a>,
+        tree: &tree::Quantifier,
+    ) -> Option<Expr<Self>> {
+        checker.misplaced_quantifier(site, tree)
+    }
 }
 
 impl<'a> Checker<'a> {
+    /// A constant or a condition. The expressions of statements are lowered in `body`.
     pub(super) fn expression<L: Leaf>(
         &mut self,
         site: &Position<'a>,
@@ -46,45 +62,99 @@ impl<'a> Checker<'a> {
             ExprKind::Literal(token) => self.literal(site, *token, 1).map(Expr::Constant),
             ExprKind::Path(path) => L::path(self, site, path),
             ExprKind::Call(call) => L::call(self, site, call),
-            ExprKind::Unary(sign, operand) => self.unary(site, sign.kind, operand),
-            ExprKind::Chain(first, rest) => {
-                let mut chain = self.expression(site, first);
-                for (operator, operand) in rest {
-                    chain = extend(chain, operator.kind, self.expression(site, operand));
-                }
-                chain
+            ExprKind::Unary(sign, operand) => match negated_literal(*sign, operand) {
+                Some(token) => self.literal(site, token, -1).map(Expr::Constant),
+                None => self.expression(site, operand).map(|operand| prefix(*sign, operand)),
+            },
+            ExprKind::Chain(first, rest) => self.chain(site, first, rest),
+            ExprKind::Conditional(arms, otherwise) => {
+                let arm = |arm: &tree::Arm| {
+                    self.expression(site, &arm.test).zip(self.expression(site, &arm.value))
+                };
+                let arms: Vec<_> = arms.iter().map(arm).collect();
+                let otherwise = self.expression(site, otherwise)?;
+                Some(conditional(arms.into_iter().collect::<Option<_>>()?, otherwise))
+            }
+            ExprKind::Quantifier(quantifier) => L::quantifier(self, site, quantifier),
+            ExprKind::List(_) => self.misplaced_list(site, tree),
+        }
+    }
+
+    fn chain<L: Leaf>(
+        &mut self,
+        site: &Position<'a>,
+        first: &tree::Expr,
+        rest: &[(Token, tree::Expr)],
+    ) -> Option<Expr<L>> {
+        let mut chain = self.expression(site, first);
+        for (operator, operand) in rest {
+            let (op, right) =
+                (meaning(&BINARY_OPERATORS, operator.kind), self.expression(site, operand));
+            chain = chain.zip(right).map(|(left, right)| {
+                self.check_comparison(site, op, [(first, &left), (operand, &right)], L::range);
+                combine(left, op, right)
+            });
+        }
+        chain
+    }
+
+    /// Remarks on a comparison of a variable with a constant that it can never hold.
+    pub(super) fn check_comparison<L>(
+        &mut self,
+        site: &Position<'a>,
+        op: BinaryOp,
+        [left, right]: [(&tree::Expr, &Expr<L>); 2],
+        range: impl Fn(&Self, &L) -> Option<ValueRange>,
+    ) {
+        for ((name, variable), (written, constant)) in [(left, right), (right, left)] {
+            if let (Expr::Leaf(leaf), Expr::Constant(value)) = (variable, constant)
+                && op.is_comparison()
+                && let Some(range) = range(self, leaf)
+            {
+                let (span, name) =
+                    (site.section.span(written.extent), site.section.text(name.extent));
+                self.remark_on_comparison(span, *value, name, range);
             }
         }
     }
 
-    fn unary<L: Leaf>(
+    pub(super) fn misplaced_quantifier<T>(
         &mut self,
         site: &Position<'a>,
-        sign: Kind,
-        operand: &tree::Expr,
-    ) -> Option<Expr<L>> {
-        let op = meaning(&UNARY_OPERATORS, sign);
-        // The least integer has no positive twin, so the sign is read with the digits.
-        if let (UnaryOp::Negate, ExprKind::Literal(token)) = (op, &operand.kind) {
-            return self.literal(site, *token, -1).map(Expr::Constant);
-        }
-        let operand = self.expression(site, operand)?;
-        if let Expr::Constant(value) = operand
-            && let Ok(folded) = op.apply(value)
-        {
-            return Some(Expr::Constant(folded));
-        }
-        Some(Expr::Unary(op, Box::new(operand)))
+        tree: &tree::Quantifier,
+    ) -> Option<T> {
+        let message = format!(
+            "only a target or a claim can use `{}`; in a process, write a `for`",
+            site.section.text(tree.word.extent)
+        );
+        self.fail(ErrorCode::Misuse, site.section.span(tree.word.extent), message)
     }
 
-    fn literal(&mut self, site: &Position<'a>, token: Token, sign: i128) -> Option<Value> {
+    pub(super) fn misplaced_list<T>(
+        &mut self,
+        site: &Position<'a>,
+        tree: &tree::Expr,
+    ) -> Option<T> {
+        self.fail(
+            ErrorCode::Misuse,
+            site.section.span(tree.extent),
+            "only a shared array can start as a list",
+        )
+    }
+
+    pub(super) fn literal(
+        &mut self,
+        site: &Position<'a>,
+        token: Token,
+        sign: i128,
+    ) -> Option<Value> {
         let (text, span) = (site.section.text(token.extent), site.section.span(token.extent));
         if token.kind == Kind::Decimal {
             let message = format!("expected an integer, found `{}`", excerpt(text));
             return self.fail(ErrorCode::Misuse, span, message);
         }
-        let magnitude = if token.kind == Kind::Integer {
-            text.parse::<i128>().ok()
+        let magnitude = if matches!(token.kind, Kind::Integer | Kind::SpeltInteger) {
+            integer_value(text)
         } else {
             Some(meaning(&[(Kind::False, 0), (Kind::True, 1)], token.kind))
         };
@@ -107,23 +177,25 @@ impl<'a> Checker<'a> {
             let message = "only a target, claim or cost can name a process's label or register";
             return self.fail(ErrorCode::Misuse, span, message);
         }
-        let Some(symbol) = self.scopes.resolve(name, site.context) else {
+        let Some(symbol) = self.scopes.resolve_at(name, site.context, span.start) else {
             self.unknown_name(site, path, kinds);
             return None;
         };
-        let is_array =
-            matches!(symbol, Symbol::Variable(v) if self.scopes.variables[v].tree.length.is_some());
-        let message = match (is_array, &path.index) {
-            (true, None) => format!("`{name}` is an array; pick a cell, as in `{name}[0]`"),
-            (false, Some(_)) => format!("`{name}` is {}, not an array", symbol.noun()),
-            _ => return Some(symbol),
-        };
-        self.fail(ErrorCode::Misuse, span, message)
+        let is_shared = matches!(symbol, Symbol::Variable(_))
+            || matches!(symbol, Symbol::Local(it) if self.scopes.locals[it].kind == LocalKind::SharedParameter);
+        if path.index.is_some() && !is_shared {
+            let message = format!("`{name}` is {}, not an array", self.scopes.noun(symbol));
+            return self.fail(ErrorCode::Misuse, span, message);
+        }
+        Some(symbol)
     }
 
     fn unknown_name(&mut self, site: &Position<'a>, path: &Path, kinds: &[NameKind]) {
         let scopes = self.scopes;
         let (name, span) = (site.section.text(path.name), site.section.span(path.name));
+        if !self.report.would_name(span) {
+            return self.report.add(Error::new(ErrorCode::UnknownName, span, ""));
+        }
         let in_condition = matches!(site.context, Context::Condition | Context::Final);
         // Most files have few processes, and this search runs for every unknown name.
         let mut owners = (0..scopes.processes.len()).take(if in_condition { 32 } else { 0 });
@@ -136,9 +208,21 @@ impl<'a> Checker<'a> {
             Some(_) if in_condition => {
                 format!("`{name}` is a process; add a label, such as `.end`")
             }
+            _ if scopes.function(name).is_some() => {
+                format!("`{name}` is a function; call it, as in `{name}()`")
+            }
+            _ if let Some(local) =
+                scopes.locals.iter().find(|it| it.name == name && it.owner == site.context) =>
+            {
+                let message =
+                    format!("`{name}` is {}, and this is outside its scope", local.kind.noun());
+                let error = Error::new(ErrorCode::UnknownName, span, message);
+                return self.report.add(error.with_related(local.span, "declared here"));
+            }
             _ => format!("`{name}` is not declared"),
         };
-        let visible = scopes.visible(site.context).map(|symbol| scopes.declaration(symbol).0);
+        let visible =
+            scopes.visible_at(site.context, span.start).map(|symbol| scopes.declaration(symbol).0);
         let mut error = self.report.unknown(span, message, visible.chain(["true", "false"]));
         let kinds = match path.index {
             Some(_) if kinds.contains(&NameKind::Variable) => &[NameKind::Array],
@@ -157,24 +241,62 @@ impl<'a> Checker<'a> {
         symbol: Symbol,
         there: &str,
     ) -> Option<Expr<L>> {
-        match symbol {
-            Symbol::Constant(constant) => self.values[constant].map(Expr::Constant),
-            Symbol::Index(_) => site.index.map(Expr::Constant),
+        let quantified = |local| self.quantified.iter().find(|(other, _)| *other == local);
+        let value = match symbol {
+            Symbol::Constant(constant) => self.values[constant],
+            Symbol::Index(_) => site.index,
+            Symbol::Local(local) if let Some(&(_, value)) = quantified(local) => value,
             Symbol::Variable(_)
             | Symbol::Target(_)
             | Symbol::Process(_)
             | Symbol::Register { .. }
-            | Symbol::Label { .. } => {
+            | Symbol::Label { .. }
+            | Symbol::Function(_)
+            | Symbol::FunctionLabel { .. }
+            | Symbol::Local(_) => {
                 let name = site.section.text(path.name);
-                let message = format!("`{name}` is {}, {there}", symbol.noun());
+                let message = format!("`{name}` is {}, {there}", self.scopes.noun(symbol));
                 self.fail(ErrorCode::Misuse, site.section.span(path.name), message)
             }
-        }
+        };
+        value.map(Expr::Constant)
     }
 }
 
-fn extend<L>(left: Option<Expr<L>>, operator: Kind, right: Option<Expr<L>>) -> Option<Expr<L>> {
-    Some(combine(left?, meaning(&BINARY_OPERATORS, operator), right?))
+/// The least integer has no positive twin, so a minus sign is read with the digits after it.
+pub(super) fn negated_literal(sign: Token, operand: &tree::Expr) -> Option<Token> {
+    let ExprKind::Literal(token) = operand.kind else { return None };
+    Some(token).filter(|_| sign.kind == Kind::Minus)
+}
+
+/// `sign operand`, folded where that loses no fault.
+pub(super) fn prefix<L>(sign: Token, operand: Expr<L>) -> Expr<L> {
+    unary(meaning(&UNARY_OPERATORS, sign.kind), operand)
+}
+
+pub(super) fn unary<L>(op: UnaryOp, operand: Expr<L>) -> Expr<L> {
+    if let Expr::Constant(value) = operand
+        && let Ok(folded) = op.apply(value)
+    {
+        return Expr::Constant(folded);
+    }
+    Expr::Unary(op, Box::new(operand))
+}
+
+/// Without the arms that constant tests rule out.
+pub(super) fn conditional<L>(arms: Vec<(Expr<L>, Expr<L>)>, mut otherwise: Expr<L>) -> Expr<L> {
+    let mut open = Vec::new();
+    for (test, value) in arms {
+        let Expr::Constant(holds) = test else {
+            open.push((test, value));
+            continue;
+        };
+        if holds != 0 {
+            otherwise = value;
+            break;
+        }
+    }
+    if open.is_empty() { otherwise } else { Expr::Conditional(open, Box::new(otherwise)) }
 }
 
 /// `left op right`, folded where that loses no fault and no read that would happen.

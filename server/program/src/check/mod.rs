@@ -3,27 +3,35 @@
 //! A step that returns `None` has reported why, or rests on something that did. The check goes on
 //! regardless, so that one run finds every independent error.
 
+mod body;
+mod calls;
 mod claims;
 mod condition;
 mod constant;
 mod costs;
 mod expression;
-mod flow;
 mod order;
 mod process;
+mod ranges;
+mod remarks;
 mod report;
+mod selection;
 mod settings;
-mod statement;
+mod variables;
+
+use std::collections::HashMap;
 
 use ptso_syntax::{Error, ErrorCode, Parse, Section, Span, limits};
 
 use crate::scope::{Context, Scopes};
-use crate::{Compiled, Program, SourceMap, Value, allow};
+use crate::{
+    Compiled, OriginId, Program, SourceMap, StatementId, TargetId, Value, ValueRange, allow,
+};
+use calls::CallGraph;
 pub use constant::Constants;
 pub use costs::STEP_KINDS;
 use process::Layout;
 use report::Report;
-pub use statement::ATOMICS;
 
 pub const DEFAULT_DOMAIN: Value = 256;
 
@@ -34,9 +42,19 @@ struct Checker<'a> {
     values: Vec<Option<Value>>,
     /// By `proc` item.
     layouts: Vec<Option<Layout>>,
-    /// The statement being lowered, and its shared accesses in text order.
-    statement: Span,
-    accesses: Vec<Span>,
+    /// The range of a `var` or `reg` that has none of its own.
+    domain: ValueRange,
+    calls: CallGraph,
+    /// How many processes there are, counted before any is lowered.
+    process_count: usize,
+    /// By where a statement starts in the text.
+    origins: HashMap<usize, OriginId>,
+    /// The statements that each label names: one for each call of its function.
+    labelled: HashMap<TargetId, Vec<StatementId>>,
+    /// The targets that were made for conditions in claims, by name.
+    claimed_conditions: HashMap<String, TargetId>,
+    /// The variables of the quantifiers around the condition being lowered, with their values.
+    quantified: Vec<(usize, Option<Value>)>,
     /// The targets that the condition being lowered names.
     used_targets: Vec<order::Use>,
     /// Counts towards [`limits::PROGRAM_SIZE`].
@@ -66,12 +84,14 @@ pub(crate) fn program<'a>(
     checker.constants();
     checker.settings(parse);
     checker.variables();
+    checker.call_graph();
     checker.processes();
     checker.targets();
     checker.claims(parse);
     checker.costs(parse);
     checker.report.finish()?;
     debug_assert_eq!(checker.program.check_invariants(), Ok(()));
+    checker.sort_remarks();
     let source_map = SourceMap { allows: allow::allows(parse), ..checker.map };
     Ok(Compiled { program: checker.program, source_map })
 }
@@ -90,8 +110,13 @@ impl<'a> Checker<'a> {
             report,
             values,
             layouts: Vec::new(),
-            statement: Span::default(),
-            accesses: Vec::new(),
+            domain: ValueRange::below(DEFAULT_DOMAIN),
+            calls: CallGraph::default(),
+            process_count: 0,
+            origins: HashMap::new(),
+            labelled: HashMap::new(),
+            claimed_conditions: HashMap::new(),
+            quantified: Vec::new(),
             used_targets: Vec::new(),
             size: 0,
             program,
@@ -110,7 +135,7 @@ impl<'a> Checker<'a> {
         self.size = self.size.saturating_add(more);
         if had_room && self.size > limits::PROGRAM_SIZE {
             let message = format!(
-                "with families and targets written out, the program passes the limit of {} \
+                "with families, calls and targets written out, the program passes the limit of {} \
                  statements and operands",
                 limits::PROGRAM_SIZE
             );

@@ -1,12 +1,13 @@
-//! Orders constants, or targets, so that each comes after those that it uses.
+//! Orders constants, targets or functions, so that each comes after those that it uses.
 
 use ptso_syntax::{Error, ErrorCode, Span};
 
 use super::report::Report;
-use crate::scope::Declaration;
 
 /// One declaration's use of another.
 pub(super) type Use = (usize, Span);
+
+pub(super) const DEFINED_BY_ITSELF: &str = "is defined in terms of itself";
 
 #[derive(Clone, Copy)]
 enum Visit {
@@ -18,8 +19,9 @@ enum Visit {
 
 /// Reports each use that closes a cycle, and orders as if it were absent. A chain may be as long
 /// as the file, so the search keeps its own stack.
-pub(super) fn dependency_order(
-    declarations: &[Declaration<'_>],
+pub(super) fn dependency_order<'a>(
+    name: &dyn Fn(usize) -> &'a str,
+    verb: &str,
     uses: &[Vec<Use>],
     report: &mut Report<'_>,
 ) -> Vec<usize> {
@@ -44,8 +46,8 @@ pub(super) fn dependency_order(
                     path.push((used, uses[used].iter()));
                 }
                 Visit::Open(depth) => {
-                    let names = path[depth..].iter().map(|(step, _)| declarations[*step].name);
-                    report.add(cycle(declarations[used].name, names, span));
+                    let names = path[depth..].iter().map(|(step, _)| name(*step));
+                    report.add(cycle(name(used), verb, names, span));
                 }
                 Visit::Done => {}
             }
@@ -54,10 +56,15 @@ pub(super) fn dependency_order(
     order
 }
 
-fn cycle<'a>(name: &str, mut names: impl Iterator<Item = &'a str>, span: Span) -> Error {
+fn cycle<'a>(
+    name: &str,
+    verb: &str,
+    mut names: impl Iterator<Item = &'a str>,
+    span: Span,
+) -> Error {
     const SHOWN: usize = 5;
     let mut steps: Vec<&str> = names.by_ref().take(SHOWN).collect();
     steps.extend(names.next().map(|_| "…"));
-    let message = format!("`{name}` is defined in terms of itself: {} → {name}", steps.join(" → "));
+    let message = format!("`{name}` {verb}: {} → {name}", steps.join(" → "));
     Error::new(ErrorCode::Cycle, span, message)
 }

@@ -1,16 +1,18 @@
 //! Expands each `proc` item into its processes and their labels' targets.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use ptso_syntax::tree::{self, Setting};
-use ptso_syntax::{ErrorCode, NameKind, Span, limits};
+use ptso_syntax::tree::{self, ExprKind, Setting};
+use ptso_syntax::{ErrorCode, NameKind, Span, excerpt, limits};
 
-use super::flow::{self, Flow, StepKind};
+use super::body::{self, Body, LabelPlaces};
+use super::calls::{size_of_block, size_of_expression};
 use super::{Checker, Position};
-use crate::scope::{Context, Declaration, ProcessScope, Symbol};
+use crate::scope::{BUILT_IN_LABELS, Context, Declaration, ProcessScope, Symbol};
 use crate::{
-    Expr, FamilySource, Instruction, Observation, Process, ProcessId, Register, Target, TargetId,
-    TargetKind, Value, Write,
+    Expr, FamilySource, LabelSource, Observation, Pc, Process, ProcessId, Register, Target,
+    TargetId, TargetKind, Value, Write,
 };
 
 /// Where the members of a family, and their targets, are in the program.
@@ -20,8 +22,10 @@ pub(super) struct Layout {
     pub indexes: Range<Value>,
     first_process: usize,
     first_target: usize,
-    /// The labels, `end` and `fault`.
-    targets_each: usize,
+    /// Of one member: its own, and then those of the functions. `end` and `fault` follow them.
+    pub labels: usize,
+    /// Each function that the members call, with the index of its first label.
+    pub functions: Vec<(usize, usize)>,
 }
 
 impl Layout {
@@ -40,49 +44,99 @@ impl Layout {
     }
 
     pub fn target(&self, member: usize, label: usize) -> TargetId {
-        (self.first_target + member * self.targets_each + label).into()
+        (self.first_target + member * (self.labels + BUILT_IN_LABELS.len()) + label).into()
     }
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn processes(&mut self) {
         let scopes = self.scopes;
+        let indexes: Vec<_> = scopes.processes.iter().map(|scope| self.indexes(scope)).collect();
+        let sizes = indexes.iter().flatten().map(|(it, _)| it.end.abs_diff(it.start));
+        self.process_count =
+            sizes.fold(0, u64::saturating_add).min(limits::PROCESSES as u64) as usize;
         let mut count = 0;
-        for (family, scope) in scopes.processes.iter().enumerate() {
-            let mut flow = flow::flow(self, family);
-            let layout = self.layout(scope, &flow, &mut count);
-            let site = Position::new(scope.section, Context::Process(family));
-            let members: Vec<(ProcessId, Value)> =
-                layout.iter().flat_map(Layout::processes).collect();
-            if members.is_empty() {
-                // Without an index nothing is built, but the names are checked.
-                self.process(&site, family, &flow);
-            }
-            let errors = self.report.count();
-            for &(id, index) in &members {
-                let index = scope.index.map(|_| index);
-                // Later members would repeat the errors of this one.
-                if self.report.count() == errors {
-                    let process = self.process(&Position { index, ..site }, family, &flow);
-                    self.program.processes.extend(process);
-                }
-                self.label_targets(&member_name(scope.name, index), id, &mut flow);
-            }
-            self.map.families.push(FamilySource {
-                name: scope.name.to_owned(),
-                name_span: scope.span,
-                span: scope.section.item_span(),
-                members: members.iter().map(|&(id, _)| id).collect(),
-                statements: flow.steps.iter().map(|step| step.source).collect(),
-                labels: flow.labels,
-            });
+        for (family, indexes) in indexes.into_iter().enumerate() {
+            let layout = indexes.and_then(|indexes| self.layout(family, indexes, &mut count));
+            let source = self.family(family, layout.as_ref());
+            self.map.families.push(source);
             self.layouts.push(layout);
+        }
+        let built = self.layouts.iter().flatten().filter(|layout| !layout.indexes.is_empty());
+        let called: HashSet<usize> =
+            built.flat_map(|it| &it.functions).map(|&(function, _)| function).collect();
+        for function in 0..scopes.functions.len() {
+            if !called.contains(&function) || !self.calls.can_write_out(function) {
+                body::check_function(self, function);
+            }
         }
         if count == 0 && self.layouts.iter().all(Option::is_some) {
             let span = scopes.processes.first().map_or(Span::empty(0), |scope| scope.span);
             let message = "expected at least one process, such as `proc p { skip }`";
             self.fail::<()>(ErrorCode::Misuse, span, message);
         }
+    }
+
+    fn family(&mut self, family: usize, layout: Option<&Layout>) -> FamilySource {
+        let scope = &self.scopes.processes[family];
+        let site = Position::new(scope.section, Context::Process(family));
+        let members: Vec<(ProcessId, Value)> =
+            layout.into_iter().flat_map(Layout::processes).collect();
+        let mut source = FamilySource {
+            name: scope.name.to_owned(),
+            name_span: scope.span,
+            span: scope.section.item_span(),
+            members: members.iter().map(|&(id, _)| id).collect(),
+            statements: Vec::new(),
+            labels: self.label_sources(family, layout.filter(|_| !members.is_empty())),
+            calls: Vec::new(),
+        };
+        let errors = self.report.count();
+        // Without an index nothing is built, but the names are checked.
+        let first_index = scope.index.and(members.first().map(|&(_, index)| index));
+        let (first, body) =
+            self.process(&Position { index: first_index, ..site }, family, !members.is_empty());
+        let places = body.label_places(layout, source.labels.len());
+        let mut first = first.filter(|_| !members.is_empty());
+        for (member, &(id, index)) in members.iter().enumerate() {
+            let index = scope.index.map(|_| index);
+            // Later members would repeat the errors of an earlier one.
+            let is_due = member > 0 && self.report.count() == errors;
+            let process = if is_due {
+                self.process(&Position { index, ..site }, family, true).0
+            } else {
+                first.take()
+            };
+            self.program.processes.extend(process);
+            self.label_targets(&member_name(scope.name, index), id, &mut source.labels, &places);
+        }
+        for (label, places) in source.labels.iter_mut().zip(places) {
+            (label.pc, label.jumps) = (places.first, places.jumps);
+        }
+        FamilySource { statements: body.sources, calls: body.calls, ..source }
+    }
+
+    fn label_sources(&self, family: usize, layout: Option<&Layout>) -> Vec<LabelSource> {
+        let source = |name, span| LabelSource {
+            name,
+            span,
+            pc: Pc(0),
+            targets: Vec::new(),
+            jumps: Vec::new(),
+        };
+        let own = self.scopes.processes[family].labels.iter();
+        let mut labels: Vec<LabelSource> =
+            own.map(|&(name, span)| source(name.to_owned(), span)).collect();
+        for &(function, _) in layout.iter().flat_map(|layout| &layout.functions) {
+            let function = &self.scopes.functions[function];
+            labels.extend(
+                function
+                    .labels
+                    .iter()
+                    .map(|&(name, span)| source(format!("{}.{name}", function.name), span)),
+            );
+        }
+        labels
     }
 
     /// The name of a family's first member, for suggestions.
@@ -92,29 +146,35 @@ impl<'a> Checker<'a> {
         member_name(scope.name, scope.index.map(|_| layout.map_or(0, |l| l.indexes.start)))
     }
 
-    fn layout(
-        &mut self,
-        scope: &ProcessScope<'a>,
-        flow: &Flow<'a>,
-        count: &mut usize,
-    ) -> Option<Layout> {
-        let site = Position::new(scope.section, Context::Constant);
-        let (indexes, span) = match &scope.tree.family {
-            None => (0..1, scope.span),
-            Some(tree::Family { low, high, .. }) => {
-                let bounds = (self.constant(&site, low), self.constant(&site, high));
-                (bounds.0?..bounds.1?, scope.section.span(low.extent.to(high.extent)))
-            }
+    /// With the span that stands for them.
+    fn indexes(&mut self, scope: &ProcessScope<'a>) -> Option<(Range<Value>, Span)> {
+        let Some(tree::Family { low, high, .. }) = &scope.tree.family else {
+            return Some((0..1, scope.span));
         };
+        let site = Position::new(scope.section, Context::Constant);
+        let bounds = (self.constant(&site, low), self.constant(&site, high));
+        let (indexes, span) =
+            (bounds.0?..bounds.1?, scope.section.span(low.extent.to(high.extent)));
         if indexes.start > indexes.end {
             let message = format!("this range runs backwards: it is {indexes:?}");
             return self.fail(ErrorCode::BadValue, span, message);
         }
-        let layout = Layout {
+        Some((indexes, span))
+    }
+
+    fn layout(
+        &mut self,
+        family: usize,
+        (indexes, span): (Range<Value>, Span),
+        count: &mut usize,
+    ) -> Option<Layout> {
+        let scope = &self.scopes.processes[family];
+        let mut layout = Layout {
             indexes,
             first_process: *count,
             first_target: self.program.targets.len(),
-            targets_each: scope.labels.len() + 2,
+            labels: scope.labels.len(),
+            functions: Vec::new(),
         };
         let members = layout.members().len();
         *count = count.saturating_add(members);
@@ -125,32 +185,50 @@ impl<'a> Checker<'a> {
             }
             return None;
         }
-        self.grow(members * member_size(scope, flow), scope.span)?;
+        if members == 0 && self.scopes.functions.is_empty() {
+            return Some(layout);
+        }
+        let calls = self.calls_in(scope.section, &scope.tree.body);
+        let size = member_size(scope).saturating_add(self.calls.size_of(&calls));
+        self.grow(members.saturating_mul(size), scope.span)?;
+        for function in self.calls.reached_from(&calls) {
+            layout.functions.push((function, layout.labels));
+            layout.labels += self.scopes.functions[function].labels.len();
+        }
+        self.grow(layout.functions.len(), scope.span)?;
         Some(layout)
     }
 
-    fn process(&mut self, site: &Position<'a>, family: usize, flow: &Flow<'a>) -> Option<Process> {
+    /// Calls are written out only in a process that is known to fit the limit on size.
+    fn process(
+        &mut self,
+        site: &Position<'a>,
+        family: usize,
+        writes_calls_out: bool,
+    ) -> (Option<Process>, Body<'a>) {
         let scope = &self.scopes.processes[family];
         let weight = scope.tree.weight.as_ref().map_or(Some(1), |weight| {
             self.constant_in(site, weight, 1..=limits::WEIGHT_OR_COST, "a weight")
         });
         let registers =
             scope.registers.iter().map(|register| self.register(site, register)).collect();
+        let (code, body) =
+            body::lower_process(self, site, &scope.tree.body, registers, writes_calls_out);
         let pending: Vec<Option<Write>> =
-            flow.pending.iter().map(|write| self.pending(site, write)).collect();
-        let code: Vec<Option<Instruction>> = (flow.steps.iter())
-            .map(|step| Some(Instruction { op: self.op(site, step)?, next: step.next, cost: None }))
-            .collect();
-        Some(Process {
+            body.pending.iter().map(|write| self.pending(site, write)).collect();
+        let process = weight.zip(pending.into_iter().collect()).map(|(weight, pending)| Process {
             name: member_name(scope.name, site.index),
             family: family.into(),
             family_name: scope.name.to_owned(),
-            weight: weight? as u64,
-            registers,
-            code: code.into_iter().collect::<Option<_>>()?,
-            start: flow.start,
-            pending: pending.into_iter().collect::<Option<_>>()?,
-        })
+            weight: weight as u64,
+            registers: code.registers,
+            code: code.instructions,
+            callers: code.callers,
+            loops: code.loops,
+            start: code.start,
+            pending,
+        });
+        (process, body)
     }
 
     fn register(&mut self, site: &Position<'a>, register: &Declaration<'a>) -> Register {
@@ -158,47 +236,82 @@ impl<'a> Checker<'a> {
             let message = "a register holds one value; only a shared variable can be an array";
             self.fail::<()>(ErrorCode::Misuse, register.span, message);
         }
-        let initial = self.stored(site, register.tree.value.as_ref());
-        Register { name: register.name.to_owned(), initial }
+        let range = self.declared_range(site, register.tree);
+        let value =
+            register.tree.value.as_ref().filter(|it| self.is_constant_start(site, register, it));
+        let initial = self.stored(site, value, register.name, range);
+        Register { name: register.name.to_owned(), initial, range: Some(range) }
+    }
+
+    /// `reg r = x` looks like a read, but a `reg` takes no step.
+    fn is_constant_start(
+        &mut self,
+        site: &Position<'a>,
+        register: &Declaration<'a>,
+        value: &tree::Expr,
+    ) -> bool {
+        let mut varies = false;
+        value.walk(&mut |part| {
+            if let ExprKind::Path(path) = &part.kind {
+                let (name, offset) =
+                    (site.section.text(path.name), site.section.span(path.name).start);
+                let symbol = self.scopes.resolve_at(name, site.context, offset);
+                varies |= matches!(
+                    symbol,
+                    Some(Symbol::Variable(_) | Symbol::Register { .. } | Symbol::Local(_))
+                );
+            }
+            varies |= matches!(part.kind, ExprKind::Call(_));
+        });
+        if varies {
+            let (name, value_text) = (register.name, excerpt(site.section.text(value.extent)));
+            let message = format!(
+                "a `reg` starts at a constant, before any step; write `let {name} = {value_text}`, or \
+                 `reg {name}` and then `{name} := {value_text}`"
+            );
+            self.fail::<()>(ErrorCode::Misuse, site.section.span(value.extent), message);
+        }
+        !varies
     }
 
     fn pending(&mut self, site: &Position<'a>, Setting { path, value }: &Setting) -> Option<Write> {
-        let value = self.stored(site, Some(value));
-        match self.symbol(site, path, &[NameKind::Variable])? {
-            Symbol::Variable(variable) => {
-                Some(Write { address: self.cell(site, path, variable)?, value })
-            }
-            other @ (Symbol::Constant(_)
-            | Symbol::Target(_)
-            | Symbol::Process(_)
-            | Symbol::Index(_)
-            | Symbol::Register { .. }
-            | Symbol::Label { .. }) => {
-                let message = format!(
-                    "a pending write goes to a shared variable, and this is {}",
-                    other.noun()
-                );
-                self.fail(ErrorCode::Misuse, site.section.span(path.name), message)
-            }
-        }
+        let symbol = self.symbol(site, path, &[NameKind::Variable]);
+        let Some(Symbol::Variable(variable)) = symbol else {
+            self.constant(site, value);
+            let message = format!(
+                "a pending write goes to a shared variable, and this is {}",
+                self.scopes.noun(symbol?)
+            );
+            return self.fail(ErrorCode::Misuse, site.section.span(path.name), message);
+        };
+        let (name, range) = (site.section.text(path.name), self.program.variables[variable].range);
+        let value = self.stored(site, Some(value), name, range);
+        Some(Write { address: self.cell(site, path, variable)?, value })
     }
 
-    fn label_targets(&mut self, name: &str, process: ProcessId, flow: &mut Flow<'a>) {
+    fn label_targets(
+        &mut self,
+        name: &str,
+        process: ProcessId,
+        labels: &mut [LabelSource],
+        places: &[LabelPlaces],
+    ) {
         let targets = &mut self.program.targets;
-        let target = |label: &str, kind: TargetKind, observation: Observation| {
-            Target::of_process(name, label, kind, Expr::Leaf(observation))
-        };
-        for label in &mut flow.labels {
-            label.targets.push(targets.len().into());
-            let pc = label.pc;
-            targets.push(target(
-                &label.name,
-                TargetKind::Label(process, pc),
-                Observation::At(process, pc),
-            ));
+        for (label, places) in labels.iter_mut().zip(places) {
+            let id = TargetId::from(targets.len());
+            label.targets.push(id);
+            self.labelled.insert(id, places.statements.clone());
+            let kind = TargetKind::Label(process, places.first);
+            targets.push(Target::of_process(name, &label.name, kind, places.condition(process)));
         }
-        targets.push(target("end", TargetKind::End(process), Observation::Ended(process)));
-        targets.push(target("fault", TargetKind::Fault(process), Observation::Faulted(process)));
+        let (ended, faulted) = (Observation::Ended(process), Observation::Faulted(process));
+        targets.push(Target::of_process(name, "end", TargetKind::End(process), Expr::Leaf(ended)));
+        targets.push(Target::of_process(
+            name,
+            "fault",
+            TargetKind::Fault(process),
+            Expr::Leaf(faulted),
+        ));
     }
 }
 
@@ -206,26 +319,15 @@ fn member_name(family: &str, index: Option<Value>) -> String {
     index.map_or_else(|| family.to_owned(), |index| format!("{family}[{index}]"))
 }
 
-/// What one member adds to the program. Each member has its own copy of the names.
-fn member_size(scope: &ProcessScope<'_>, flow: &Flow<'_>) -> usize {
+/// What one member adds to the program, calls aside. Each member has its own copy of the names.
+fn member_size(scope: &ProcessScope<'_>) -> usize {
     const BYTES_IN_A_UNIT: usize = 64;
     let labels = scope.labels.iter().map(|(label, _)| scope.name.len() + label.len());
     let names = labels.chain(scope.registers.iter().map(|register| register.name.len()));
-    let mut size = names.map(|bytes| 1 + bytes / BYTES_IN_A_UNIT).sum::<usize>();
-    size += flow.steps.len() + flow.pending.len();
-    let mut count = |expression: &tree::Expr| expression.walk(&mut |_| size += 1);
-    let mut assignments = flow.pending.clone();
-    for step in &flow.steps {
-        match step.action {
-            StepKind::Assign(assignment) => assignments.push(assignment),
-            StepKind::Call(call) => call.arguments.iter().for_each(&mut count),
-            StepKind::Test(test) | StepKind::Assert(test) => count(test),
-            StepKind::Fence | StepKind::Skip | StepKind::Term => {}
-        }
-    }
-    let assigned =
-        assignments.iter().flat_map(|a| a.path.index.as_deref().into_iter().chain([&a.value]));
-    let initial = scope.registers.iter().flat_map(|register| &register.tree.value);
-    assigned.chain(initial).chain(&scope.tree.weight).for_each(count);
-    size
+    let names = names.map(|bytes| 1 + bytes / BYTES_IN_A_UNIT).sum::<usize>();
+    // The last line is followed by a `term`.
+    names
+        + size_of_block(&scope.tree.body)
+        + 1
+        + scope.tree.weight.as_ref().map_or(0, size_of_expression)
 }

@@ -7,6 +7,8 @@ use ptso_syntax::{Error, ErrorCode, Parse, Span, limits, near_miss};
 #[derive(Default)]
 pub(super) struct Report<'a> {
     errors: Vec<Error>,
+    /// A function is checked once for each call, and its errors are told once.
+    told: HashSet<(Span, String)>,
     /// Shown or not.
     count: usize,
     text: &'a str,
@@ -35,6 +37,7 @@ impl<'a> Report<'a> {
         let is_broken = !syntax_errors.is_empty();
         Self {
             errors: syntax_errors,
+            told: HashSet::new(),
             count: 0,
             text,
             room: limits::ERRORS + 1,
@@ -55,9 +58,16 @@ impl<'a> Report<'a> {
 
     pub fn add(&mut self, error: Error) {
         self.count += 1;
-        if self.would_show(error.code, error.span) {
+        if self.would_show(error.code, error.span)
+            && self.told.insert((error.span, error.message.clone()))
+        {
             self.errors.push(error);
         }
+    }
+
+    /// Whether an error about the name at `span` would be shown, and so is worth its suggestions.
+    pub fn would_name(&self, span: Span) -> bool {
+        self.would_show(ErrorCode::UnknownName, span)
     }
 
     /// An error about the name at `span`, with its nearest miss among `candidates`.

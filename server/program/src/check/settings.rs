@@ -1,12 +1,13 @@
-//! The domain, the policies and the shared variables.
+//! The domain and the policies.
 
 use num_rational::Ratio as Fraction;
 use ptso_syntax::tree::{self, ExprKind, Item};
-use ptso_syntax::{Error, ErrorCode, Kind, Parse, Span, limits};
+use ptso_syntax::{Error, ErrorCode, Kind, Parse, Span, Token, limits};
 
-use super::{Checker, DEFAULT_DOMAIN, Position};
+use super::ranges::domain_bounds;
+use super::{Checker, Position};
 use crate::scope::Context;
-use crate::{Address, Decimal, LazyUpdate, Ratio, Value, Variable};
+use crate::{Decimal, LazyUpdate, Ratio};
 
 impl<'a> Checker<'a> {
     pub(super) fn settings(&mut self, parse: &'a Parse) {
@@ -14,10 +15,10 @@ impl<'a> Checker<'a> {
         for section in parse.sections() {
             let (site, span) = (Position::new(section, Context::Constant), section.item_span());
             match section.item() {
-                Some(Item::Domain(size)) => {
+                Some(item) if let Some((low, high)) = domain_bounds(item) => {
                     self.once(&mut domain, span, "`domain`");
-                    let size = self.constant_in(&site, size, 1..=Value::MAX, "the domain");
-                    self.program.domain = size.unwrap_or(DEFAULT_DOMAIN);
+                    self.domain = self.range(&site, low, high).unwrap_or(self.domain);
+                    self.program.domain = self.domain.high.saturating_sub(self.domain.low);
                 }
                 Some(Item::Scheduler { sticky }) => {
                     self.once(&mut scheduler, span, "`scheduler`");
@@ -47,36 +48,7 @@ impl<'a> Checker<'a> {
         first.get_or_insert(span);
     }
 
-    pub(super) fn variables(&mut self) {
-        let mut has_room = true;
-        for variable in &self.scopes.variables {
-            let site = Position::new(variable.section, Context::Constant);
-            let initial = self.stored(&site, variable.tree.value.as_ref());
-            let base = self.program.memory.len();
-            let length = variable.tree.length.as_ref().and_then(|length| {
-                self.constant_in(
-                    &site,
-                    length,
-                    1..=limits::CELLS as Value,
-                    "the length of an array",
-                )
-            });
-            let end = base + length.unwrap_or(1) as usize;
-            if end <= limits::CELLS {
-                self.program.memory.resize(end, initial);
-            } else if std::mem::take(&mut has_room) {
-                let message = format!("shared memory may have at most {} cells", limits::CELLS);
-                self.report.add(Error::new(ErrorCode::Limit, variable.span, message));
-            }
-            self.program.variables.push(Variable {
-                name: variable.name.to_owned(),
-                base: Address::from(base),
-                length: length.map(|length| length as u32),
-            });
-        }
-    }
-
-    fn ratio(
+    pub(super) fn ratio(
         &mut self,
         site: &Position<'a>,
         tree: &tree::Expr,
@@ -98,14 +70,12 @@ impl<'a> Checker<'a> {
     /// A number or a constant. Arithmetic is refused, because `3/4` would silently be 0.
     pub(super) fn decimal(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<Decimal> {
         let span = site.section.span(tree.extent);
-        let (sign, unsigned) = match &tree.kind {
-            ExprKind::Unary(sign, operand) if sign.kind == Kind::Minus => (-1, &operand.kind),
-            kind @ (ExprKind::Missing
-            | ExprKind::Literal(_)
-            | ExprKind::Path(_)
-            | ExprKind::Call(_)
-            | ExprKind::Unary(..)
-            | ExprKind::Chain(..)) => (1, kind),
+        let (sign, unsigned) = if let ExprKind::Unary(sign, operand) = &tree.kind
+            && sign.kind == Kind::Minus
+        {
+            (-1, &operand.kind)
+        } else {
+            (1, &tree.kind)
         };
         match unsigned {
             ExprKind::Literal(token) if matches!(token.kind, Kind::Integer | Kind::Decimal) => {
@@ -118,13 +88,18 @@ impl<'a> Checker<'a> {
                 })?;
                 Some(Decimal { digits: sign * decimal.digits, ..decimal })
             }
-            ExprKind::Path(_) | ExprKind::Missing => {
+            ExprKind::Path(_)
+            | ExprKind::Missing
+            | ExprKind::Literal(Token { kind: Kind::SpeltInteger, .. }) => {
                 Some(Decimal { digits: self.constant(site, tree)?, exponent: 0 })
             }
             ExprKind::Literal(_)
             | ExprKind::Call(_)
             | ExprKind::Unary(..)
-            | ExprKind::Chain(..) => self.fail(
+            | ExprKind::Chain(..)
+            | ExprKind::Conditional(..)
+            | ExprKind::Quantifier(_)
+            | ExprKind::List(_) => self.fail(
                 ErrorCode::Misuse,
                 span,
                 "expected a number such as `0.75`, or a constant",

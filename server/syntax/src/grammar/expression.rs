@@ -1,15 +1,24 @@
 //! Expressions, and the declarations and assignments made of them.
 
+use std::iter::Peekable;
+use std::vec::IntoIter;
+
 use chumsky::prelude::*;
 
 use super::{Rule, extent_of, here, label, name, offered, quiet, token};
-use crate::token::{Kind, Kinds};
-use crate::tree::{Call, Declarator, Expr, ExprKind, Path, Setting};
+use crate::token::{Kind, Kinds, Token};
+use crate::tree::{
+    Arm, Call, Declarator, Expr, ExprKind, Family, Name, Path, Quantifier, Range, Setting,
+};
 
 /// From tightest to loosest.
-const PRECEDENCE: [Kinds; 5] = [
+const PRECEDENCE: [Kinds; 9] = [
     Kinds::range(Kind::Star, Kind::Percent),
     Kinds::range(Kind::Plus, Kind::Minus),
+    Kinds::range(Kind::ShiftLeft, Kind::ShiftRight),
+    Kinds::of(Kind::BitAnd),
+    Kinds::of(Kind::BitXor),
+    Kinds::of(Kind::BitOr),
     Kinds::range(Kind::Equal, Kind::GreaterOrEqual),
     Kinds::of(Kind::And),
     Kinds::of(Kind::Or),
@@ -27,32 +36,89 @@ pub(super) fn expression<'t>() -> Rule<'t, Expr> {
             .map_with(|inner, extra| Expr { extent: extent_of(extra.slice()), ..inner });
         let call = call(expression.clone())
             .map(|call| Expr { extent: call.extent, kind: ExprKind::Call(call) });
-        let path =
-            path(expression).map(|path| Expr { extent: path.extent, kind: ExprKind::Path(path) });
-        let operand = quiet(Kinds::of(Kind::Not).with(Kind::Minus))
+        let path = path(expression.clone())
+            .map(|path| Expr { extent: path.extent, kind: ExprKind::Path(path) });
+        // Three tokens tell a quantifier from a name, so no body is parsed twice.
+        let quantifier = chumsky::primitive::group((
+            quiet(Kinds::QUANTIFIER).then_ignore(quiet(Kinds::NAME).then(quiet(Kind::In)).rewind()),
+            counter(expression.clone()),
+            token(Kind::Colon).ignore_then(expression.clone()),
+        ))
+        .map(|(word, variable, body)| Expr {
+            extent: word.extent.to(body.extent),
+            kind: ExprKind::Quantifier(Box::new(Quantifier { word, variable, body })),
+        });
+        let operand = quiet(Kinds::PREFIX)
             .repeated()
-            .foldr(choice((literal, group, call, path)), |sign, operand| Expr {
+            .foldr(choice((literal, group, call, quantifier, path)), |sign, operand| Expr {
                 extent: sign.extent.to(operand.extent),
                 kind: ExprKind::Unary(sign, Box::new(operand)),
             })
             .boxed();
-        PRECEDENCE.into_iter().fold(operand, chain)
+        conditional(binary(operand), expression)
     })
     .boxed()
 }
 
-fn chain<'t>(operand: Rule<'t, Expr>, operators: Kinds) -> Rule<'t, Expr> {
-    let rest = quiet(operators).then(operand.clone()).repeated().collect::<Vec<_>>();
+/// Operands and operators are parsed as one flat run, which costs the same for any number of
+/// precedences, and then grouped.
+fn binary<'t>(operand: Rule<'t, Expr>) -> Rule<'t, Expr> {
+    let rest = quiet(Kinds::BINARY).then(operand.clone()).repeated().collect::<Vec<_>>();
     operand
         .then(rest)
-        .map(|(first, rest)| match rest.last() {
-            None => first,
-            Some((_, last)) => Expr {
-                extent: first.extent.to(last.extent),
-                kind: ExprKind::Chain(Box::new(first), rest),
-            },
+        .map(|(first, rest)| match rest.is_empty() {
+            true => first,
+            false => grouped(first, &mut rest.into_iter().peekable(), PRECEDENCE.len()),
         })
         .boxed()
+}
+
+/// Takes from `rest` while its operators belong to the first `levels` precedences.
+fn grouped(mut first: Expr, rest: &mut Peekable<IntoIter<(Token, Expr)>>, levels: usize) -> Expr {
+    for (tighter, operators) in PRECEDENCE[..levels].iter().enumerate() {
+        let mut chain: Vec<(Token, Expr)> = Vec::new();
+        while let Some((operator, operand)) = rest.next_if(|(it, _)| operators.has(it.kind)) {
+            chain.push((operator, grouped(operand, rest, tighter)));
+        }
+        if let Some((_, last)) = chain.last() {
+            let extent = first.extent.to(last.extent);
+            first = Expr { extent, kind: ExprKind::Chain(Box::new(first), chain) };
+        }
+    }
+    first
+}
+
+fn conditional<'t>(operand: Rule<'t, Expr>, expression: Rule<'t, Expr>) -> Rule<'t, Expr> {
+    let arm =
+        group((quiet(Kind::Question).ignore_then(expression), token(Kind::Colon), operand.clone()));
+    operand
+        .then(arm.repeated().collect::<Vec<_>>())
+        .map(|(first, rest)| {
+            let (start, mut last, mut arms) = (first.extent, first, Vec::new());
+            for (value, colon, next) in rest {
+                let test = std::mem::replace(&mut last, next);
+                arms.push(Arm { test, value, colon: colon.extent });
+            }
+            match arms.is_empty() {
+                true => last,
+                false => Expr {
+                    extent: start.to(last.extent),
+                    kind: ExprKind::Conditional(arms, Box::new(last)),
+                },
+            }
+        })
+        .boxed()
+}
+
+/// `name in low..high`
+pub(super) fn counter<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Family> {
+    group((
+        name(),
+        token(Kind::In).ignore_then(expression.clone()),
+        token(Kind::Range).ignore_then(expression),
+    ))
+    .map(|(index, low, high)| Family { index, low, high })
+    .boxed()
 }
 
 /// Where nothing but an expression can stand, a broken one leaves its construct in the tree.
@@ -61,17 +127,23 @@ pub(super) fn required<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Expr> {
     expression.recover_with(via_parser(missing)).boxed()
 }
 
-fn index<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Option<Expr>> {
-    expression.delimited_by(quiet(Kind::OpenBracket), token(Kind::CloseBracket)).or_not().boxed()
+/// The first index, and the others.
+fn indexes<'t>(expression: Rule<'t, Expr>) -> Rule<'t, (Option<Expr>, Vec<Expr>)> {
+    let index = expression.delimited_by(quiet(Kind::OpenBracket), token(Kind::CloseBracket));
+    let all = index.clone().then(index.repeated().collect()).or_not();
+    all.map(|all| all.map_or((None, Vec::new()), |(first, more)| (Some(first), more))).boxed()
 }
 
-fn path<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Path> {
-    group((name(), index(expression), quiet(Kind::Dot).ignore_then(label()).or_not()))
-        .map_with(|(name, index, member), extra| Path {
+pub(super) fn path<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Path> {
+    let member = quiet(Kind::Dot).ignore_then(label());
+    group((name(), indexes(expression), member.then(member.or_not()).or_not()))
+        .map_with(|(name, (index, more_indexes), members), extra| Path {
             extent: extent_of(extra.slice()),
             name,
             index: index.map(Box::new),
-            member,
+            more_indexes,
+            member: members.map(|(member, _)| member),
+            inner: members.and_then(|(_, inner)| inner),
         })
         .boxed()
 }
@@ -102,15 +174,55 @@ pub(super) fn setting<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Setting> {
 
 /// `name = value`
 pub(super) fn definition<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Declarator> {
-    name()
-        .then(required(value(expression)))
-        .map(|(name, value)| Declarator { name, length: None, value: Some(value) })
+    name().then(required(value(expression))).map(|(name, value)| defined(name, None, value)).boxed()
+}
+
+/// `name: range = value`, where the range may be left out.
+pub(super) fn binding<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Declarator> {
+    group((name(), annotation(expression.clone()), required(value(expression))))
+        .map(|(name, range, value)| defined(name, range, value))
         .boxed()
 }
 
-/// `name[length] = value`, of which only the name is needed.
+fn defined(name: Name, range: Option<Box<Range>>, value: Expr) -> Declarator {
+    Declarator { name, length: None, more_lengths: Vec::new(), range, value: Some(value) }
+}
+
+/// `low..high`, or one expression.
+pub(super) fn range<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Range> {
+    let bound = required(expression);
+    (bound.clone().then(quiet(Kind::Range).ignore_then(bound).or_not()))
+        .map(|(first, second)| match second {
+            Some(high) => Range { low: Some(first), high },
+            None => Range { low: None, high: first },
+        })
+        .boxed()
+}
+
+/// `: range`, if it is there.
+pub(super) fn annotation<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Option<Box<Range>>> {
+    quiet(Kind::Colon).ignore_then(range(expression)).map(Box::new).or_not().boxed()
+}
+
+/// `name[length]: range = value`, of which only the name is needed.
 pub(super) fn declarator<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Declarator> {
-    group((name(), index(expression.clone()), value(expression).or_not()))
-        .map(|(name, length, value)| Declarator { name, length, value })
+    let initial = recursive(|initial| {
+        (initial.separated_by(token(Kind::Comma)).allow_trailing().collect())
+            .delimited_by(quiet(Kind::OpenBracket), token(Kind::CloseBracket))
+            .map_with(|all, extra| Expr {
+                extent: extent_of(extra.slice()),
+                kind: ExprKind::List(all),
+            })
+            .or(expression.clone())
+    });
+    let initial = value(Parser::boxed(initial)).or_not();
+    group((name(), indexes(expression.clone()), annotation(expression), initial))
+        .map(|(name, (length, more_lengths), range, value)| Declarator {
+            name,
+            length,
+            more_lengths,
+            range,
+            value,
+        })
         .boxed()
 }

@@ -2,21 +2,28 @@
 
 use chumsky::prelude::*;
 
-use super::expression::{declarator, definition, expression, required, setting, value};
+use super::expression::{
+    annotation, counter, declarator, definition, expression, range, required, setting, value,
+};
 use super::statement::body;
-use super::{Rule, list, name, offered, quiet, token};
+use super::{Rule, extent_of, junk, list, name, offered, quiet, token};
 use crate::token::{Kind, Kinds};
-use crate::tree::{ClaimKind, Expr, Family, Item, Path, Process, Setting};
+use crate::tree::{Block, ClaimKind, Expr, Function, Item, Parameter, Path, Process, Setting};
 
 /// `None` for a section that is blank, or too broken to be any item.
 pub(super) fn item<'t>() -> Rule<'t, Option<Item>> {
     let expression = expression();
     let value = required(expression.clone());
+    let body = body(expression.clone());
     let item = choice((
         token(Kind::Const).ignore_then(list(definition(expression.clone()))).map(Item::Constants),
-        token(Kind::Domain).ignore_then(value.clone()).map(Item::Domain),
+        token(Kind::Domain).ignore_then(range(expression.clone())).map(|range| match range.low {
+            Some(low) => Item::DomainRange(low, range.high),
+            None => Item::Domain(range.high),
+        }),
         token(Kind::Var).ignore_then(list(declarator(expression.clone()))).map(Item::Variables),
-        token(Kind::Proc).ignore_then(process(expression.clone())),
+        token(Kind::Proc).ignore_then(process(expression.clone(), body.clone())),
+        token(Kind::Fn).ignore_then(function(expression.clone(), body)),
         token(Kind::Scheduler)
             .ignore_then(token(Kind::Sticky))
             .ignore_then(value.clone())
@@ -41,23 +48,34 @@ pub(super) fn item<'t>() -> Rule<'t, Option<Item>> {
 
 /// `fence` is a reserved word, so it is not a path by itself.
 fn cost<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Setting> {
-    let fence = quiet(Kind::Fence).then(value(expression.clone())).map(|(word, value)| Setting {
-        path: Path { extent: word.extent, name: word.extent, index: None, member: None },
-        value,
-    });
+    let fence = quiet(Kind::Fence)
+        .then(value(expression.clone()))
+        .map(|(word, value)| Setting { path: Path::bare(word.extent), value });
     fence.or(setting(expression)).boxed()
 }
 
-fn process<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Item> {
-    let family = group((
-        name(),
-        token(Kind::In).ignore_then(expression.clone()),
-        token(Kind::Range).ignore_then(expression.clone()),
-    ))
-    .delimited_by(token(Kind::OpenBracket), token(Kind::CloseBracket))
-    .map(|(index, low, high)| Family { index, low, high });
+fn function<'t>(expression: Rule<'t, Expr>, body: Rule<'t, Block>) -> Rule<'t, Item> {
+    let word = quiet(Kind::Var).then(quiet(Kinds::NAME).rewind()).or_not();
+    let parameter =
+        group((word, name(), annotation(expression))).map_with(|(word, name, range), extra| {
+            Parameter { extent: extent_of(extra.slice()), is_shared: word.is_some(), name, range }
+        });
+    // A broken list is skipped with the rest of the line, and the body is still read.
+    let parameters = (parameter.separated_by(token(Kind::Comma)).allow_trailing().collect())
+        .delimited_by(token(Kind::OpenParen), token(Kind::CloseParen))
+        .recover_with(via_parser(junk().to(Vec::new())));
+    group((name(), parameters, body))
+        .map(|(name, parameters, body)| {
+            Item::Function(Box::new(Function { name, parameters, body }))
+        })
+        .boxed()
+}
+
+fn process<'t>(expression: Rule<'t, Expr>, body: Rule<'t, Block>) -> Rule<'t, Item> {
+    let family = counter(expression.clone())
+        .delimited_by(token(Kind::OpenBracket), token(Kind::CloseBracket));
     let weight = token(Kind::Weight).ignore_then(required(expression.clone()));
-    group((name(), family.or_not(), weight.or_not(), body(expression)))
+    group((name(), family.or_not(), weight.or_not(), body))
         .map(|(name, family, weight, body)| {
             Item::Process(Box::new(Process { name, family, weight, body }))
         })

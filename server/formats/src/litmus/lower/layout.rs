@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use ptso_program::{self as program, Op, Pc, ProcessId};
+use ptso_program::{self as program, Op, OriginId, Pc, ProcessId, Timing};
 
 use super::binding::{Binding, Order, Slots};
 use super::liveness::{Live, liveness};
@@ -103,6 +103,13 @@ fn explore(
 }
 
 impl Layout {
+    /// From each label to a later jump back to it.
+    pub fn loops(&self) -> Vec<std::ops::Range<Pc>> {
+        let steps =
+            self.code.iter().zip(0..).flat_map(|(it, pc)| it.successors().map(move |to| (pc, to)));
+        steps.filter(|&(pc, to)| to.0 <= pc).map(|(pc, to)| to..Pc(pc + 1)).collect()
+    }
+
     /// A `goto` would be an extra step, so code that two nodes fall into is copied.
     fn place(&mut self, thread: &Thread, nodes: &[Node]) -> Result<(), Error> {
         let mut order: Vec<usize> = (0..nodes.len()).collect();
@@ -139,7 +146,16 @@ impl Layout {
 
     fn push(&mut self, op: Op, origin: usize) {
         let next = Pc::from(self.code.len() + usize::from(op != Op::Term));
-        self.code.push(program::Instruction { op, next, cost: None });
+        let (statement, timing) = (self.code.len().into(), Timing::Starts);
+        // Each is a statement of its own. The process gives it an origin.
+        self.code.push(program::Instruction {
+            op,
+            next,
+            cost: None,
+            timing,
+            statement,
+            origin: OriginId(0),
+        });
         self.origins.push(origin);
     }
 }

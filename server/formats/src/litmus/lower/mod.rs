@@ -10,7 +10,7 @@ mod terms;
 use ptso_program::{
     Address, BinaryOp, Claim, ClaimKind, ClaimSource, Condition, Expr, FamilySource, Observation,
     Pc, Process, ProcessId, Program, Register, SourceMap, StatementSource, Target, TargetId,
-    TargetKind, TargetSource, UnaryOp, Value, Variable,
+    TargetKind, TargetSource, UnaryOp, Value, ValueRange, Variable,
 };
 use ptso_syntax::{Span, limits};
 
@@ -65,9 +65,16 @@ pub fn lower(test: &Test) -> Result<Litmus, Error> {
 
 impl Lowering<'_> {
     fn variables(&mut self, names: &mut Names) {
+        let range = ValueRange::below(self.program.domain);
         for (index, variable) in self.test.variables.iter().enumerate() {
             let (base, name) = (Address::from(index), names.claim(&variable.text));
-            self.program.variables.push(Variable { name, base, length: None });
+            self.program.variables.push(Variable {
+                name,
+                base,
+                length: None,
+                lengths: Vec::new(),
+                range,
+            });
             self.program.memory.push(self.initial(Location::Memory(base)));
             self.watch(Observation::Memory(base), Location::Memory(base));
         }
@@ -88,7 +95,8 @@ impl Lowering<'_> {
                     (register.name(self.test.architecture).to_ascii_lowercase(), initial)
                 }
             };
-            registers.push(Register { name: names.claim(&wanted), initial });
+            let range = Some(ValueRange::below(self.program.domain));
+            registers.push(Register { name: names.claim(&wanted), initial, range });
             self.watch(Observation::Register(id, slot.into()), location);
         }
         let layout = &self.layouts[id.index()];
@@ -111,16 +119,26 @@ impl Lowering<'_> {
             name_span: thread.span,
             span: thread.span,
             members: vec![id],
-            statements: spans.map(|span| StatementSource { span, header: span }).collect(),
+            statements: spans
+                .map(|span| StatementSource { span, header: span, call: None })
+                .collect(),
+            calls: Vec::new(),
             labels,
         });
+        let mut code = layout.code.clone();
+        let first_origin: usize = self.program.processes.iter().map(|it| it.code.len()).sum();
+        for (instruction, origin) in code.iter_mut().zip(first_origin..) {
+            instruction.origin = origin.into();
+        }
         self.program.processes.push(Process {
             family_name: name.clone(),
             name,
             family: id.index().into(),
             weight: 1,
             registers,
-            code: layout.code.clone(),
+            callers: vec![None; code.len()],
+            loops: layout.loops(),
+            code,
             start: Pc(0),
             pending: Vec::new(),
         });

@@ -1,7 +1,10 @@
 //! The formatter. It keeps the author's lines, and settles indentation, spaces and braces.
 
+mod roles;
+
+use self::roles::{Role, roles};
 use crate::token::{Kind, Token};
-use crate::{Error, ErrorCode, Parse, Span, lex, limits, line_end};
+use crate::{Error, ErrorCode, Parse, Span, lex, limits, line_end, parse};
 
 const INDENT: usize = 2;
 
@@ -13,16 +16,27 @@ pub fn format(parse: &Parse) -> Result<String, Vec<Error>> {
         return Err(errors);
     }
     let text = parse.text();
-    render(text, &arrange(&pieces(text))).ok_or_else(|| {
+    render(text, &arrange(&pieces(parse))).ok_or_else(|| {
         let message = "the formatted text would be larger than the limit on a file's size";
         vec![Error::new(ErrorCode::Limit, Span::empty(0), message)]
     })
+}
+
+/// A condition on one line, spaced as [`format`] would space it and without comments. Texts that
+/// differ only in comments and spacing give the same result.
+pub fn format_condition(text: &str) -> String {
+    const LEAD: &str = "target t = ";
+    let tokens = lex(text).filter(|token| !matches!(token.kind, Kind::Comment | Kind::Newline));
+    let spaced = tokens.map(|token| token.extent.text(text)).collect::<Vec<_>>().join(" ");
+    let formatted = format(&parse(&format!("{LEAD}{spaced}"))).unwrap_or_default();
+    formatted.strip_prefix(LEAD).map_or(spaced, |condition| condition.trim_end().to_owned())
 }
 
 /// A token or comment, and the number of line ends before it.
 #[derive(Clone, Copy)]
 struct Piece<'text> {
     kind: Kind,
+    role: Role,
     text: &'text str,
     breaks: usize,
 }
@@ -30,6 +44,24 @@ struct Piece<'text> {
 impl Piece<'_> {
     fn is_line_comment(self) -> bool {
         self.text.starts_with("//")
+    }
+
+    fn wants_space_before(self, next: Self) -> bool {
+        match (self.kind, next.kind) {
+            (_, Kind::Comment) => true,
+            // `--` could read as a decrement.
+            (Kind::Minus, Kind::Minus) => true,
+            _ if self.role == Role::Sign => false,
+            _ if next.role == Role::Alternative => true,
+            (Kind::Assign | Kind::Comma, Kind::OpenBracket) => true,
+            (Kind::OpenParen | Kind::OpenBracket | Kind::Dot | Kind::Range, _)
+            | (Kind::OpenBrace, Kind::CloseBrace)
+            | (_, Kind::CloseParen | Kind::CloseBracket | Kind::OpenBracket)
+            | (_, Kind::Comma | Kind::Semicolon | Kind::Colon | Kind::Dot | Kind::Range)
+            | (_, Kind::Increment | Kind::Decrement) => false,
+            (kind, Kind::OpenParen) => !kind.is_name() || next.role == Role::Opening,
+            _ => true,
+        }
     }
 }
 
@@ -42,22 +74,32 @@ struct Line<'text> {
 }
 
 /// The pieces that stay, each on the line where it belongs.
-fn pieces(text: &str) -> Vec<Piece<'_>> {
+fn pieces(parse: &Parse) -> Vec<Piece<'_>> {
+    let (text, roles) = (parse.text(), roles(parse));
     let mut pieces: Vec<Piece<'_>> = Vec::new();
     let mut breaks = 0;
     let mut last_code = Kind::Semicolon;
     let mut code_on_line = false;
     for Token { kind, extent, .. } in lex(text) {
+        let role = roles.get(&(extent.start as usize)).copied().unwrap_or_default();
         match kind {
+            // The lexer takes a `--` before spaces for two signs.
+            Kind::Minus
+                if let Some(first @ Piece { kind: Kind::Minus, role: Role::Decrement, .. }) =
+                    pieces.last_mut() =>
+            {
+                (first.kind, first.text) = (Kind::Decrement, "--");
+            }
             Kind::Newline => (breaks, code_on_line) = (breaks + 1, false),
             Kind::Semicolon
                 if !code_on_line || matches!(last_code, Kind::Semicolon | Kind::OpenBrace) => {}
             _ => {
                 let after_comment = pieces.last().is_some_and(|last| last.kind == Kind::Comment);
-                if matches!(kind, Kind::OpenBrace | Kind::Else) && !after_comment {
+                let joins = matches!(kind, Kind::OpenBrace | Kind::Else) || role == Role::LastTest;
+                if joins && !after_comment {
                     breaks = 0;
                 }
-                pieces.push(Piece { kind, text: extent.text(text).trim_end(), breaks });
+                pieces.push(Piece { kind, role, text: extent.text(text).trim_end(), breaks });
                 breaks = 0;
                 if kind != Kind::Comment {
                     (last_code, code_on_line) = (kind, true);
@@ -115,19 +157,19 @@ fn spread_blocks(pieces: &mut [Piece<'_>]) {
 fn arrange<'text>(pieces: &[Piece<'text>]) -> Vec<Line<'text>> {
     let mut lines: Vec<Line<'text>> = Vec::new();
     let (mut blocks, mut brackets) = (0_usize, 0_usize);
-    let mut code = Neighbour { kind: Kind::Newline, is_sign: false, is_keyword: false };
+    let mut code = Piece { kind: Kind::Newline, role: Role::Plain, text: "", breaks: 0 };
     let mut after_comment = false;
     for &piece in pieces {
         blocks -= usize::from(piece.kind == Kind::CloseBrace);
         brackets -= usize::from(matches!(piece.kind, Kind::CloseParen | Kind::CloseBracket));
+        let after_colon = code.role == Role::Alternative || code.kind == Kind::Colon && blocks == 0;
         let continued = brackets > 0
-            || code.kind.is_binary_operator()
-            || matches!(code.kind, Kind::Comma | Kind::Assign);
-        let starts_statement = !continued && (piece.breaks > 0 || code.kind.is_boundary());
+            || code.kind.continues_line()
+            || after_colon && piece.kind != Kind::CloseBrace;
         match lines.last_mut().filter(|_| piece.breaks == 0) {
             Some(line) if piece.is_line_comment() => line.remark = Some(piece.text),
             Some(line) => {
-                if after_comment || code.wants_space_before(piece.kind) {
+                if after_comment || code.wants_space_before(piece) {
                     line.code.push(' ');
                 }
                 line.code.push_str(piece.text);
@@ -143,54 +185,10 @@ fn arrange<'text>(pieces: &[Piece<'text>]) -> Vec<Line<'text>> {
         brackets += usize::from(matches!(piece.kind, Kind::OpenParen | Kind::OpenBracket));
         after_comment = piece.kind == Kind::Comment;
         if !after_comment {
-            let is_keyword =
-                blocks == 0 && code.takes_expression(piece.kind, starts_statement, brackets);
-            let is_sign = piece.kind == Kind::Not
-                || (piece.kind == Kind::Minus && (!code.kind.ends_operand() || code.is_keyword));
-            code = Neighbour { kind: piece.kind, is_sign, is_keyword };
+            code = piece;
         }
     }
     lines
-}
-
-/// The last token before the one being placed.
-struct Neighbour {
-    kind: Kind,
-    is_sign: bool,
-    /// It could be a name, but here it is a keyword that an expression follows.
-    is_keyword: bool,
-}
-
-impl Neighbour {
-    /// Whether `next`, outside any process, is such a keyword.
-    fn takes_expression(&self, next: Kind, starts_item: bool, brackets: usize) -> bool {
-        match next {
-            Kind::Domain => starts_item,
-            Kind::In => brackets > 0 && self.kind.is_name() && !self.is_keyword,
-            Kind::Weight | Kind::Below | Kind::Sticky | Kind::Lazy => {
-                self.kind.ends_operand() && !self.is_keyword && self.kind != Kind::Proc
-            }
-            Kind::Never | Kind::Eventually | Kind::Repeatedly | Kind::Finitely => {
-                self.kind == Kind::Expect
-            }
-            _ => false,
-        }
-    }
-
-    fn wants_space_before(&self, next: Kind) -> bool {
-        match (self.kind, next) {
-            (_, Kind::Comment) => true,
-            // `--` would read as C's.
-            (Kind::Minus, Kind::Minus) => true,
-            _ if self.is_sign => false,
-            (Kind::OpenParen | Kind::OpenBracket | Kind::Dot | Kind::Range, _)
-            | (Kind::OpenBrace, Kind::CloseBrace)
-            | (_, Kind::CloseParen | Kind::CloseBracket | Kind::OpenBracket)
-            | (_, Kind::Comma | Kind::Semicolon | Kind::Colon | Kind::Dot | Kind::Range) => false,
-            (kind, Kind::OpenParen) => !kind.is_name() || self.is_keyword,
-            _ => true,
-        }
-    }
 }
 
 /// `None` past the limit on a file's size. Remarks on neighbouring lines share a column.
