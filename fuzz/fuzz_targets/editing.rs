@@ -12,6 +12,7 @@ libfuzzer_sys::fuzz_target!(|marked: &str| {
     let fits = |span: Span| assert!(text.get(span.range()).is_some());
     editing::completions(&parsed, cursor).iter().for_each(|one| fits(one.replace));
     editing::hover(&parsed, cursor).iter().for_each(|one| fits(one.span));
+    editing::signature_help(&parsed, cursor);
     editing::references(&parsed, cursor).iter().for_each(|one| fits(one.span));
     editing::semantic_tokens(&parsed).iter().for_each(|one| fits(one.span));
     editing::folds(&parsed).iter().for_each(|one| fits(one.span));

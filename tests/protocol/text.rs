@@ -43,10 +43,11 @@ fn the_changes_of_one_notification_apply_in_order() {
         let position = json!({"line": line, "character": character});
         json!({"range": {"start": position, "end": position}, "text": text})
     };
-    let changes = [insert(0, 0, "var x\n"), insert(1, 999, " x := y"), insert(99, 0, "\nvar y")];
+    let changes =
+        [insert(0, 0, "var x\n"), insert(1, 999, " x := y + z"), insert(99, 0, "\nvar y")];
     client.change(&mut file, json!(changes));
-    file.text = "var x\nproc p { x := y\n}\nvar y".to_owned();
-    assert_eq!(client.marks(&file), ["two-accesses: y"]);
+    file.text = "var x\nproc p { x := y + z\n}\nvar y".to_owned();
+    assert_eq!(client.marks(&file), ["unknown-name: z"]);
 }
 
 #[test]

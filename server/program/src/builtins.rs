@@ -36,13 +36,6 @@ pub const BUILT_INS: [(&str, BuiltIn, &[&str]); 15] = [
     ("random", BuiltIn::Random, &["n"]),
 ];
 
-/// The five names of the atomics that x86 has as single instructions, with their parameters.
-pub const ATOMICS: [(&str, &[&str]); 5] = [entry(0), entry(1), entry(2), entry(3), entry(4)];
-
-const fn entry(index: usize) -> (&'static str, &'static [&'static str]) {
-    (BUILT_INS[index].0, BUILT_INS[index].2)
-}
-
 /// The built-in call with this name, and its parameters.
 pub fn built_in(name: &str) -> Option<(BuiltIn, &'static [&'static str])> {
     let found = BUILT_INS.iter().find(|(other, ..)| *other == name);

@@ -21,7 +21,7 @@ mod target;
 mod value_range;
 
 pub use bounds::ValueBounds;
-pub use builtins::{ATOMICS, BUILT_INS, BuiltIn, built_in};
+pub use builtins::{BUILT_INS, BuiltIn, built_in};
 pub use check::{Constants, DEFAULT_DOMAIN, STEP_KINDS};
 pub use code::{Atomic, Draw, Instruction, Op, Operand, Place, Timing, Write};
 pub use compile::{CompileError, Compiled, compile, lower};

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use ptso_program::scope::{BUILT_IN_LABELS, Context, Symbol};
-use ptso_syntax::{Kind, Parse, Span, TextEdit, apply_edits, excerpt, lex, limits};
+use ptso_program::{CompileError, lower};
+use ptso_syntax::{Error, Kind, Parse, Span, TextEdit, apply_edits, excerpt, lex, limits};
 
 use super::index::{Index, Meaning, Role};
 
@@ -42,12 +43,12 @@ pub fn prepare_rename(parse: &Parse, offset: usize) -> Result<Span, RenameError>
     renamed(&Index::of(parse), offset).map(|(_, span)| span)
 }
 
-/// Refuses a name that would change what any name in the text means.
+/// Refuses a name that would change what any name in the text means, or would be an error.
 pub fn rename(parse: &Parse, offset: usize, name: &str) -> Result<Vec<TextEdit>, RenameError> {
     let index = Index::of(parse);
     let (symbol, _) = renamed(&index, offset)?;
     let refuse = |reason: &str| Err(RenameError(format!("`{}` {reason}", excerpt(name))));
-    let is_label = matches!(symbol, Symbol::Label { .. });
+    let is_label = matches!(symbol, Symbol::Label { .. } | Symbol::FunctionLabel { .. });
     let is_member = is_label || matches!(symbol, Symbol::Register { .. });
     let whole = lex(name).next().filter(|token| token.extent.at(0).len() == name.len());
     match whole.map(|token| token.kind) {
@@ -66,7 +67,7 @@ pub fn rename(parse: &Parse, offset: usize, name: &str) -> Result<Vec<TextEdit>,
         .filter_map(|process| scopes.resolve(name, Context::Process(process)))
         .find(|&other| is_global && other != symbol);
     if let Some(rival) = scopes.rival(symbol, name).or(locals) {
-        return refuse(&format!("is already {}", rival.noun()));
+        return refuse(&format!("is already {}", scopes.noun(rival)));
     }
     let edits: Vec<TextEdit> =
         index.uses(symbol).map(|found| TextEdit::replace(found.span, name)).collect();
@@ -74,7 +75,20 @@ pub fn rename(parse: &Parse, offset: usize, name: &str) -> Result<Vec<TextEdit>,
     if uses_of(&Index::of(&after), &index).ne(uses_of(&index, &index)) {
         return refuse("would be confused with another name");
     }
-    Ok(edits)
+    // Only the checker knows every place where a keyword cannot serve as a name.
+    let (old, new) = (errors(parse), errors(&after));
+    let is_new = |error: &&Error| old.iter().all(|other| other.message != error.message);
+    match new.iter().find(is_new).or(new.first()) {
+        Some(error) if new.len() > old.len() => refuse(&format!("would be an error: {error}")),
+        Some(_) | None => Ok(edits),
+    }
+}
+
+fn errors(parse: &Parse) -> Vec<Error> {
+    match lower(parse, &[]) {
+        Err(CompileError::Invalid(errors)) => errors,
+        Ok(_) | Err(CompileError::UnknownOverride { .. }) => Vec::new(),
+    }
 }
 
 /// The meanings in `index` of the names that meant something in `before`.

@@ -1,8 +1,8 @@
 //! Document symbols and folding.
 
-use ptso_program::scope::{Declaration, ProcessScope, Scopes};
-use ptso_syntax::tree::{Declarator, Item};
-use ptso_syntax::{LineIndex, Parse, Span, excerpt};
+use ptso_program::scope::{Declaration, FunctionScope, ProcessScope, Scopes};
+use ptso_syntax::tree::{Block, Expr, Item};
+use ptso_syntax::{LineIndex, Parse, Section, Span, excerpt};
 
 use super::index::SymbolKind;
 
@@ -30,7 +30,7 @@ pub enum FoldKind {
     Comment,
 }
 
-/// In text order. A process's children are its registers and labels.
+/// In text order. A process's children are its registers and labels, and a function's its labels.
 pub fn outline(parse: &Parse) -> Vec<Symbol> {
     let (scopes, text) = (Scopes::of(parse), parse.text());
     let lists = [
@@ -40,7 +40,9 @@ pub fn outline(parse: &Parse) -> Vec<Symbol> {
     ];
     let globals =
         lists.iter().flat_map(|(list, kind)| list.iter().map(|one| declared(text, one, *kind)));
-    in_text_order(globals.chain(scopes.processes.iter().map(|scope| process(text, scope))))
+    let processes = scopes.processes.iter().map(|scope| process(text, scope));
+    let functions = scopes.functions.iter().map(|scope| function(text, scope));
+    in_text_order(globals.chain(processes).chain(functions))
 }
 
 fn in_text_order(symbols: impl Iterator<Item = Symbol>) -> Vec<Symbol> {
@@ -54,15 +56,16 @@ fn symbol(name: &str, kind: SymbolKind, name_span: Span, span: Span, detail: &st
     Symbol { name, kind, detail, span, name_span, children: Vec::new() }
 }
 
-/// `name[length] = value`
+/// `name[length]: range = value`
 pub(super) fn declarator_span(text: &str, declaration: &Declaration<'_>) -> Span {
-    let Declarator { length, value, .. } = declaration.tree;
-    let end_of =
-        |expression: &ptso_syntax::tree::Expr| declaration.section.span(expression.extent).end;
-    let bracket =
-        length.as_ref().map(end_of).and_then(|end| Some(end + text[end..].find(']')? + 1));
-    let end = value.as_ref().map(end_of).or(bracket).unwrap_or(declaration.span.end);
-    Span::new(declaration.span.start, end)
+    let Declaration { section, tree, span, .. } = declaration;
+    let end_of = |expression: &Expr| section.span(expression.extent).end;
+    let last = tree.value.as_ref().or(tree.range.as_ref().map(|range| &range.high));
+    let bracket = || {
+        let end = end_of(tree.lengths().last()?);
+        Some(end + text[end..].find(']')? + 1)
+    };
+    Span::new(span.start, last.map(end_of).or_else(bracket).unwrap_or(span.end))
 }
 
 fn declared(text: &str, declaration: &Declaration<'_>, kind: SymbolKind) -> Symbol {
@@ -72,13 +75,25 @@ fn declared(text: &str, declaration: &Declaration<'_>, kind: SymbolKind) -> Symb
 
 fn process(text: &str, scope: &ProcessScope<'_>) -> Symbol {
     let registers = scope.registers.iter().map(|one| declared(text, one, SymbolKind::Register));
-    let labels =
-        scope.labels.iter().map(|&(name, span)| symbol(name, SymbolKind::Label, span, span, ""));
-    let children = in_text_order(registers.chain(labels));
-    let header = &text[scope.span.end..scope.section.span(scope.tree.body.extent).start];
-    let span =
-        children.iter().fold(scope.section.item_span(), |span, child| span.cover(child.span));
-    Symbol { children, ..symbol(scope.name, SymbolKind::Process, scope.span, span, header) }
+    let children = in_text_order(registers.chain(labels(&scope.labels)));
+    let head = symbol(scope.name, SymbolKind::Process, scope.span, scope.span, "");
+    with_body(text, Symbol { children, ..head }, scope.section, &scope.tree.body)
+}
+
+fn function(text: &str, scope: &FunctionScope<'_>) -> Symbol {
+    let children = labels(&scope.labels).collect();
+    let head = symbol(scope.name, SymbolKind::Function, scope.span, scope.span, "");
+    with_body(text, Symbol { children, ..head }, scope.section, &scope.tree.body)
+}
+
+fn labels(labels: &[(&str, Span)]) -> impl Iterator<Item = Symbol> {
+    labels.iter().map(|&(name, span)| symbol(name, SymbolKind::Label, span, span, ""))
+}
+
+fn with_body(text: &str, head: Symbol, section: Section<'_>, body: &Block) -> Symbol {
+    let detail = excerpt(&text[head.name_span.end..section.span(body.extent).start]);
+    let span = head.children.iter().fold(section.item_span(), |span, child| span.cover(child.span));
+    Symbol { detail, span, ..head }
 }
 
 /// In text order: blocks, block comments, and runs of comments that have their lines to themselves.
@@ -97,11 +112,11 @@ pub fn folds(parse: &Parse) -> Vec<Fold> {
         run_end = stands_alone.then(|| lines.line_of(comment.end) + 1);
     }
     for section in parse.sections() {
-        let Some(Item::Process(process)) = section.item() else { continue };
+        let Some(body) = section.item().and_then(Item::body) else { continue };
         let mut add =
             |extent| folds.push(Fold { span: section.span(extent), kind: FoldKind::Block });
-        add(process.body.extent);
-        process.body.walk(&mut |statement| statement.blocks().for_each(|block| add(block.extent)));
+        add(body.extent);
+        body.walk(&mut |statement| statement.blocks().for_each(|block| add(block.extent)));
     }
     folds.retain(|fold| lines.line_of(fold.span.start) < lines.line_of(fold.span.end));
     folds.sort_by_key(|fold| fold.span);

@@ -1,263 +1,230 @@
-//! The quick fix that moves shared accesses out of a statement, into new registers.
+//! The quick fix that gives the write of `n := n + 1` a statement of its own.
 //!
-//! The accesses keep their order, and one that `&&` or `||` could skip keeps its guard, so the
-//! fix adds no read and no fault.
+//! The whole value moves into a register, so its events keep their order and their guards. Where
+//! that would take a step more than the statement did, there is no fix.
+
+use std::collections::{HashMap, HashSet};
 
 use ptso_program::scope::{Context, Scopes, Symbol};
-use ptso_syntax::tree::{Branch, Call, Expr, ExprKind, Path, Statement, StatementKind};
-use ptso_syntax::{Kind, Parse, Section, Span, TextEdit, line_around, line_end};
+use ptso_syntax::tree::{Expr, ExprKind, Item, Path, StatementKind};
+use ptso_syntax::{Kind, Parse, Span, TextEdit, lex, limits, line_end};
 
 use super::Fix;
-use super::index::{is_atomic, process_before};
-use super::insertion::{declare_registers, indentation};
+use super::assignments::{Assignment, assignments};
+use super::calls::{Body, Callee};
+use super::index::SymbolKind;
+use super::insertion::{Slot, separator};
 
-/// A statement with more is not worth splitting one by one.
-const MOST_ACCESSES: usize = 16;
-
-struct Access<'a> {
-    span: Span,
-    /// The variable read, or `None` for an atomic.
-    variable: Option<&'a str>,
-    /// The access happens only if each of these expressions is true, or false.
-    guards: Vec<(Span, bool)>,
-    register: String,
-}
-
-/// How the statement is embedded, which decides where the new ones go.
-enum Shape<'a> {
-    Plain,
-    /// With the end of the whole `if`.
-    ElseIf(usize),
-    While(&'a Branch),
-}
-
-struct Splitter<'s, 'a> {
+/// What all the splits in one text share.
+pub(super) struct Splitter<'a> {
     text: &'a str,
+    line_end: &'static str,
+    assignments: HashMap<usize, Assignment<'a>>,
+    names: FreshNames<'a>,
+    /// The lower end of the domain, if the text gives one.
+    domain_low: Option<&'a str>,
+    /// By process.
+    register_slots: HashMap<usize, Slot>,
+}
+
+impl<'a> Splitter<'a> {
+    pub fn new(parse: &'a Parse, scopes: &Scopes<'a>) -> Self {
+        let text = parse.text();
+        let domain_low = parse.sections().find_map(|section| {
+            let Item::DomainRange(low, _) = section.item()? else { return None };
+            Some(section.text(low.extent))
+        });
+        Self {
+            text,
+            line_end: line_end(text),
+            assignments: assignments(scopes),
+            names: FreshNames::of(text),
+            domain_low,
+            register_slots: HashMap::new(),
+        }
+    }
+
+    pub fn split(&mut self, scopes: &Scopes<'a>, span: Span) -> Option<Fix> {
+        let Assignment { body, statement, scope } = *self.assignments.get(&span.start)?;
+        let (section, events) = (body.section, Events { scopes, body });
+        let (path, sign, value) = if let StatementKind::Assign(it) = &statement.kind {
+            (&it.path, None, Some(&it.value))
+        } else if let StatementKind::Update { path, sign, value } = &statement.kind {
+            (path, Kind::operator_in(section.text(sign.extent))?.spelling(), value.as_ref())
+        } else {
+            return None;
+        };
+        let gap_end = value.map_or(span.end, |value| section.span(value.extent).start);
+        let gap = &self.text[section.span(path.extent).end..gap_end];
+        // An index out of range faults before the value is worked out, and so before its atomics.
+        let overtakes_index = sign.is_none() && path.index.is_some() && value.is_some_and(has_call);
+        let keeps_steps = value.is_none_or(|value| events.ends_in_event(value, sign.is_some()));
+        if !keeps_steps || overtakes_index || gap.contains("//") || gap.contains("/*") {
+            return None;
+        }
+
+        let (mut statements, place) = self.pin_indexes(&events, path)?;
+        let value = match (sign, value) {
+            (Some(sign), Some(value)) => format!("{place} {sign} {}", operand(body, value)),
+            (Some(sign), None) => format!("{place} {sign} 1"),
+            (None, value) => section.text(value?.extent).to_owned(),
+        };
+        let register = self.names.fresh(&format!("{}_new", section.text(path.name)));
+        let mut edits = Vec::new();
+        if scope.is_some() {
+            statements.push(format!("let {register} = {value}"));
+        } else if statements.is_empty() {
+            edits.push(self.declare_like(scopes, body, path, &register)?);
+            statements.push(format!("{register} := {value}"));
+        } else {
+            return None;
+        }
+        // Labels stay in front of the new statements, so that a jump repeats the reads.
+        statements.push(format!("{place} := {register}"));
+        let between = separator(self.text, span.start, self.line_end);
+        edits.push(TextEdit::replace(span, statements.join(&between)));
+        let title = "Split the read from the write, with a register".to_owned();
+        Some(Fix { title, edits, preferred: true })
+    }
+
+    /// A `let` for each index that has events, and the path with those in their places.
+    fn pin_indexes(&mut self, events: &Events, path: &Path) -> Option<(Vec<String>, String)> {
+        let section = events.body.section;
+        let (mut statements, mut place) = (Vec::new(), section.text(path.name).to_owned());
+        for (index, stem) in path.indexes().zip('a'..) {
+            let mut text = section.text(index.extent).to_owned();
+            if events.has_any(index) {
+                events.ends_in_event(index, false).then_some(())?;
+                let is_only = path.more_indexes.is_empty();
+                let stem = if is_only { "index".to_owned() } else { format!("index_{stem}") };
+                let name = self.names.fresh(&stem);
+                statements.push(format!("let {name} = {text}"));
+                text = name;
+            }
+            place += &format!("[{text}]");
+        }
+        Some((statements, place))
+    }
+
+    /// A `reg` that wraps as the variable does. A function can have none.
+    fn declare_like(
+        &mut self,
+        scopes: &Scopes<'a>,
+        body: Body<'a>,
+        path: &Path,
+        name: &str,
+    ) -> Option<TextEdit> {
+        let symbol = scopes.resolve(body.section.text(path.name), body.context)?;
+        let (Context::Process(process), Symbol::Variable(variable)) = (body.context, symbol) else {
+            return None;
+        };
+        let variable = &scopes.variables[variable];
+        let (mut declarator, mut low) = (name.to_owned(), self.domain_low);
+        if let Some(range) = &variable.tree.range {
+            declarator += &format!(": {}", variable.section.text(range.extent()));
+            low = range.low.as_ref().map(|low| variable.section.text(low.extent));
+        }
+        // Without a value it would start at 0, which the range may not hold.
+        declarator.extend(low.filter(|low| *low != "0").map(|low| format!(" = {low}")));
+        let slot = self.register_slots.entry(process);
+        Some(slot.or_insert_with(|| Slot::for_register(self.text, body)).fill(&declarator))
+    }
+}
+
+/// The right side of a compound assignment, fit to follow its operator.
+fn operand(body: Body<'_>, value: &Expr) -> String {
+    let (section, mut first) = (body.section, None);
+    value.for_each_child(&mut |child| first = first.or(Some(section.span(child.extent).start)));
+    // Only an operator between operands leaves no sign, name or bracket before its first one.
+    let is_open = first == Some(section.span(value.extent).start);
+    let text = section.text(value.extent);
+    if is_open { format!("({text})") } else { text.to_owned() }
+}
+
+fn has_call(expression: &Expr) -> bool {
+    let mut found = false;
+    expression.walk(&mut |part| found |= matches!(part.kind, ExprKind::Call(_)));
+    found
+}
+
+struct Events<'s, 'a> {
     scopes: &'s Scopes<'a>,
-    process: usize,
-    section: Section<'a>,
-    guards: Vec<(Span, bool)>,
-    /// In the order in which they happen.
-    accesses: Vec<Access<'a>>,
+    body: Body<'a>,
 }
 
-pub(super) fn split<'a>(parse: &'a Parse, scopes: &Scopes<'a>, header: Span) -> Option<Fix> {
-    let process = process_before(scopes, header.start)?;
-    let (scope, text) = (&scopes.processes[process], parse.text());
-    let (section, guards, accesses) = (scope.section, Vec::new(), Vec::new());
-    let mut splitter = Splitter { text, scopes, process, section, guards, accesses };
-    let mut shape = None;
-    scope.tree.body.walk(&mut |statement| {
-        if shape.is_none() {
-            shape = splitter.statement(statement, header);
-        }
-    });
-    if !(1..=MOST_ACCESSES).contains(&splitter.accesses.len()) {
-        return None;
-    }
-    splitter.name_registers();
-    let registers: Vec<&str> = splitter.accesses.iter().map(|access| &*access.register).collect();
-    let mut edits = vec![declare_registers(text, scope, &registers.join(", "))];
-    edits.extend(splitter.edits(shape?, header));
-    let title = match &splitter.accesses[..] {
-        [one] => {
-            format!("Move `{}` into a register", ptso_syntax::excerpt(&text[one.span.range()]))
-        }
-        many => format!("Move {} accesses into registers", many.len()),
-    };
-    Some(Fix { title, edits, preferred: true })
-}
-
-impl<'a> Splitter<'_, 'a> {
-    /// If this is the statement at `header`, collects the accesses that must move.
-    fn statement(&mut self, statement: &'a Statement, header: Span) -> Option<Shape<'a>> {
-        let section = self.section;
-        let span = section.span(statement.extent);
-        let is_it = |branch: &Branch| section.span(branch.header) == header;
-        let has_braces = |branch: &Branch| section.text(branch.body.extent).ends_with('}');
-        let (shape, test) = match &statement.kind {
-            StatementKind::While(branch) if is_it(branch) && has_braces(branch) => {
-                (Shape::While(branch), &branch.test)
-            }
-            StatementKind::If(branches, _) => match branches.iter().position(is_it)? {
-                0 => (Shape::Plain, &branches[0].test),
-                later => (Shape::ElseIf(span.end), &branches[later].test),
-            },
-            _ if span != header => return None,
-            StatementKind::Assert(test) | StatementKind::IfThen(test, _) => (Shape::Plain, test),
-            StatementKind::Call(call) => {
-                self.operands(call);
-                return Some(Shape::Plain);
-            }
-            StatementKind::Assign(assignment) if self.is_shared(&assignment.path) => {
-                self.index(&assignment.path);
-                self.expression(&assignment.value);
-                return Some(Shape::Plain);
-            }
-            StatementKind::Assign(assignment) => match &assignment.value.kind {
-                ExprKind::Call(call) => {
-                    self.operands(call);
-                    return Some(Shape::Plain);
-                }
-                _ => (Shape::Plain, &assignment.value),
-            },
-            _ => return None,
-        };
-        self.expression(test);
-        // The last access may stay, if it is a read.
-        self.accesses.pop_if(|last| last.variable.is_some());
-        Some(shape)
-    }
-
-    fn is_shared(&self, path: &Path) -> bool {
+impl Events<'_, '_> {
+    fn is_read(&self, expression: &Expr) -> bool {
+        let ExprKind::Path(path) = &expression.kind else { return false };
+        let (Body { section, context, .. }, scopes) = (self.body, self.scopes);
         let symbol =
-            self.scopes.resolve(self.section.text(path.name), Context::Process(self.process));
-        matches!(symbol, Some(Symbol::Variable(_)))
+            scopes.resolve_at(section.text(path.name), context, section.span(path.name).start);
+        symbol.is_some_and(|symbol| SymbolKind::of(scopes, symbol) == SymbolKind::Variable)
     }
 
-    fn index(&mut self, path: &Path) {
-        path.index.iter().for_each(|index| self.expression(index));
+    fn has_any(&self, expression: &Expr) -> bool {
+        let mut reads = false;
+        expression.walk(&mut |part| reads |= self.is_read(part));
+        reads || has_call(expression)
     }
 
-    /// All of an atomic but its own access.
-    fn operands(&mut self, call: &Call) {
-        for (position, argument) in call.arguments.iter().enumerate() {
-            match &argument.kind {
-                ExprKind::Path(place) if position == 0 => self.index(place),
-                _ => self.expression(argument),
-            }
-        }
-    }
-
-    fn expression(&mut self, expression: &Expr) {
+    /// Whether every evaluation ends in the step of an event, which storing the value then joins.
+    /// `before` says the same of what is evaluated before it.
+    fn ends_in_event(&self, expression: &Expr, before: bool) -> bool {
         match &expression.kind {
-            ExprKind::Path(path) if self.is_shared(path) => {
-                self.index(path);
-                self.access(self.section.span(path.extent), Some(self.section.text(path.name)));
+            ExprKind::Path(_) => before || self.is_read(expression),
+            ExprKind::Call(call) => {
+                let name = self.body.section.text(call.name);
+                let callee = Callee::named(self.scopes, name, self.body.context);
+                matches!(callee, Some(Callee::BuiltIn(_)))
             }
-            ExprKind::Call(call) if is_atomic(self.section.text(call.name)) => {
-                self.operands(call);
-                self.access(self.section.span(call.extent), None);
-            }
-            ExprKind::Unary(_, operand) => self.expression(operand),
+            ExprKind::Unary(_, operand) => self.ends_in_event(operand, before),
             ExprKind::Chain(first, rest) => {
-                self.expression(first);
-                let mut so_far = first.extent;
+                let mut so_far = self.ends_in_event(first, before);
                 for (operator, operand) in rest {
-                    let outer = self.guards.len();
-                    if matches!(operator.kind, Kind::And | Kind::Or) {
-                        self.guards.push((self.section.span(so_far), operator.kind == Kind::And));
+                    let may_stop = matches!(operator.kind, Kind::And | Kind::Or);
+                    so_far = self.ends_in_event(operand, so_far) && (so_far || !may_stop);
+                }
+                so_far
+            }
+            ExprKind::Conditional(arms, otherwise) => {
+                let mut tested = before;
+                for arm in arms {
+                    tested = self.ends_in_event(&arm.test, tested);
+                    if !self.ends_in_event(&arm.value, tested) {
+                        return false;
                     }
-                    self.expression(operand);
-                    self.guards.truncate(outer);
-                    so_far = so_far.to(operand.extent);
                 }
+                self.ends_in_event(otherwise, tested)
             }
-            _ => {}
+            ExprKind::Missing
+            | ExprKind::Literal(_)
+            | ExprKind::Quantifier(_)
+            | ExprKind::List(_) => before,
         }
-    }
-
-    fn access(&mut self, span: Span, variable: Option<&'a str>) {
-        if self.accesses.len() <= MOST_ACCESSES + 1 {
-            let guards = self.guards.clone();
-            self.accesses.push(Access { span, variable, guards, register: String::new() });
-        }
-    }
-
-    fn name_registers(&mut self) {
-        for next in 0..self.accesses.len() {
-            let stem = self.accesses[next]
-                .variable
-                .map_or("result".to_owned(), |name| format!("{name}_seen"));
-            let is_free = |name: &String| {
-                self.scopes.resolve(name, Context::Process(self.process)).is_none()
-                    && self.scopes.label(self.process, name).is_none()
-                    && self.accesses.iter().all(|access| access.register != *name)
-            };
-            let numbered = (2..).map(|number: u32| format!("{stem}{number}"));
-            let name = std::iter::once(stem.clone()).chain(numbered).find(is_free);
-            self.accesses[next].register = name.unwrap_or(stem);
-        }
-    }
-
-    /// The text at `span`, with registers in place of these accesses.
-    fn rewritten(&self, span: Span, accesses: &[Access<'_>]) -> String {
-        let mut inside: Vec<&Access<'_>> =
-            accesses.iter().filter(|a| span.contains(a.span)).collect();
-        inside.sort_by_key(|access| access.span.start);
-        let (mut result, mut copied) = (String::new(), span.start);
-        for access in inside {
-            if access.span.start >= copied {
-                result = result + &self.text[copied..access.span.start] + &access.register;
-                copied = access.span.end;
-            }
-        }
-        result + &self.text[copied..span.end]
-    }
-
-    fn new_statements(&self) -> Vec<String> {
-        let statement = |(position, access): (usize, &Access<'_>)| {
-            let earlier = &self.accesses[..position];
-            let load = format!("{} := {}", access.register, self.rewritten(access.span, earlier));
-            let guard = |&(span, holds): &(Span, bool)| match self.rewritten(span, earlier) {
-                guard if holds => guard,
-                guard => negated(&guard),
-            };
-            match access.guards.iter().map(guard).collect::<Vec<_>>().join(" && ") {
-                guards if guards.is_empty() => load,
-                guards => format!("if {guards} {{ {load} }}"),
-            }
-        };
-        self.accesses.iter().enumerate().map(statement).collect()
-    }
-
-    /// Labels stay in front of the new statements, so that a jump repeats the reads.
-    fn edits(&self, shape: Shape<'_>, header: Span) -> Vec<TextEdit> {
-        let text = self.text;
-        let mut statements = self.new_statements();
-        let indent = indentation(text, header.start);
-        let new_line = format!("{}{indent}", line_end(text));
-        let Shape::While(Branch { test, body, .. }) = shape else {
-            statements.push(self.rewritten(header, &self.accesses));
-            let line = line_around(text, header.start);
-            let shares_line = text[line.start..header.start].contains(['{', '}', ';']);
-            let all = statements.join(if shares_line { "; " } else { &new_line });
-            return match shape {
-                Shape::ElseIf(end) => {
-                    vec![
-                        TextEdit::replace(header, format!("{{ {all}")),
-                        TextEdit::insert(end, " }"),
-                    ]
-                }
-                _ => vec![TextEdit::replace(header, all)],
-            };
-        };
-        // The reads must be repeated for each test, also after `continue`.
-        let test = self.rewritten(self.section.span(test.extent), &self.accesses);
-        statements.push(format!("if {} {{ break }}", negated(&test)));
-        let inner = format!("{new_line}{}", if indent.contains('\t') { "\t" } else { "  " });
-        let mut lines = format!("{inner}{}", statements.join(&inner));
-        let body = self.section.span(body.extent);
-        let mut replaced = Span::empty(body.start + 1);
-        let inside = &text[body.start + 1..body.end - 1];
-        if !inside.contains(['\r', '\n']) {
-            replaced.end += inside.len();
-            if !inside.trim().is_empty() {
-                lines = lines + &inner + inside.trim();
-            }
-            lines += &new_line;
-        } else if !inside.trim_start_matches([' ', '\t']).starts_with(['\r', '\n']) {
-            lines += &inner;
-        }
-        vec![TextEdit::replace(header, "while true"), TextEdit::replace(replaced, lines)]
     }
 }
 
-fn negated(expression: &str) -> String {
-    let is_word = |text: &str| text.chars().all(|letter| letter == '_' || letter.is_alphanumeric());
-    match expression.strip_prefix('!') {
-        Some(operand) if is_word(operand) => operand.to_owned(),
-        _ if is_word(expression) => format!("!{expression}"),
-        _ => format!("!({expression})"),
+/// Names that stand nowhere in the text, so that they hide nothing and nothing hides them.
+struct FreshNames<'a> {
+    taken: HashSet<&'a str>,
+    by_stem: HashMap<String, String>,
+}
+
+impl<'a> FreshNames<'a> {
+    fn of(text: &'a str) -> Self {
+        let names = lex(text).filter(|token| token.kind == Kind::Name);
+        let taken = names.map(|token| &text[token.extent.at(0).range()]).collect();
+        Self { taken, by_stem: HashMap::new() }
+    }
+
+    fn fresh(&mut self, stem: &str) -> String {
+        const DIGITS: usize = 10;
+        let stem: String = stem.chars().take(limits::NAME_LENGTH - DIGITS).collect();
+        let first_free = |stem: &String| {
+            let numbered = (2..).map(|number: u32| format!("{stem}{number}"));
+            let mut names = std::iter::once(stem.clone()).chain(numbered);
+            names.find(|name| !self.taken.contains(name.as_str())).unwrap_or_default()
+        };
+        self.by_stem.entry(stem).or_insert_with_key(first_free).clone()
     }
 }

@@ -15,9 +15,11 @@ pub struct SemanticToken {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     Keyword,
-    /// An atomic, `count`, `final`, or a kind of step in a `cost` item.
+    /// A call such as `cas` or `count`, or a kind of step in a `cost` item.
     Builtin,
     Number,
+    /// Such as `u8`.
+    Range,
     Symbol(SymbolKind),
 }
 
@@ -32,11 +34,19 @@ pub fn semantic_tokens(parse: &Parse) -> Vec<SemanticToken> {
             while names.next_if(|name| name.span.start < span.start).is_some() {}
             let name = names.next_if(|name| name.span == span);
             let (kind, role) = match name.map(|name| (name.meaning, Some(name.role))) {
-                Some((Meaning::Symbol(symbol), role)) => (TokenKind::Symbol(symbol.into()), role),
+                Some((Meaning::Symbol(symbol), role)) => {
+                    (TokenKind::Symbol(SymbolKind::of(&index.scopes, symbol)), role)
+                }
                 Some((Meaning::BuiltInLabel, role)) => (TokenKind::Symbol(SymbolKind::Label), role),
-                Some((Meaning::Function | Meaning::StepKind, _)) => (TokenKind::Builtin, None),
+                Some((Meaning::Hang, role)) => (TokenKind::Symbol(SymbolKind::Target), role),
+                Some((Meaning::NamedRange, _)) => (TokenKind::Range, None),
+                Some((Meaning::BuiltIn | Meaning::StepKind, _)) => (TokenKind::Builtin, None),
                 None if token.kind.is_keyword() => (TokenKind::Keyword, None),
-                None if matches!(token.kind, Kind::Integer | Kind::Decimal) => {
+                None if matches!(
+                    token.kind,
+                    Kind::Integer | Kind::SpeltInteger | Kind::Decimal
+                ) =>
+                {
                     (TokenKind::Number, None)
                 }
                 Some((Meaning::Unknown, _)) | None => return None,

@@ -37,13 +37,15 @@ fn kind(kind: CompletionKind, has_all_kinds: bool) -> CompletionItemKind {
         CompletionKind::Keyword => CompletionItemKind::KEYWORD,
         CompletionKind::Snippet => CompletionItemKind::SNIPPET,
         CompletionKind::Builtin => CompletionItemKind::FUNCTION,
+        CompletionKind::Range => CompletionItemKind::CLASS,
         CompletionKind::Symbol(symbol) => match symbol {
             SymbolKind::Constant | SymbolKind::Index if has_all_kinds => {
                 CompletionItemKind::CONSTANT
             }
             SymbolKind::Constant | SymbolKind::Index => CompletionItemKind::VALUE,
             SymbolKind::Variable => CompletionItemKind::FIELD,
-            SymbolKind::Register => CompletionItemKind::VARIABLE,
+            SymbolKind::Register | SymbolKind::Parameter => CompletionItemKind::VARIABLE,
+            SymbolKind::Function => CompletionItemKind::FUNCTION,
             SymbolKind::Process => CompletionItemKind::MODULE,
             SymbolKind::Label => CompletionItemKind::REFERENCE,
             SymbolKind::Target => CompletionItemKind::PROPERTY,

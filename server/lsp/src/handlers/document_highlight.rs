@@ -12,7 +12,7 @@ pub fn handle(snapshot: &Snapshot, offset: usize) -> Option<Vec<DocumentHighligh
         kind: Some(match reference.role {
             Role::Declaration => DocumentHighlightKind::TEXT,
             Role::Read => DocumentHighlightKind::READ,
-            Role::Write => DocumentHighlightKind::WRITE,
+            Role::Write | Role::Update => DocumentHighlightKind::WRITE,
         }),
     };
     Some(editing::references(document.parse.as_ref()?, offset).into_iter().map(highlight).collect())

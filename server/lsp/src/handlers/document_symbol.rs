@@ -60,8 +60,8 @@ fn kind(kind: editing::SymbolKind) -> SymbolKind {
     match kind {
         editing::SymbolKind::Constant | editing::SymbolKind::Index => SymbolKind::CONSTANT,
         editing::SymbolKind::Variable => SymbolKind::FIELD,
-        editing::SymbolKind::Register => SymbolKind::VARIABLE,
-        editing::SymbolKind::Process => SymbolKind::FUNCTION,
+        editing::SymbolKind::Register | editing::SymbolKind::Parameter => SymbolKind::VARIABLE,
+        editing::SymbolKind::Process | editing::SymbolKind::Function => SymbolKind::FUNCTION,
         editing::SymbolKind::Label => SymbolKind::PROPERTY,
         editing::SymbolKind::Target => SymbolKind::BOOLEAN,
     }

@@ -31,9 +31,10 @@ fn style(kind: TokenKind) -> (&'static str, Option<&'static str>) {
         TokenKind::Symbol(SymbolKind::Index) => ("parameter", Some("readonly")),
         TokenKind::Symbol(SymbolKind::Variable) => ("property", Some("static")),
         TokenKind::Symbol(SymbolKind::Register) => ("variable", None),
+        TokenKind::Symbol(SymbolKind::Parameter) => ("parameter", None),
         TokenKind::Symbol(SymbolKind::Process) => ("namespace", None),
-        TokenKind::Symbol(SymbolKind::Label) => ("function", None),
-        TokenKind::Symbol(SymbolKind::Target) => ("type", None),
+        TokenKind::Symbol(SymbolKind::Function | SymbolKind::Label) => ("function", None),
+        TokenKind::Symbol(SymbolKind::Target) | TokenKind::Range => ("type", None),
     }
 }
 
@@ -56,7 +57,7 @@ pub fn handle(snapshot: &Snapshot) -> Option<SemanticTokensResult> {
         let (kind, nature) = style(token.kind);
         let role = match token.role {
             Some(Role::Declaration) => Some("declaration"),
-            Some(Role::Write) => Some("modification"),
+            Some(Role::Write | Role::Update) => Some("modification"),
             Some(Role::Read) | None => None,
         };
         let token_type = legend.token_types.iter().position(|it| it.as_str() == kind)? as u32;

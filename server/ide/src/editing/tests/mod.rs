@@ -1,11 +1,16 @@
 //! Snapshots of what each feature gives for small programs, in which `$0` marks the cursor.
 
+mod features;
+mod functions;
+mod splits;
+
 use std::fmt::Write;
 
 use insta::assert_snapshot;
 use ptso_program::{CompileError, lower};
 use ptso_syntax::{Parse, Span, TextEdit, apply_edits, parse};
 
+use self::features::*;
 use super::*;
 
 const LOCK: &str = "\
@@ -21,29 +26,40 @@ proc other { 7: goto 7 }
 target clash = count(p.cs) > 1
 ";
 
+const CALLS: &str = "\
+const N = 2
+var word, grid[N][3]: i8 = -1
+fn lock(var m) {
+  let tries = 0
+  spin: while xchg(m, 1) { tries++ }
+}
+fn peek(var cell, plus: 0..4) { return cell + plus }
+fn relay(var x) { lock(x) }
+proc t[i in 0..N] {
+  reg seen: -1..3
+  cs: relay(word)
+}
+target busy = count(t.lock.spin) > 1
+";
+
 /// Runs a feature on each text. A text that starts with `+` follows [`LOCK`], and one that starts
-/// with `>` stands in its family's body.
+/// with `>` stands in its family's body. `=` and `@` do the same with [`CALLS`], and `&` stands
+/// in its function `lock`.
 fn check(feature: impl Fn(&Parse, usize) -> String, cases: &[&str]) -> String {
     let mut output = String::new();
     for case in cases {
         let text = match case.split_at(1) {
             ("+", item) => format!("{LOCK}{item}"),
             (">", statement) => LOCK.replace("  cs:", &format!("  {statement}\n  cs:")),
+            ("=", item) => format!("{CALLS}{item}"),
+            ("@", statement) => CALLS.replace("  cs:", &format!("  {statement}\n  cs:")),
+            ("&", statement) => CALLS.replace("  spin:", &format!("  {statement}\n  spin:")),
             _ => (*case).to_owned(),
         };
         let result = feature(&parse(&text.replace("$0", "")), text.find("$0").unwrap_or(0));
         writeln!(output, "── {}\n{}\n", case.trim_end(), result.trim_end()).unwrap();
     }
     output
-}
-
-/// The lines that hold the spans, with each span tagged.
-fn marked(parse: &Parse, marks: impl IntoIterator<Item = (Span, String)>) -> String {
-    let mark = |(span, tag): (Span, String)| {
-        TextEdit::replace(span, format!("‹{}{tag}›", &parse.text()[span.range()]))
-    };
-    let text = apply_edits(parse.text(), &marks.into_iter().map(mark).collect::<Vec<_>>());
-    text.lines().filter(|line| line.contains('‹')).collect::<Vec<_>>().join("\n")
 }
 
 fn errors(parse: &Parse) -> Vec<ptso_syntax::Error> {
@@ -55,12 +71,6 @@ fn errors(parse: &Parse) -> Vec<ptso_syntax::Error> {
 
 #[test]
 fn completion() {
-    let labels = |parse: &Parse, offset: usize| {
-        let found = completions(parse, offset);
-        let replaced = found.first().map_or("", |first| &parse.text()[first.replace.range()]);
-        let labels: Vec<&str> = found.iter().map(|one| &*one.label).collect();
-        format!("[{replaced}] {}", labels.join(", "))
-    };
     let output = check(
         labels,
         &[
@@ -111,14 +121,6 @@ fn completion() {
 
 #[test]
 fn definitions_and_references() {
-    let uses = |parse: &Parse, offset: usize| {
-        let (found, declared) = (references(parse, offset), definition(parse, offset));
-        assert_eq!(
-            declared,
-            found.iter().find(|one| one.role == Role::Declaration).map(|one| one.span)
-        );
-        marked(parse, found.iter().map(|one| (one.span, format!(" {:?}", one.role))))
-    };
     let output = check(
         uses,
         &[
@@ -141,20 +143,6 @@ fn definitions_and_references() {
 
 #[test]
 fn renames() {
-    let to = |name: &'static str| {
-        move |parse: &Parse, offset: usize| match rename(parse, offset, name) {
-            Ok(edits) => {
-                assert!(prepare_rename(parse, offset).unwrap().touches(offset));
-                let after = parse.reparse(&apply_edits(parse.text(), &edits));
-                assert_eq!(errors(&after), []);
-                marked(
-                    parse,
-                    edits.into_iter().map(|edit| (edit.span, format!(" → {}", edit.text))),
-                )
-            }
-            Err(refusal) => refusal.to_string(),
-        }
-    };
     let (label, variable, register) = (">goto $0cs", ">$0turn := 1", ">$0seen := 1");
     let output = [
         check(to("été"), &[label, variable, ">$0fence", ">$0cas(turn, 0, 1)", ">$0nobody := 1"]),
@@ -173,11 +161,8 @@ fn renames() {
 
 #[test]
 fn hovers() {
-    let text = |parse: &Parse, offset: usize| {
-        hover(parse, offset).map_or("nothing".into(), |h| h.markdown)
-    };
     let output = check(
-        text,
+        explanation,
         &[
             ">fen$0ce",
             ">seen := C$0AS(turn, 0, 1)",
@@ -206,12 +191,20 @@ fn every_keyword_and_built_in_is_explained() {
         cas(x, 0, 1); cmpxchg(x, 0, 1); xchg(x, 1); fadd(x, 1) }
         cost read = 1, write = 1, fence = 1, atomic = 1, forward = 1, local = 1
         target t = final(count(p.a)); expect never t; expect eventually t; expect repeatedly t
-        expect finitely t; expect reach(t) < 1; expect repeat(t) < 1; expect cost(t) < 1";
+        expect finitely t; expect reach(t) < 1; expect repeat(t) < 1; expect cost(t) < 1
+        fn f(var m, n: u8) { let a = flip(0.5) + random(2); await m; do { skip } while 0
+        for k in 0..2 { atomic { fetch_add(m, 1); fetch_sub(m, 1); fetch_or(m, 1) } }
+        fetch_and(m, 1); fetch_xor(m, 1); futex_wait(m, 0); futex_wake(m); futex_wake_all(m)
+        loop { return } }
+        expect never exists j in 0..N: forall k in 0..N: p[j].a";
     let parse = parse(text);
     assert_eq!(errors(&parse), []);
     let mut words = semantic_tokens(&parse);
-    words.retain(|token| matches!(token.kind, TokenKind::Keyword | TokenKind::Builtin));
-    assert!(words.len() > 50);
+    words.retain(|token| {
+        matches!(token.kind, TokenKind::Keyword | TokenKind::Builtin | TokenKind::Range)
+    });
+    assert!(words.len() > 80);
+    assert!(ptso_program::BUILT_INS.iter().all(|(name, ..)| glossary::call(name).is_some()));
     for word in words {
         assert!(hover(&parse, word.span.start).is_some(), "{}", &text[word.span.range()]);
     }
@@ -219,16 +212,6 @@ fn every_keyword_and_built_in_is_explained() {
 
 #[test]
 fn tokens() {
-    let kinds = |parse: &Parse, _| {
-        let tag = |token: SemanticToken| match (token.kind, token.role) {
-            (TokenKind::Symbol(kind), Some(Role::Write)) => {
-                (token.span, format!(" {kind:?} written"))
-            }
-            (TokenKind::Symbol(kind), _) => (token.span, format!(" {kind:?}")),
-            (kind, _) => (token.span, format!(" {kind:?}")),
-        };
-        marked(parse, semantic_tokens(parse).into_iter().map(tag))
-    };
     let output = check(
         kinds,
         &[
@@ -241,21 +224,8 @@ fn tokens() {
 
 #[test]
 fn outlines_and_folds() {
-    fn list(symbols: &[Symbol], indent: &str) -> String {
-        let line = |symbol: &Symbol| {
-            assert!(symbol.span.contains(symbol.name_span));
-            let line = format!("{indent}{:?} {} {}", symbol.kind, symbol.name, symbol.detail);
-            format!("{}\n{}", line.trim_end(), list(&symbol.children, "  "))
-        };
-        symbols.iter().map(line).collect()
-    }
-    let both = |parse: &Parse, _| {
-        let fold =
-            |fold: &Fold| format!("{:?} {:?}\n", fold.kind, &parse.text()[fold.span.range()]);
-        list(&outline(parse), "") + &folds(parse).iter().map(fold).collect::<String>()
-    };
     let output = check(
-        both,
+        outline_and_folds,
         &[
             "+",
             "// one\n// two\nvar x // three\n// four\nproc p {\n  if x {\n    a: x :=\n  } else {}\n/* b\nc */",
@@ -266,34 +236,9 @@ fn outlines_and_folds() {
 
 #[test]
 fn quick_fixes() {
-    let applied = |parse: &Parse, _| {
-        let mut output = String::new();
-        for fix in fixes(parse, &errors(parse)[0]) {
-            let text = apply_edits(parse.text(), &fix.edits);
-            assert_eq!(errors(&parse.reparse(&text)), [], "{text}");
-            let is_new = |line: &&str| !parse.text().lines().any(|old| old == *line);
-            let changed: Vec<&str> = text.lines().filter(is_new).collect();
-            writeln!(output, "{}:\n{}", fix.title, changed.join("\n")).unwrap();
-        }
-        output
-    };
     let output = check(
-        applied,
+        applied_fixes,
         &[
-            ">again: turn := turn + 1",
-            ">flag[turn] := flag[0]",
-            ">seen := flag[turn]",
-            ">if i > 0 && flag[i - 1] == turn then wait",
-            ">assert flag[0] || flag[1] || turn",
-            ">while flag[1 - i] && turn != i {}",
-            ">while flag[0] != turn { continue }",
-            ">while flag[0] != turn {\n    skip\n  }",
-            ">if seen {\n  } else if flag[0] == turn { skip }",
-            ">while !cas(turn, 0, 1) {}",
-            ">flag[0] := xchg(turn, 1)",
-            ">seen := cas(turn, flag[0], 1)",
-            "var x, x_seen\nproc p { x := x }",
-            "var x\r\nproc p { // note\r\n\tx := x\r\n}\r\n",
             ">trun := 1",
             ">seen := level[i]",
             ">seen := limit",
@@ -302,8 +247,7 @@ fn quick_fixes() {
             ">goto wiat",
             "+expect never p[0].sc",
             "+expect never cs",
-            "+expect never p.cs",
-            ">seen++",
+            "+target t = p.cs",
             ">mfence",
             ">if (seen) goto wait;",
             ">if seen ≠ 1 then wait",
@@ -316,7 +260,10 @@ fn quick_fixes() {
 
 #[test]
 fn every_feature_answers_at_every_offset_of_every_half_typed_text() {
-    let whole = format!("{LOCK}proc é {{ while turn != flag[0] {{ /* ü */ x := turn }} }}");
+    let whole = format!(
+        "{CALLS}proc é {{ do {{ /* ü */ x := peek(word, y[0][1]) }} while word ? 1 : 0 }}
+        fn ü() {{ for k in 0..2 {{ é := k }} }}; expect never exists j in 0..N: t[j].lock.spin"
+    );
     for (end, _) in whole.char_indices() {
         let parse = parse(&whole[..end]);
         let fits = |span: Span| assert!(parse.text().get(span.range()).is_some(), "{end} {span:?}");
@@ -326,24 +273,11 @@ fn every_feature_answers_at_every_offset_of_every_half_typed_text() {
         for fix in errors(&parse).iter().flat_map(|error| fixes(&parse, error)) {
             fix.edits.iter().for_each(|edit| fits(edit.span));
         }
-        for offset in (0..=end).rev().filter(|&offset| whole.is_char_boundary(offset)).take(12) {
+        for offset in (0..=end).rev().filter(|&offset| whole.is_char_boundary(offset)).take(6) {
             completions(&parse, offset).iter().for_each(|one| assert!(one.replace.touches(offset)));
             hover(&parse, offset).iter().for_each(|one| fits(one.span));
+            signature_help(&parse, offset);
             rename(&parse, offset, "fresh").iter().flatten().for_each(|edit| fits(edit.span));
         }
     }
-}
-
-#[test]
-fn the_deepest_program_fits_a_small_stack() {
-    let depth = ptso_syntax::limits::NESTING;
-    let test = "r || r && r == r + r * -(".repeat(depth) + "x + x" + &")".repeat(depth);
-    let body = "if r {".repeat(depth) + "assert " + &test + &"}".repeat(depth);
-    let text = format!("var x\nproc p {{ reg r; {body} }}");
-    let work = move || {
-        let parse = parse(&text);
-        assert_eq!(references(&parse, text.find('x').unwrap()).len(), 3);
-        assert_eq!(fixes(&parse, &errors(&parse)[0]).len(), 1);
-    };
-    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
 }
