@@ -19,6 +19,9 @@ pub struct Capabilities {
     pub faded_code: bool,
     pub diagnostic_versions: bool,
     pub markdown_hover: bool,
+    pub markdown_signatures: bool,
+    /// A parameter can be given by its place in the signature, and not only by its text.
+    pub parameter_offsets: bool,
     pub snippets: bool,
     /// Kinds beyond those of the protocol's first version.
     pub all_completion_kinds: bool,
@@ -46,8 +49,11 @@ impl Capabilities {
             "utf-32" => Some(Encoding::Utf32),
             _ => None,
         });
-        let hover_format = names("textDocument.hover.contentFormat")
-            .find(|name| name == "markdown" || name == "plaintext");
+        let prefers_markdown = |path: &str| {
+            let format = names(path).find(|name| name == "markdown" || name == "plaintext");
+            format.as_deref() == Some("markdown")
+        };
+        let signatures = |key| format!("textDocument.signatureHelp.signatureInformation.{key}");
         Self {
             encoding: encoding.unwrap_or_default(),
             configuration: has("workspace.configuration"),
@@ -62,7 +68,9 @@ impl Capabilities {
             faded_code: list("textDocument.publishDiagnostics.tagSupport.valueSet")
                 .contains(&1.into()),
             diagnostic_versions: has("textDocument.publishDiagnostics.versionSupport"),
-            markdown_hover: hover_format.as_deref() == Some("markdown"),
+            markdown_hover: prefers_markdown("textDocument.hover.contentFormat"),
+            markdown_signatures: prefers_markdown(&signatures("documentationFormat")),
+            parameter_offsets: has(&signatures("parameterInformation.labelOffsetSupport")),
             snippets: has("textDocument.completion.completionItem.snippetSupport"),
             all_completion_kinds: !list("textDocument.completion.completionItemKind.valueSet")
                 .is_empty(),

@@ -100,6 +100,10 @@ impl LanguageServer for Server {
         self.at(params.text_document_position, completion::handle).await
     }
 
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.at(params.text_document_position_params, signature_help::handle).await
+    }
+
     async fn goto_definition(
         &self,
         params: GotoDefinitionParams,

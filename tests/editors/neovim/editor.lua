@@ -82,16 +82,27 @@ function M.hints()
   return table.concat(labels, " ")
 end
 
---- Presses K, and returns the text of the window that opens.
-function M.hover()
-  vim.cmd.normal("K")
+--- The text of the floating window that was just asked for.
+local function preview()
   local function window()
     return vim.b.lsp_floating_preview and vim.api.nvim_win_is_valid(vim.b.lsp_floating_preview)
   end
-  assert(vim.wait(PATIENCE_MS, window, 20), "no hover opened")
+  assert(vim.wait(PATIENCE_MS, window, 20), "no window opened")
   local text = M.text(vim.api.nvim_win_get_buf(vim.b.lsp_floating_preview))
   vim.api.nvim_win_close(vim.b.lsp_floating_preview, true)
   return text
+end
+
+--- Presses K, and returns the text of the window that opens.
+function M.hover()
+  vim.cmd.normal("K")
+  return preview()
+end
+
+--- The same for CTRL-S in insert mode.
+function M.signature()
+  vim.lsp.buf.signature_help()
+  return preview()
 end
 
 --- Opens a menu with `open` and picks the entry that matches the Lua pattern.

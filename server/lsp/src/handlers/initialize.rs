@@ -31,6 +31,11 @@ fn capabilities(supports: &Capabilities) -> ServerCapabilities {
         trigger_characters: Some(vec![".".to_owned()]),
         ..CompletionOptions::default()
     };
+    let signatures = SignatureHelpOptions {
+        trigger_characters: Some(vec!["(".to_owned(), ",".to_owned()]),
+        retrigger_characters: Some(vec![")".to_owned()]),
+        ..SignatureHelpOptions::default()
+    };
     let rename = RenameOptions {
         prepare_provider: Some(true),
         work_done_progress_options: WorkDoneProgressOptions::default(),
@@ -53,6 +58,7 @@ fn capabilities(supports: &Capabilities) -> ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
         completion_provider: Some(completion),
+        signature_help_provider: Some(signatures),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
         document_highlight_provider: Some(OneOf::Left(true)),

@@ -18,3 +18,4 @@ pub mod inlay_hint;
 pub mod references;
 pub mod rename;
 pub mod semantic_tokens;
+pub mod signature_help;

@@ -22,7 +22,7 @@ pub fn trim(method: &str, params: Option<Value>) -> Option<Value> {
                 "initializationOptions": fields.get("initializationOptions"),
             }));
         }
-        "textDocument/completion" => {
+        "textDocument/completion" | "textDocument/signatureHelp" => {
             fields.remove("context");
         }
         // The diagnostics may be another server's, and the handler has its own.
