@@ -38,8 +38,31 @@ fn a_missing_name_is_declared() {
 }
 
 #[test]
-fn a_statement_with_two_accesses_is_split() {
-    assert_has(&fixed("var x, y\nproc p {\n  x := y\n}\n", "x :=", "register"), "reg ");
+fn a_missing_name_in_a_function_becomes_a_let() {
+    let text = "var x\nfn f() {\n  old := x\n}\nproc p { f() }\n";
+    assert_eq!(fixed(text, "old", "register"), text.replace("old :=", "let old ="));
+}
+
+#[test]
+fn a_read_and_then_a_write_are_split() {
+    let text = "var x\nproc p {\n  x += 2\n}\n";
+    let expected = text.replace("x += 2", "let x_new = x + 2\n  x := x_new");
+    assert_eq!(fixed(text, "x +=", "Split"), expected);
+}
+
+#[test]
+fn the_run_that_breaks_a_claim_on_a_family_is_that_of_a_member_that_fails() {
+    let mut client = Client::new();
+    let file = client.open_settled(
+        "proc p[i in 0..3] {\n  if i == 1 { a: skip }\n  if i < 2 { b: skip }\n}\n\
+         expect never p.a\nexpect eventually p.b\n",
+    );
+    for (claim, target, miss) in
+        [("never", "p[1].a", Value::Null), ("event", "p[2].b", json!(true))]
+    {
+        let argument = &action(&mut client, &file, claim, "Show a run")["command"]["arguments"][0];
+        assert_eq!((string(&argument["target"]), &argument["miss"]), (target, &miss));
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod diagnostics;
 mod editing;
 mod file;
 mod fixes;
+mod functions;
 mod jobs;
 mod lifecycle;
 mod results;

@@ -2,7 +2,11 @@
 
 use ptso_program::{BinaryOp, Condition, Expr, Observation, Pc, Program, Target, TargetId};
 
-/// The targets that `name` stands for: one, or for a label of a family (`p.cs`) one a member.
+/// Before `lock.spin`, it means the function `lock` although a process has that name too.
+const EVERY_CALLER: &str = "*.";
+
+/// The targets that `name` stands for: one, or for a label of a family (`p.cs`) one a member, or for
+/// a label of a function (`lock.spin`) one for each process that calls it.
 pub fn select(program: &Program, name: &str) -> Vec<TargetId> {
     let letters = |name: &str| name.split_whitespace().collect::<String>();
     let name = letters(name);
@@ -12,7 +16,24 @@ pub fn select(program: &Program, name: &str) -> Vec<TargetId> {
     if selected.is_empty() {
         selected.extend(ids(program).filter(|&id| family_wide_name(program, id) == name));
     }
+    if selected.is_empty() {
+        let label = name.strip_prefix(EVERY_CALLER).unwrap_or(&name);
+        let is_it = |target: &Target| target.is_in_function() && target.label == label;
+        selected.extend(ids(program).filter(|&id| is_it(program.target(id))));
+    }
     selected
+}
+
+/// The name under which [`select`] finds the targets of one label, or a single named target.
+pub(crate) fn common_name(program: &Program, targets: &[TargetId]) -> String {
+    let family = |&id: &TargetId| Some(program.process(program.target(id).kind.process()?).family);
+    if targets.iter().all(|id| family(id) == family(&targets[0])) {
+        return family_wide_name(program, targets[0]);
+    }
+    let label = &program.target(targets[0]).label;
+    let function = label.split('.').next();
+    let is_hidden = program.processes.iter().any(|it| Some(it.family_name.as_str()) == function);
+    format!("{}{label}", if is_hidden { EVERY_CALLER } else { "" })
 }
 
 /// Holds where at least one of the targets does.

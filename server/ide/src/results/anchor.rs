@@ -1,62 +1,87 @@
 //! The places in a text that stand for targets.
 
+use std::collections::BTreeMap;
+
 use ptso_formats::litmus::CONDITION;
-use ptso_program::TargetId;
+use ptso_program::{TargetId, TargetSource};
 use ptso_syntax::Span;
 
-use crate::{Language, Source};
+use crate::{Language, Source, targets};
 
-/// The declaration of a label or of a named target.
+/// The declaration of a label or of a named target, or the first claim on a condition.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Anchor<'a> {
+pub struct Anchor {
     pub span: Span,
-    /// `clash`, `left.cs`, or `p.cs` for a whole family.
+    /// As [`targets::common_name`] gives it.
     pub name: String,
-    /// One for each member of the family.
-    pub targets: &'a [TargetId],
+    /// For a label, one for each process that has it.
+    pub targets: Vec<TargetId>,
     pub is_label: bool,
 }
 
 /// In text order.
-pub fn anchors(source: &Source) -> Vec<Anchor<'_>> {
-    let mut anchors = Vec::new();
+pub fn anchors(source: &Source) -> Vec<Anchor> {
+    // A label in a function is one place, however many families call it.
+    let mut labels: BTreeMap<(Span, &str), Vec<TargetId>> = BTreeMap::new();
     for family in source.map.families.iter().filter(|family| !family.members.is_empty()) {
-        anchors.extend(family.labels.iter().map(|label| Anchor {
-            span: label.span,
-            name: format!("{}.{}", family.name, label.name),
-            targets: &label.targets,
-            is_label: true,
-        }));
+        for label in &family.labels {
+            labels.entry((label.span, &label.name)).or_default().extend(&label.targets);
+        }
     }
+    let anchor = |span, targets: Vec<TargetId>, is_label| Anchor {
+        span,
+        name: targets::common_name(&source.program, &targets),
+        targets,
+        is_label,
+    };
+    let labels = labels.into_iter().map(|((span, _), targets)| anchor(span, targets, true));
     // The reader of a litmus test may add targets of its own, which the user never wrote.
-    let named = source.map.targets.iter().map(|target| Anchor {
-        span: target.name_span,
-        name: source.program.target(target.id).name.clone(),
-        targets: std::slice::from_ref(&target.id),
-        is_label: false,
-    });
-    anchors.extend(named.filter(|it| source.language == Language::Ptso || it.name == CONDITION));
+    let named = source.map.targets.iter().map(|it| anchor(it.name_span, vec![it.id], false));
+    let named = named.filter(|it| source.language == Language::Ptso || it.name == CONDITION);
+    let mut anchors: Vec<Anchor> = labels.chain(named).collect();
     anchors.sort_by_key(|anchor| anchor.span);
     anchors
 }
 
 /// The declaration, jump or mention under the cursor, and the targets that it means.
-pub(super) fn targets_at(source: &Source, offset: usize) -> Option<(Span, &[TargetId])> {
+pub(super) fn targets_at(source: &Source, offset: usize) -> Option<(Span, Vec<TargetId>)> {
     let map = &source.map;
     let labels = map.families.iter().flat_map(|family| &family.labels).flat_map(|label| {
         label.jumps.iter().chain([&label.span]).map(|&span| (span, label.targets.as_slice()))
     });
     let mentions = map.mentions.iter().map(|mention| (mention.span, mention.targets.as_slice()));
-    let named = map.targets.iter().flat_map(|target| {
+    let declaration = |target: &TargetSource| match source.language {
         // A litmus condition has no name, so all of it stands for it.
-        let declaration =
-            if source.language == Language::Ptso { &target.name_span } else { &target.span };
-        target
-            .uses
-            .iter()
-            .chain([declaration])
-            .map(|&span| (span, std::slice::from_ref(&target.id)))
+        Language::Litmus => Some(target.span),
+        Language::Ptso => Some(target.name_span).filter(|&span| {
+            span.touches(offset) && map.claims.iter().all(|claim| claim.target_span != span)
+        }),
+    };
+    let named = map.targets.iter().flat_map(|target| {
+        let spans = target.uses.iter().copied().chain(declaration(target));
+        spans.map(|span| (span, std::slice::from_ref(&target.id)))
     });
-    let mut places = labels.chain(mentions).chain(named);
-    places.find(|(span, targets)| span.touches(offset) && !targets.is_empty())
+    gather(labels.chain(mentions).chain(named), offset)
+}
+
+/// What the claim under the cursor is about.
+pub(super) fn claimed_at(source: &Source, offset: usize) -> Option<(Span, Vec<TargetId>)> {
+    let claims = source.map.claims.iter().zip(&source.program.claims);
+    let places = claims.map(|(at, claim)| (at.target_span, std::slice::from_ref(&claim.target)));
+    gather(places, offset).filter(|_| source.language == Language::Ptso)
+}
+
+/// The first place under the cursor. It is listed once for each caller of its function, or for each
+/// value of its quantifier.
+fn gather<'a>(
+    places: impl Iterator<Item = (Span, &'a [TargetId])>,
+    offset: usize,
+) -> Option<(Span, Vec<TargetId>)> {
+    let mut found = places.filter(|(span, targets)| span.touches(offset) && !targets.is_empty());
+    let (span, first) = found.next()?;
+    let others = found.filter(|(other, _)| *other == span).flat_map(|(_, targets)| targets);
+    let mut targets: Vec<TargetId> = first.iter().chain(others).copied().collect();
+    targets.sort_unstable();
+    targets.dedup();
+    Some((span, targets))
 }

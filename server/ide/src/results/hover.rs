@@ -1,10 +1,10 @@
-//! The hover on a label, on a jump to it, or on a target.
+//! The hover on a label, on a jump to it, on a target, or on the condition of a claim.
 
 use ptso_engine::{Cost, Estimate, Exhausted, Probability, Verdict};
 use ptso_program::{Question, TargetId};
 use ptso_syntax::Span;
 
-use super::anchor::targets_at;
+use super::anchor::{claimed_at, targets_at};
 use super::known::runs;
 use super::{Markup, Standing, View};
 use crate::requests::FALLBACK_SAMPLING;
@@ -12,14 +12,22 @@ use crate::{Shortfall, targets, wording};
 
 /// The span under the cursor, and what to say about it.
 pub fn hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String)> {
-    let (span, targets) = targets_at(view.source, offset)?;
+    targets_at(view.source, offset).map(|(span, targets)| (span, text(view, &targets, markup)))
+}
+
+/// The same for the whole condition of a claim, whose parts may have hovers of their own.
+pub fn claim_hover(view: &View, offset: usize, markup: Markup) -> Option<(Span, String)> {
+    claimed_at(view.source, offset).map(|(span, targets)| (span, text(view, &targets, markup)))
+}
+
+fn text(view: &View, targets: &[TargetId], markup: Markup) -> String {
     let page = HoverText { view, targets, markup };
     let answers = match targets {
         [only] => page.one_target(*only),
         _ => page.family(),
     };
     let blocks = [page.caution(), Some(answers), page.earlier(), page.advice(), page.estimates()];
-    Some((span, blocks.into_iter().flatten().collect::<Vec<_>>().join("\n\n")))
+    blocks.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
 }
 
 struct HoverText<'a> {
@@ -75,7 +83,7 @@ impl HoverText<'_> {
                 rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
             }
         }
-        let name = targets::family_wide_name(&self.view.source.program, self.targets[0]);
+        let name = targets::common_name(&self.view.source.program, self.targets);
         format!("Reach probability of {}\n\n{}", self.markup.name(&name), self.markup.table(&rows))
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ptso_engine::{Analysis, Answer, Demand, Estimate, Options, Probability, Query, Simulation};
-use ptso_program::{Program, Question, TargetId};
+use ptso_program::{Claim, ClaimKind, Program, Question, TargetId};
 
 use crate::findings::{self, Facts, both, improve};
 use crate::requests::{is_wide, sample_targets};
@@ -70,6 +70,16 @@ impl Results {
     /// Whether it is a litmus test that cannot be modelled, so that no answer about it may be shown.
     pub fn is_refused(&self) -> bool {
         self.facts.refusal.is_some()
+    }
+
+    /// Whether one run is known to refute the claim, by reaching its target or by missing it.
+    pub fn has_counterexample(&self, claim: &Claim) -> bool {
+        let reach = self.answer(claim.target).reach;
+        match claim.kind {
+            ClaimKind::Never => reach.is_zero == Some(false),
+            ClaimKind::Eventually => reach.is_one == Some(false) || reach.is_zero == Some(true),
+            ClaimKind::Repeatedly | ClaimKind::Finitely | ClaimKind::Compare(..) => false,
+        }
     }
 
     pub(super) fn answer(&self, id: TargetId) -> &Answer {

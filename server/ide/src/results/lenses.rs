@@ -67,7 +67,7 @@ pub fn lenses<Job: Copy>(view: &View, state: &LensState<Job>) -> Vec<Lens<Job>> 
                 title(view, &anchor, measure, is_running, last())
             });
         }
-        if let Some(id) = likeliest(view, anchor.targets) {
+        if let Some(id) = likeliest(view, &anchor.targets) {
             let title =
                 |is_running| if is_running { "trace: searching…" } else { "trace" }.to_owned();
             add(LensAction::Trace, &view.source.program.target(id).name, &title);
@@ -96,7 +96,7 @@ fn title(
     last: Option<&String>,
 ) -> String {
     let (program, results) = (&view.source.program, view.results);
-    let value = || lens_value(program, results, measure, anchor.targets);
+    let value = || lens_value(program, results, measure, &anchor.targets);
     if is_running {
         let so_far = value().map(|value| format!(" {value} so far")).unwrap_or_default();
         return format!("{}: computing…{so_far}", measure.name());
@@ -104,7 +104,7 @@ fn title(
     // The analysis after an edit answers the reach lens too, if the user has shown interest in it.
     let is_renewed = measure == Measure::Reach && last.is_some() && results.is_complete();
     let was_asked = anchor.targets.iter().all(|&id| results.asked.contains_key(&(measure, id)));
-    let current = || lens_title(program, results, measure, anchor.targets);
+    let current = || lens_title(program, results, measure, &anchor.targets);
     match (was_asked || is_renewed, view.standing, last) {
         (true, Standing::OutOfDate, _) => out_of_date(&current()),
         (true, ..) => current(),

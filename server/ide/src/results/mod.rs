@@ -14,7 +14,7 @@ use ptso_program::TargetId;
 
 pub use anchor::{Anchor, anchors};
 pub use hints::{Hint, hints};
-pub use hover::hover;
+pub use hover::{claim_hover, hover};
 pub use known::{Measure, Results};
 pub use lenses::{Lens, LensAction, LensState, Running, lens_title, lens_value, lenses};
 pub use markup::Markup;

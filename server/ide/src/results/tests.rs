@@ -263,3 +263,71 @@ fn hints_sum_up_a_family() {
     last: reached almost surely
     ");
 }
+
+const CALLERS: &str = "
+var word
+fn lock() {
+  spin: if xchg(word, 1) then spin
+  if word == 2 { odd: skip }
+}
+proc left { lock(); cs: word := 0 }
+proc t[i in 0..2] { if i { lock(); cs: word := 0 } }
+expect never exists j in 0..2: t[j].cs && left.cs
+expect reach(left.end && t[1].lock.spin) > 0
+expect cost(left.end && t[1].lock.spin) > 1
+";
+
+#[test]
+fn a_label_in_a_function_has_a_row_for_each_caller() {
+    assert_snapshot!(check(CALLERS, "$0spin:"), @r"
+    Reach probability of `lock.spin`
+
+    ```text
+           TSO                SC               infinitely often
+    left   1, almost surely   1                never
+    t[0]   0, unreachable     0, unreachable   never
+    t[1]   1, almost surely   1                never
+    ```
+    ");
+    assert_eq!(check(CALLERS, "then $0spin"), check(CALLERS, "$0spin:"));
+    let mut case = Case::new(CALLERS, "$0spin:");
+    case.ask(Measure::Reach, "lock.spin");
+    assert_snapshot!(case.lenses(&[]), @r"
+    lock.spin: reach probability: left 1; t[0] 0; t[1] 1
+    lock.spin: expected cost
+    left.lock.spin: trace
+    ");
+    assert!(
+        hint_lines(&case.view(Standing::Idle))
+            .starts_with("spin: reach 1 | 0 | 1\nodd: unreachable\ncs")
+    );
+}
+
+#[test]
+fn every_lens_names_its_own_targets() {
+    let namesake = "proc lock { spin: skip }";
+    for text in [CALLERS.to_owned(), format!("{CALLERS}{namesake}"), FAMILY.to_owned()] {
+        let source = Source::load(&text, Language::Ptso, &[]).unwrap();
+        for anchor in anchors(&source) {
+            assert_eq!(targets::select(&source.program, &anchor.name), anchor.targets);
+        }
+    }
+}
+
+#[test]
+fn a_claimed_condition_has_one_set_of_lenses_and_a_hover_in_every_claim() {
+    let (first, second) =
+        (Case::new(CALLERS, "reach(left.end $0&&"), Case::new(CALLERS, "cost(left.end &$0&"));
+    assert_snapshot!(first.lenses(&[]), @r"
+    left.end && t[1].lock.spin: reach probability
+    left.end && t[1].lock.spin: expected cost
+    left.end && t[1].lock.spin: trace
+    ");
+    assert_eq!(second.lenses(&[]), "");
+    let text = |case: &Case| {
+        claim_hover(&case.view(Standing::Idle), case.cursor, Markup::Plain).unwrap().1
+    };
+    assert!(text(&first).starts_with("Reach probability of left.end && t[1].lock.spin: 0."));
+    assert_eq!(text(&first), text(&second));
+    assert!(check(CALLERS, "t[j].$0cs").contains("\nt[1] "));
+}

@@ -1,6 +1,6 @@
 //! `textDocument/codeAction`.
 
-use ptso_ide::editing;
+use ptso_ide::editing::Fixer;
 use ptso_ide::findings::{Code, Finding};
 use ptso_program::ClaimKind;
 use ptso_syntax::Span;
@@ -28,8 +28,9 @@ pub fn handle(
     let (start, end) =
         (Position::new(range.start.line, 0), Position::new(range.end.line, u32::MAX));
     let lines = Span::from(document.text.offsets(Range::new(start, end)));
+    let mut fixer = document.parse.as_ref().map(Fixer::new);
     let errors = document.errors.iter().filter(|error| error.span.meets(lines)).map(|error| {
-        let fixes = document.parse.iter().flat_map(|parse| editing::fixes(parse, error));
+        let fixes = fixer.iter_mut().flat_map(|fixer| fixer.fixes(error));
         Finding { fixes: fixes.collect(), ..error.into() }
     });
     let findings = document.current.iter().flat_map(|current| current.findings());
@@ -89,15 +90,16 @@ fn follow_ups(snapshot: &Snapshot, finding: &Finding) -> [Option<Command>; 3] {
     ]
 }
 
-/// The target of a failed claim that one run refutes, and whether that run misses it.
+/// The target of a failed claim that one run refutes, and whether that run misses it. A claim on a
+/// family may hold for some of its members.
 fn counterexample(snapshot: &Snapshot, finding: &Finding) -> Option<(String, bool)> {
-    let source = &snapshot.document.current.as_ref()?.source;
-    let index = source.map.claims.iter().position(|claim| claim.span == finding.span)?;
-    let claim = &source.program.claims[index];
-    let miss = match (finding.code, claim.kind) {
-        (Code::ExpectFailed, ClaimKind::Never) => false,
-        (Code::ExpectFailed, ClaimKind::Eventually) => true,
-        _ => return None,
-    };
-    Some((source.program.target(claim.target).name.clone(), miss))
+    let current = snapshot.document.current.as_ref()?;
+    let (source, results) = (&current.source, &current.state.results);
+    let mut claims = source.map.claims.iter().zip(&source.program.claims);
+    let (_, claim) = claims.find(|(place, claim)| {
+        finding.code == Code::ExpectFailed
+            && place.span == finding.span
+            && results.has_counterexample(claim)
+    })?;
+    Some((source.program.target(claim.target).name.clone(), claim.kind == ClaimKind::Eventually))
 }
