@@ -55,7 +55,12 @@ impl Subject {
     }
 
     /// The targets with these names, each once, or all of them if there are no names.
-    pub fn targets(&self, names: &[String]) -> Outcome<Vec<TargetId>> {
+    pub fn targets(&mut self, names: &[String]) -> Outcome<Vec<TargetId>> {
+        let count = self.source.program.targets.len();
+        names.iter().for_each(|name| self.source.add_hangs(name));
+        if self.source.program.targets.len() > count {
+            self.analyser = Analyser::of(&self.source.program, self.analyser.options());
+        }
         if names.is_empty() {
             return Ok(targets::ids(&self.source.program).collect());
         }
@@ -70,7 +75,7 @@ impl Subject {
 
     /// The condition that a name stands for. A label of a family holds if any member is at it.
     pub fn condition(&self, name: &str) -> Outcome<Condition> {
-        Ok(targets::any_of(&self.source.program, &self.select(name)?))
+        targets::condition(&self.source.program, name).ok_or_else(|| self.no_target(name))
     }
 
     pub fn name_of(&self, target: TargetId) -> &str {
@@ -82,18 +87,19 @@ impl Subject {
     }
 
     fn select(&self, name: &str) -> Outcome<Vec<TargetId>> {
+        let selected = targets::select(&self.source.program, name);
+        if selected.is_empty() { Err(self.no_target(name)) } else { Ok(selected) }
+    }
+
+    fn no_target(&self, name: &str) -> Failure {
         let program = &self.source.program;
-        let selected = targets::select(program, name);
-        if !selected.is_empty() {
-            return Ok(selected);
-        }
         if self.source.language == Language::Ptso
             && name.contains(['&', '|', '!', '=', '<', '>', '('])
         {
-            return Err(Failure::usage(format!(
+            return Failure::usage(format!(
                 "`{name}` is a condition, not a name; add `target NAME = {name}` to {} and give NAME",
                 self.input.label()
-            )));
+            ));
         }
         // Named targets come last in a program, and are the likeliest to be meant.
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
@@ -104,7 +110,7 @@ impl Subject {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
             };
-        Err(Failure::usage(format!("{} has no target `{name}`; {advice}", self.input.label())))
+        Failure::usage(format!("{} has no target `{name}`; {advice}", self.input.label()))
     }
 }
 

@@ -38,6 +38,15 @@ impl Query {
         Self { condition, reach: demand.clone(), repeat: demand.clone(), cost: demand }
     }
 
+    pub(crate) fn needs_dead_set(&self) -> bool {
+        self.cost.is_some() || self.reach.as_ref().is_some_and(|it| *it != Demand::default())
+    }
+
+    pub(crate) fn asks_for_numbers(&self) -> bool {
+        let mut demands = self.reach.iter().chain(&self.repeat);
+        self.cost.is_some() || demands.any(|it| it.epsilon.is_some() || !it.thresholds.is_empty())
+    }
+
     /// Only whether the condition is reachable.
     pub fn reachable(condition: Condition) -> Self {
         Self { condition, reach: Some(Demand::default()), repeat: None, cost: None }

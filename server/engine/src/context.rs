@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use ptso_program::{Costs, Op, Program};
 
-use crate::conditions::Watched;
-use crate::semantics::{Flow, Laziness, Liveness, Weights};
+use crate::conditions::Watch;
+use crate::semantics::{Flow, Laziness, Liveness, Weights, forget};
 use crate::{Model, Reductions};
 
 /// The register bounds that the range analysis may update, in all processes together.
@@ -20,12 +21,17 @@ pub(crate) enum Origin {
 }
 
 pub(crate) struct Context {
+    /// With constants for the values that decide nothing.
     pub program: Arc<Program>,
+    /// With all its values, for showing a run.
+    pub whole_program: Arc<Program>,
+    /// The cells that always hold one value. Those past its end do not.
+    pub forgotten: FixedBitSet,
     pub origin: Origin,
     pub model: Model,
     pub reductions: Reductions,
-    /// By process and register. States keep only what it takes to evaluate conditions on these.
-    pub watched: Vec<Vec<Watched>>,
+    /// States keep only what it takes to evaluate conditions on this.
+    pub watch: Watch,
     pub flows: Vec<Flow>,
     pub liveness: Vec<Liveness>,
     pub weights: Weights,
@@ -38,7 +44,7 @@ impl Context {
     pub fn new(
         program: &Arc<Program>,
         origin: Origin,
-        watched: Vec<Vec<Watched>>,
+        watch: Watch,
         model: Model,
         reductions: Reductions,
     ) -> Arc<Self> {
@@ -48,18 +54,29 @@ impl Context {
             if reductions.control_flow { RANGE_WORK / processes.len().max(1) } else { 0 };
         let flows: Vec<Flow> =
             processes.iter().map(|it| Flow::new(program, it, range_work)).collect();
+        let whole_program = Arc::clone(program);
+        let (program, forgotten) =
+            match reductions.forgotten_values.then(|| forget(program, &flows, &watch)).flatten() {
+                Some(forgetful) => (&Arc::new(forgetful.program), forgetful.cells),
+                None => (program, FixedBitSet::new()),
+            };
+        let processes = &program.processes;
         let liveness = (0..processes.len())
             .map(|p| match reductions.dead_registers {
-                true => Liveness::new(&processes[p], &flows[p], &watched[p], processes.len()),
+                true => {
+                    Liveness::new(&processes[p], &flows[p], &watch.registers[p], processes.len())
+                }
                 false => Liveness::default(),
             })
             .collect();
         Arc::new(Self {
             program: Arc::clone(program),
+            whole_program,
+            forgotten,
             origin,
             model,
             reductions,
-            watched,
+            watch,
             flows,
             liveness,
             weights: Weights::new(program),
@@ -70,11 +87,6 @@ impl Context {
 
     pub fn processes(&self) -> usize {
         self.program.processes.len()
-    }
-
-    /// Whether its states keep all that is needed to watch these registers.
-    pub fn watches(&self, watched: &[Vec<Watched>]) -> bool {
-        self.watched.iter().flatten().zip(watched.iter().flatten()).all(|(has, needs)| has >= needs)
     }
 }
 

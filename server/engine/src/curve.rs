@@ -10,6 +10,7 @@ use crate::analysis::{
 };
 use crate::budget::{Meter, Stop};
 use crate::chain::{Chain, Move, NodeId, grow};
+use crate::conditions::mentions_hang;
 use crate::goal::Goal;
 use crate::plain::ProofNeeds;
 use crate::rounding::{Bounds, CERTAIN, TINY, relative_error};
@@ -45,14 +46,18 @@ fn explore(
 ) -> Result<Chain, Exhausted> {
     let (context, budget) = (request.context, request.budget);
     let needs = ProofNeeds { dead: true, repeat: false, cost: false };
+    let is_hang = mentions_hang(&context.program, condition);
     let mut search = ProofSearch::new();
     let proved = loop {
         match search.proof(request, condition, needs) {
-            Err(Stop::Paused) if search.effort() < 8 * MOST_NODES as u64 => {}
+            Err(Stop::Paused) if is_hang || search.effort() < 8 * MOST_NODES as u64 => {}
             result => break result.ok(),
         }
     };
     request.race.shelve(budget);
+    if proved.is_none() && is_hang {
+        return Err(Exhausted::Time);
+    }
     let machine = machine_for(context, proved.as_ref());
     let mut sinks = QuestionSinks::new(Goal::new(context, condition), ChainQuestion::Reach, proved);
     let mut chain = Chain::new(machine, &mut sinks, budget.lease());

@@ -17,6 +17,7 @@ mod options;
 mod outcomes;
 mod packed;
 mod plain;
+mod repairs;
 mod rounding;
 mod semantics;
 mod simulate;
@@ -31,11 +32,12 @@ pub use answer::{Analysis, Answer, Cost, Demand, Interval, Probability, Query, V
 pub use fences::FenceSets;
 pub use options::{Cancel, Exhausted, Model, Options, Reductions};
 pub use outcomes::Outcome;
+pub use repairs::Promises;
 pub use semantics::{Destination, Wrap};
 pub use simulate::{Estimate, Sampling, Simulation, simulate};
 pub use single_requests::{analyze, minimal_fences, outcomes, reach_curve, trace};
 pub use trace::{
-    Access, Action, BufferReplay, Configuration, Event, PendingWrite, ProcessState, Trace,
+    Access, Action, BufferReplay, Configuration, Event, PendingWrite, ProcessState, Stuck, Trace,
     TraceGoal,
 };
 pub use variants::{Site, with_fence_deleted, with_fences, without_fence};

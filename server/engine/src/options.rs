@@ -82,6 +82,12 @@ pub struct Reductions {
     pub krylov: bool,
     /// Take repeat from reach where every run that meets the condition keeps it.
     pub lasting_conditions: bool,
+    /// In the graph, take a process's private steps straight after the step before them.
+    pub merged_steps: bool,
+    /// Store a constant in place of every value that decides nothing.
+    pub forgotten_values: bool,
+    /// Settle what follows from each process alone, against every value that a cell may hold.
+    pub lone_processes: bool,
 }
 
 impl Default for Reductions {
@@ -94,6 +100,9 @@ impl Default for Reductions {
             elimination: true,
             krylov: true,
             lasting_conditions: true,
+            merged_steps: true,
+            forgotten_values: true,
+            lone_processes: true,
         }
     }
 }

@@ -60,6 +60,7 @@ pub fn with_fences(program: &Program, writes: &[Site]) -> Program {
                 let next = std::mem::replace(&mut write.next, fence);
                 let statement = StatementId::from(process.callers.len());
                 process.callers.push(process.callers[write.statement.index()]);
+                process.added_after.push(process.place_in_text(pc));
                 let (timing, origin) = (Timing::Starts, OriginId(origin));
                 process.code.push(Instruction {
                     op: Op::Fence,

@@ -2,8 +2,12 @@
 
 use ptso_engine::Site;
 use ptso_formats::litmus;
-use ptso_program::{CompileError, Compiled, Pc, ProcessId, Program, SourceMap, StatementSource};
-use ptso_syntax::Parse;
+use ptso_program::{
+    CompileError, Compiled, Pc, ProcessId, Program, SourceMap, StatementSource, TargetSource, Wait,
+};
+use ptso_syntax::{Parse, Span};
+
+use crate::targets;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Language {
@@ -51,6 +55,25 @@ impl Source {
         Ok(Self { language: Language::Ptso, text: parse.text().to_owned(), program, map })
     }
 
+    /// Makes `hang` or `p.hang` one of the program's targets, if that is what the name means.
+    pub fn add_hangs(&mut self, name: &str) {
+        if !targets::select(&self.program, name).is_empty() {
+            return;
+        }
+        for target in targets::hangs(&self.program, name) {
+            if self.program.target_named(&target.name).is_none() {
+                let (id, span) = (self.program.targets.len().into(), Span::empty(0));
+                self.map.targets.push(TargetSource { id, name_span: span, span, uses: Vec::new() });
+                self.program.targets.push(target);
+            }
+        }
+    }
+
+    /// Its test, its `loop`, its jump back or its `futex_wait`.
+    pub fn wait_span(&self, wait: Wait) -> Span {
+        self.map.family(self.program.process(wait.process).family).loops[wait.id.index()]
+    }
+
     pub fn statement(&self, site: Site) -> StatementSource {
         self.map.statement(site.family, site.pc)
     }
@@ -61,8 +84,11 @@ impl Source {
 
     /// The text of a step on one line, fit to be shown.
     pub fn quote(&self, site: Site) -> String {
-        let words: Vec<&str> =
-            self.text[self.statement(site).header.range()].split_whitespace().collect();
+        self.quote_span(self.statement(site).header)
+    }
+
+    pub fn quote_span(&self, span: Span) -> String {
+        let words: Vec<&str> = self.text[span.range()].split_whitespace().collect();
         crate::wording::printable(&words.join(" "))
     }
 }

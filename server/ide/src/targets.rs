@@ -1,6 +1,8 @@
 //! Targets by the names that people give them.
 
-use ptso_program::{BinaryOp, Condition, Expr, Observation, Pc, Program, Target, TargetId};
+use ptso_program::{
+    BinaryOp, Condition, Expr, HANG, Observation, Pc, ProcessId, Program, Target, TargetId, Wait,
+};
 
 /// Before `lock.spin`, it means the function `lock` although a process has that name too.
 const EVERY_CALLER: &str = "*.";
@@ -17,11 +19,42 @@ pub fn select(program: &Program, name: &str) -> Vec<TargetId> {
         selected.extend(ids(program).filter(|&id| family_wide_name(program, id) == name));
     }
     if selected.is_empty() {
+        let hangs = hangs(program, &name);
+        selected = hangs
+            .iter()
+            .map(|it| program.target_named(&it.name))
+            .collect::<Option<_>>()
+            .unwrap_or_default();
+    }
+    if selected.is_empty() {
         let label = name.strip_prefix(EVERY_CALLER).unwrap_or(&name);
         let is_it = |target: &Target| target.is_in_function() && target.label == label;
         selected.extend(ids(program).filter(|&id| is_it(program.target(id))));
     }
     selected
+}
+
+/// What `hang`, `p.hang` or `p[0].hang` stands for, whether or not a claim has made it one of the
+/// program's targets. A target of that name hides it, so ask [`select`] first.
+pub fn hangs(program: &Program, name: &str) -> Vec<Target> {
+    let name: String = name.split_whitespace().collect();
+    let Some(owner) = name.strip_suffix(HANG).and_then(|rest| rest.strip_suffix('.')) else {
+        return Vec::from_iter((name == HANG).then(|| program.hang_target(None)));
+    };
+    let processes = program.processes.iter().zip((0..).map(ProcessId));
+    let owners = processes.filter(|(it, _)| it.name == owner || it.family_name == owner);
+    owners.map(|(_, id)| program.hang_target(Some(id))).collect()
+}
+
+/// Holds where some target of this name does, or a hang that no claim names.
+pub fn condition(program: &Program, name: &str) -> Option<Condition> {
+    match (select(program, name), hangs(program, name)) {
+        (selected, _) if !selected.is_empty() => Some(any_of(program, &selected)),
+        (_, hangs) if hangs.is_empty() => None,
+        (_, hangs) => Some(Wait::any(
+            hangs.iter().filter_map(|it| program.hanging_waits(&it.condition)).flatten(),
+        )),
+    }
 }
 
 /// The name under which [`select`] finds the targets of one label, or a single named target.

@@ -64,6 +64,8 @@ fn moved(finding: &Finding, drift: &Drift) -> Option<Finding> {
         faded: finding.faded.iter().filter_map(follow).collect(),
         fixes: Vec::new(),
         unfenced: None,
+        unrepaired: false,
+        hang: None,
         ..*finding
     })
 }

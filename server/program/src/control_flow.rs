@@ -33,6 +33,10 @@ impl ControlFlow {
         self.successors.len()
     }
 
+    pub fn predecessors(&self, pc: Pc) -> &[Pc] {
+        &self.predecessors[pc.index()]
+    }
+
     /// Whether some step goes back in the code. Every cycle has such a step.
     pub fn has_loop(&self) -> bool {
         let mut steps = self.successors.iter().enumerate();

@@ -30,6 +30,11 @@ id! {
     FamilyId
 }
 id! {
+    /// A loop of one process. Each call of a function has its own copies of the body's.
+    LoopId
+}
+
+id! {
     /// A place in a process's code.
     Pc
 }

@@ -60,7 +60,10 @@ impl Program {
         let is_code = |pcs: &std::ops::Range<Pc>| {
             pcs.start < pcs.end && pcs.end.index() <= process.code.len()
         };
-        require(process.loops.iter().all(is_code), "a loop lies outside the code")?;
+        require(
+            process.loops.iter().map(|it| &it.pcs).all(is_code),
+            "a loop lies outside the code",
+        )?;
         (0..process.code.len()).try_for_each(|pc| self.check_instruction(process, pc.into()))
     }
 
@@ -124,6 +127,9 @@ impl Program {
             ),
             Observation::Ended(process) | Observation::Faulted(process) => {
                 self.existing(process).map(drop)
+            }
+            Observation::Hangs(wait) => {
+                require(wait.id.index() < self.existing(wait.process)?.loops.len(), "no such loop")
             }
             Observation::Register(process, id) => check_register(self.existing(process)?, id),
             Observation::Memory(address) => {

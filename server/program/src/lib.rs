@@ -19,6 +19,7 @@ pub mod scope;
 mod source_map;
 mod target;
 mod value_range;
+mod waits;
 
 pub use bounds::ValueBounds;
 pub use builtins::{BUILT_INS, BuiltIn, built_in};
@@ -27,9 +28,11 @@ pub use code::{Atomic, Draw, Instruction, Op, Operand, Place, Timing, Write};
 pub use compile::{CompileError, Compiled, compile, lower};
 pub use control_flow::ControlFlow;
 pub use expression::{BinaryOp, Expr, Fault, UnaryOp};
-pub use ids::{Address, FamilyId, OriginId, Pc, ProcessId, RegisterId, StatementId, TargetId};
+pub use ids::{
+    Address, FamilyId, LoopId, OriginId, Pc, ProcessId, RegisterId, StatementId, TargetId,
+};
 pub use possible_faults::DRAW_BOUNDS;
-pub use program::{Costs, LazyUpdate, Process, Program, Ratio, Register, Variable};
+pub use program::{Costs, LazyUpdate, Loop, Process, Program, Ratio, Register, Variable};
 pub use source_map::{
     Allow, CallSource, ClaimSource, FamilySource, LabelSource, Mention, Remark, RemarkKind,
     SourceMap, StatementSource, TargetSource,
@@ -38,6 +41,7 @@ pub use target::{
     Claim, ClaimKind, Comparison, Condition, Decimal, Observation, Question, Target, TargetKind,
 };
 pub use value_range::{NAMED_RANGES, ValueRange};
+pub use waits::{HANG, Wait};
 
 /// What expressions compute, and what variables and registers hold.
 pub type Value = i64;

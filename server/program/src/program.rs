@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::{
-    Address, Claim, FamilyId, Instruction, Op, Pc, ProcessId, StatementId, Target, TargetId, Value,
-    ValueRange, Write,
+    Address, Claim, FamilyId, Instruction, Op, OriginId, Pc, ProcessId, StatementId, Target,
+    TargetId, Value, ValueRange, Write,
 };
 
 /// Two texts that differ only in comments and spacing lower to equal programs.
@@ -51,11 +51,20 @@ pub struct Process {
     pub code: Vec<Instruction>,
     /// For each statement, the one whose call it is in.
     pub callers: Vec<Option<StatementId>>,
-    /// The instructions of each loop in the text, those of its calls included.
-    pub loops: Vec<Range<Pc>>,
+    pub loops: Vec<Loop>,
+    /// For each fence that was added after the last `Term`, the write that it follows.
+    pub added_after: Vec<Pc>,
     pub start: Pc,
     /// The initial buffer, oldest first.
     pub pending: Vec<Write>,
+}
+
+/// A loop in the text, or the sleep in a `futex_wait`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Loop {
+    /// Its instructions, those of its calls included.
+    pub pcs: Range<Pc>,
+    pub origin: OriginId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -143,7 +152,11 @@ impl Program {
 
     /// The variable that a cell belongs to.
     pub fn variable_at(&self, address: Address) -> &Variable {
-        &self.variables[self.variables.partition_point(|variable| variable.base <= address) - 1]
+        &self.variables[self.variable_index(address)]
+    }
+
+    pub fn variable_index(&self, address: Address) -> usize {
+        self.variables.partition_point(|variable| variable.base <= address) - 1
     }
 
     /// `turn`, `flag[1]` or `board[0][2]`.

@@ -57,6 +57,8 @@ pub struct FamilySource {
     /// Its own in text order, and then those of each function that it calls.
     pub labels: Vec<LabelSource>,
     pub calls: Vec<CallSource>,
+    /// By [`LoopId`](crate::LoopId): its test, its `loop`, its jump back or its `futex_wait`.
+    pub loops: Vec<Span>,
 }
 
 /// Neither span includes the statement's labels.

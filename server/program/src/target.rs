@@ -1,6 +1,6 @@
 //! Sets of configurations, and what a file claims about them.
 
-use crate::{Address, Expr, Pc, ProcessId, RegisterId, StatementId, TargetId};
+use crate::{Address, Expr, Pc, ProcessId, RegisterId, StatementId, TargetId, Wait};
 
 /// Holds in a configuration if it is not 0 there. One that faults does not hold.
 pub type Condition = Expr<Observation>;
@@ -19,6 +19,9 @@ pub enum Observation {
     /// 1 if the process is at `fault`, and this statement put it there.
     FaultedAt(ProcessId, Pc),
     Register(ProcessId, RegisterId),
+    /// 1 if no write is pending, and no run takes the process out of this wait. A condition with
+    /// one of these can only be an `||` of them.
+    Hangs(Wait),
     /// Only inside `Final`.
     Memory(Address),
     /// 1 if the condition is not 0, all processes have ended and no write is pending.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ptso_engine::{Analyser, Probability};
-use ptso_ide::findings::{self, Code, Facts, Finding, Settings, Severity};
+use ptso_ide::findings::{self, Code, Facts, Finding, HangSearch, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
@@ -47,6 +47,7 @@ struct Checked {
     findings: Vec<Finding>,
     claims: usize,
     proved_claims: usize,
+    hang_search: HangSearch,
 }
 
 impl Check {
@@ -72,7 +73,11 @@ impl Check {
                 Ok(checked) => {
                     status = status.max(self.status(&checked.findings));
                     if self.json {
-                        files.push(CheckedFileJson::new(input, checked.findings));
+                        files.push(CheckedFileJson::new(
+                            input,
+                            checked.findings,
+                            &checked.hang_search,
+                        ));
                     } else {
                         output::print(&render(input, &checked))?;
                     }
@@ -138,6 +143,7 @@ impl Check {
             // The claim of a litmus test's program is not the author's.
             claims: if input.language == Language::Ptso { source.program.claims.len() } else { 0 },
             proved_claims: facts.proved_claims(&source.program),
+            hang_search: facts.hang_search,
         })
     }
 
@@ -190,6 +196,9 @@ fn render(input: &Input, checked: &Checked) -> String {
         _ if checked.claims == 0 => {}
         proved if proved == checked.claims => parts.push(format!("{claims} proved")),
         proved => parts.push(format!("{proved} of {claims} proved")),
+    }
+    if let HangSearch::CutShort(_) = checked.hang_search {
+        parts.push("the search for hangs was cut short".to_owned());
     }
     format!(
         "{}{}: {}\n",

@@ -1,11 +1,12 @@
-//! `ptso fence`: the minimal sets of fences against a target, and their price.
+//! `ptso fence`: the minimal sets of fences against a target or for the claims, and their price.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 use ptso_engine::{Cost, Exhausted, Model, Site, TraceGoal};
 use ptso_ide::fences::{self, Ranking};
-use ptso_ide::requests::{FenceOutcome, find_fences};
+use ptso_ide::requests::{FenceOutcome, brings_hang, find_fences, find_repairs};
 use ptso_ide::trace::Layout;
 use ptso_ide::wording::{self, printable};
 use ptso_ide::{Budget, Shortfall, Source};
@@ -21,13 +22,16 @@ use crate::status::{Failure, Outcome, Status};
 use crate::subject::Subject;
 use crate::table::{Cell, Table};
 
+/// Whether a set brings a hang is only a note on it.
+const TIME_FOR_HANGS: Duration = Duration::from_secs(10);
+
 #[derive(Args)]
 pub struct Fence {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// The label or named target to make unreachable
+    /// The label, named target or hang to make unreachable [default: make the claims hold]
     #[arg(long, value_name = "T")]
-    forbid: String,
+    forbid: Option<String>,
     /// Order the sets by the expected cost of reaching this target [default: fewest fences first]
     #[arg(long, value_name = "T2")]
     rank_by: Option<String>,
@@ -49,6 +53,8 @@ struct Repairs {
     outcome: FenceOutcome,
     /// Those of the outcome, best first.
     sets: Vec<Vec<Site>>,
+    /// By set, whether it lets a wait hang that could not before. `None` if that is not settled.
+    new_hangs: Vec<Option<bool>>,
     ranking: Option<Ranking>,
     exhausted: Option<Exhausted>,
 }
@@ -79,13 +85,20 @@ impl Fence {
     }
 
     fn search(&self, subject: &Subject, budget: &Budget) -> Outcome<Repairs> {
-        let (analyser, forbidden) = (&subject.analyser, subject.condition(&self.forbid)?);
+        let (analyser, forbidden) = (
+            &subject.analyser,
+            self.forbid.as_ref().map(|name| subject.condition(name)).transpose()?,
+        );
         let goal = self.rank_by.as_ref().map(|name| subject.condition(name)).transpose()?;
         let progress = Progress::start(budget, "looking for fences");
         let share = budget.share(if goal.is_some() { 0.7 } else { 1.0 });
-        let outcome = find_fences(&analyser.with(share), &forbidden);
+        let outcome = match &forbidden {
+            Some(forbidden) => find_fences(&analyser.with(share), forbidden),
+            None => find_repairs(&analyser.with(share)),
+        };
         let (sets, exhausted) = (outcome.sets().to_vec(), outcome.exhausted());
-        let mut repairs = Repairs { outcome, sets, ranking: None, exhausted };
+        let mut repairs =
+            Repairs { outcome, sets, new_hangs: Vec::new(), ranking: None, exhausted };
         if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
             progress
                 .show(|| format!("pricing {}", wording::counted(repairs.sets.len() as u64, "set")));
@@ -99,24 +112,50 @@ impl Fence {
             repairs.exhausted = repairs.exhausted.or(ranking.exhausted);
             repairs.ranking = Some(ranking);
         }
+        repairs.new_hangs = match (forbidden, &repairs.outcome) {
+            (Some(_), FenceOutcome::Sets(..)) => {
+                brings_hang(&analyser.with(budget.at_most(TIME_FOR_HANGS)), &repairs.sets)
+            }
+            _ => vec![Some(false); repairs.sets.len()],
+        };
         Ok(repairs)
     }
 
     fn render(&self, source: &Source, repairs: &Repairs) -> String {
-        let sentence = repairs.outcome.sentence(&paint(BOLD, printable(&self.forbid)));
+        let sentence = match &self.forbid {
+            Some(name) => repairs.outcome.sentence(&paint(BOLD, printable(name))),
+            None => repairs.outcome.sentence_on_claims(),
+        };
         match &repairs.outcome {
-            FenceOutcome::Sets(..) => {
+            FenceOutcome::Sets(..) | FenceOutcome::Open(_) if !repairs.sets.is_empty() => {
                 let shortfall = repairs.ranking.as_ref().and_then(|ranking| ranking.shortfall);
-                let notes = Shortfall::notes(shortfall.map(|it| ("the costs", it)));
+                let mut notes = Shortfall::notes(shortfall.map(|it| ("the costs", it)));
+                notes.extend(repairs.new_hangs.iter().zip(1..).filter_map(|(brings_hang, set)| {
+                    match brings_hang {
+                        Some(false) => None,
+                        Some(true) => {
+                            Some(format!("Set {set} lets a wait hang that could not before."))
+                        }
+                        None => Some(format!("It is not settled whether set {set} brings a hang.")),
+                    }
+                }));
                 let table = self.table(source, repairs).render();
                 format!("{sentence}\n\n{table}{}", output::notes(&notes))
             }
             FenceOutcome::ReachableUnderSc(run) => {
-                let mut layout = Layout::new(source, run, &self.forbid, TraceGoal::Reach);
+                let mut layout = Layout::new(
+                    source,
+                    run,
+                    self.forbid.as_deref().unwrap_or("a false claim or a fault"),
+                    TraceGoal::Reach,
+                );
                 layout.title += " under SC";
                 format!("{sentence}\n\n{}", output::painted_trace(&layout))
             }
             FenceOutcome::Unnecessary
+            | FenceOutcome::Sets(..)
+            | FenceOutcome::Open(_)
+            | FenceOutcome::Unrepairable
             | FenceOutcome::ReachableWhenFenced(_)
             | FenceOutcome::Incomplete(_) => sentence + "\n",
         }
@@ -175,7 +214,13 @@ impl Fence {
         let (source, lines) = (&subject.source, LineIndex::new(&subject.source.text));
         let ranking = repairs.ranking.as_ref();
         let solutions = repairs.sets.iter().enumerate().map(|(index, writes)| {
-            FenceSetJson::new(source, &lines, writes, ranking.map(|ranking| &ranking.sets[index]))
+            FenceSetJson::new(
+                source,
+                &lines,
+                writes,
+                ranking.map(|ranking| &ranking.sets[index]),
+                repairs.new_hangs[index],
+            )
         });
         let sc_trace = if let FenceOutcome::ReachableUnderSc(run) = &repairs.outcome {
             Some(TraceJson::new(source, run))
@@ -184,7 +229,7 @@ impl Fence {
         };
         FenceSearchJson {
             file: subject.input.name(),
-            target: &self.forbid,
+            target: self.forbid.as_deref(),
             solutions: solutions.collect(),
             complete: repairs.outcome.is_complete(),
             exhausted: repairs.exhausted.map(Into::into),

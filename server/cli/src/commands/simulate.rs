@@ -17,7 +17,7 @@ use crate::{estimates, json, output};
 pub struct Simulate {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// A label (left.cs, p[0].cs, p.cs) or named target; may be repeated [default: all]
+    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all]
     #[arg(long = "target", value_name = "T")]
     targets: Vec<String>,
     /// How many runs to sample
@@ -45,9 +45,9 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Outcome {
-        let (subject, budget) =
+        let (mut subject, budget) =
             Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
-        let (program, targets) = (&subject.source.program, subject.targets(&self.targets)?);
+        let (targets, program) = (subject.targets(&self.targets)?, &subject.source.program);
         let conditions: Vec<_> =
             targets.iter().map(|&id| program.target(id).condition.clone()).collect();
         let sampling = Sampling {

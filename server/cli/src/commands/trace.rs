@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use ptso_ide::requests::find_trace;
+use ptso_ide::requests::{find_trace, hang_chance};
 use ptso_ide::trace::Layout;
 use ptso_ide::wording;
 
@@ -19,7 +19,7 @@ use crate::subject::Subject;
 pub struct Trace {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// A label (left.cs, p[0].cs, or p.cs for any member) or named target
+    /// A label (left.cs, p[0].cs, or p.cs for any member), named target or hang
     #[arg(long, value_name = "T")]
     target: String,
     /// Show the most likely run that loses the target for ever instead
@@ -43,6 +43,10 @@ impl Trace {
         let (source, condition) = (&subject.source, subject.condition(&self.target)?);
         let progress = Progress::start(&budget, "looking for the most likely run");
         let outcome = find_trace(&subject.analyser.with(budget.rest()), &condition, self.miss);
+        let is_hang = outcome.best_run().is_some_and(|run| !run.stuck.is_empty());
+        let chance = is_hang
+            .then(|| hang_chance(&subject.analyser.with(budget.rest()), &condition))
+            .flatten();
         drop(progress);
 
         let (goal, exhausted, trace) = (outcome.goal(), outcome.exhausted(), outcome.run());
@@ -54,14 +58,21 @@ impl Trace {
                 goal: goal.into(),
                 exhausted: exhausted.map(Into::into),
                 trace: trace.map(|trace| TraceJson::new(source, trace)),
+                witness: outcome
+                    .best_run()
+                    .filter(|_| trace.is_none())
+                    .map(|run| TraceJson::new(source, run)),
+                hang_probability: chance.map(|it| it.interval.into()),
             })?;
         } else {
             let name = wording::printable(&self.target);
             let mut text: String =
                 outcome.sentences(&name).into_iter().map(|it| it + "\n").collect();
-            text.extend(
-                trace.map(|it| output::painted_trace(&Layout::new(source, it, &name, goal))),
-            );
+            if let Some(run) = outcome.best_run() {
+                let mut layout = Layout::new(source, run, &name, goal);
+                chance.iter().for_each(|chance| layout.lead_with(chance));
+                text += &output::painted_trace(&layout);
+            }
             output::print(&text)?;
         }
         Ok(Status::after(exhausted))

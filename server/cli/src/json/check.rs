@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ptso_ide::findings::{Finding, Fix};
+use ptso_ide::findings::{Finding, Fix, HangSearch};
 use ptso_syntax::{LineIndex, Span, TextEdit};
 use serde::Serialize;
 
@@ -21,6 +21,8 @@ pub struct CheckedFileJson {
     error: Option<FileErrorJson>,
     /// A file with an error has this field too, so that a script can walk all files alike.
     diagnostics: Vec<DiagnosticJson>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    hang_search_cut_short: bool,
 }
 
 #[derive(Serialize)]
@@ -56,10 +58,15 @@ struct EditJson {
 }
 
 impl CheckedFileJson {
-    pub fn new(input: &Input, findings: Vec<Finding>) -> Self {
+    pub fn new(input: &Input, findings: Vec<Finding>, hang_search: &HangSearch) -> Self {
         let lines = LineIndex::new(&input.text);
         let diagnostics = findings.into_iter().map(|finding| DiagnosticJson::new(&lines, finding));
-        Self { file: input.name(), error: None, diagnostics: diagnostics.collect() }
+        Self {
+            file: input.name(),
+            error: None,
+            diagnostics: diagnostics.collect(),
+            hang_search_cut_short: matches!(hang_search, HangSearch::CutShort(_)),
+        }
     }
 
     pub fn unreadable(path: &Path) -> Self {
@@ -73,7 +80,7 @@ impl CheckedFileJson {
 
     fn failed(path: &Path, error: FileErrorJson) -> Self {
         let file = path.to_string_lossy().into_owned();
-        Self { file, error: Some(error), diagnostics: Vec::new() }
+        Self { file, error: Some(error), diagnostics: Vec::new(), hang_search_cut_short: false }
     }
 }
 

@@ -12,7 +12,7 @@ use super::trace::TraceJson;
 #[derive(Serialize)]
 pub struct FenceSearchJson<'a> {
     pub file: String,
-    pub target: &'a str,
+    pub target: Option<&'a str>,
     pub solutions: Vec<FenceSetJson<'a>>,
     pub complete: bool,
     pub exhausted: Option<ExhaustedJson>,
@@ -33,6 +33,9 @@ pub struct RankingJson<'a> {
 pub struct FenceSetJson<'a> {
     after_lines: Vec<usize>,
     fences: Vec<FenceJson<'a>>,
+    /// Left out if it is proved false, and null if it is not settled.
+    #[serde(skip_serializing_if = "is_false")]
+    brings_hang: Option<bool>,
     #[serde(flatten)]
     price: Option<PriceJson>,
 }
@@ -56,6 +59,7 @@ impl<'a> FenceSetJson<'a> {
         lines: &LineIndex,
         writes: &[Site],
         priced: Option<&PricedSet>,
+        brings_hang: Option<bool>,
     ) -> Self {
         let fence = |&write: &Site| FenceJson {
             process: &source.map.family(write.family).name,
@@ -68,7 +72,12 @@ impl<'a> FenceSetJson<'a> {
         Self {
             after_lines: fences::lines(source, writes),
             fences: writes.iter().map(fence).collect(),
+            brings_hang,
             price: priced.map(price),
         }
     }
+}
+
+fn is_false(answer: &Option<bool>) -> bool {
+    *answer == Some(false)
 }

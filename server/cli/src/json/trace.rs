@@ -1,9 +1,11 @@
 //! The JSON of `ptso trace`, whose runs `ptso fence` prints too.
 
-use ptso_engine::{Access, Action, Event, Trace, TraceGoal, Wrap};
+use std::collections::BTreeSet;
+
+use ptso_engine::{Access, Action, Event, Stuck, Trace, TraceGoal, Wrap};
 use ptso_ide::{Language, Source};
 use ptso_program::{Address, Pc, ProcessId, Value};
-use ptso_syntax::LineIndex;
+use ptso_syntax::{LineIndex, Span};
 use serde::Serialize;
 
 use super::common::{ExhaustedJson, IntervalJson, PositionJson};
@@ -16,6 +18,11 @@ pub struct TraceSearchJson<'a> {
     pub goal: TraceGoalJson,
     pub exhausted: Option<ExhaustedJson>,
     pub trace: Option<TraceJson<'a>>,
+    /// Some other run, if the most likely was not found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<TraceJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hang_probability: Option<IntervalJson>,
 }
 
 #[derive(Serialize)]
@@ -31,6 +38,17 @@ pub struct TraceJson<'a> {
     probability: IntervalJson,
     events: Vec<EventJson<'a>>,
     loops: Vec<LoopJson<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    stuck: Vec<StuckJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct StuckJson<'a> {
+    process: &'a str,
+    #[serde(flatten)]
+    wait: StatementJson,
+    asleep: bool,
+    cells: Vec<CellJson>,
 }
 
 #[derive(Serialize)]
@@ -130,12 +148,13 @@ impl<'a> TraceJson<'a> {
         let encoder = TraceEncoder { source, lines: LineIndex::new(&source.text) };
         let loops = trace.loops.iter().enumerate().map(|(process, pcs)| LoopJson {
             process: encoder.name(process.into()),
-            statements: pcs.iter().map(|&pc| encoder.statement(process.into(), pc)).collect(),
+            statements: encoder.statements(process.into(), pcs),
         });
         Self {
             probability: trace.probability.into(),
             events: trace.events.iter().map(|event| encoder.event(event)).collect(),
             loops: loops.collect(),
+            stuck: trace.stuck.iter().map(|stuck| encoder.stuck(trace, stuck)).collect(),
         }
     }
 }
@@ -223,9 +242,39 @@ impl<'a> TraceEncoder<'a> {
     }
 
     fn statement(&self, process: ProcessId, pc: Pc) -> StatementJson {
-        let site = self.source.site(process, pc);
-        let position = PositionJson::new(&self.lines, self.source.statement(site).header.start);
-        StatementJson { position, text: self.source.quote(site) }
+        self.quoted(self.header(process, pc))
+    }
+
+    /// Each once, however many instructions and calls it has.
+    fn statements(&self, process: ProcessId, pcs: &[Pc]) -> Vec<StatementJson> {
+        let mut seen = BTreeSet::new();
+        let spans =
+            pcs.iter().map(|&pc| self.header(process, pc)).filter(|&span| seen.insert(span));
+        spans.map(|span| self.quoted(span)).collect()
+    }
+
+    fn header(&self, process: ProcessId, pc: Pc) -> Span {
+        self.source.statement(self.source.site(process, pc)).header
+    }
+
+    fn quoted(&self, span: Span) -> StatementJson {
+        StatementJson {
+            position: PositionJson::new(&self.lines, span.start),
+            text: self.source.quote_span(span),
+        }
+    }
+
+    fn stuck(&self, trace: &Trace, stuck: &Stuck) -> StuckJson<'a> {
+        StuckJson {
+            process: self.name(stuck.wait.process),
+            wait: self.quoted(self.source.wait_span(stuck.wait)),
+            asleep: stuck.is_asleep,
+            cells: stuck
+                .cells
+                .iter()
+                .map(|&cell| self.cell(cell, trace.end().memory[cell.index()]))
+                .collect(),
+        }
     }
 
     fn cell(&self, address: Address, value: Value) -> CellJson {

@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use ptso_program::Condition;
+use ptso_program::{Condition, Wait};
 use rustc_hash::FxHashMap;
 
+use super::tuning::LINEAR_PASSES;
 use crate::Exhausted;
-use crate::budget::{Lease, RequestBudget};
+use crate::budget::{Lease, Meter, RequestBudget, Stop};
+use crate::conditions::mentions_hang;
 use crate::context::Context;
+use crate::goal::Goal;
 use crate::packed::Machine;
-use crate::plain::{Graph, GraphProof, ProofNeeds};
+use crate::plain::{Graph, GraphProof, Hangs, ProofNeeds, suspects};
 
 /// Proofs are kept for later requests up to this share of the memory limit.
 const KEPT_PROOFS_SHARE: usize = 32;
@@ -25,11 +28,15 @@ pub(crate) struct FinishedGraph {
 pub(crate) struct ProvedGraph {
     pub finished: Arc<FinishedGraph>,
     pub proof: Arc<GraphProof>,
+    /// If they have been looked for.
+    pub hangs: Option<Arc<Hangs>>,
 }
 
 /// The best graph so far, with the complete proofs that were made on it.
 pub(crate) struct BestGraph {
     pub finished: Arc<FinishedGraph>,
+    suspects: Option<Vec<Wait>>,
+    hangs: Option<Arc<Hangs>>,
     proofs: FxHashMap<Condition, Arc<GraphProof>>,
     proof_bytes: usize,
     proofs_lease: Lease,
@@ -41,6 +48,8 @@ impl BestGraph {
     pub fn new(graph: Graph, lease: Lease, budget: &RequestBudget) -> Self {
         Self {
             finished: Arc::new(FinishedGraph { graph, _lease: lease }),
+            suspects: None,
+            hangs: None,
             proofs: FxHashMap::default(),
             proof_bytes: 0,
             proofs_lease: budget.lease(),
@@ -52,6 +61,8 @@ impl BestGraph {
     pub fn share(&self, budget: &RequestBudget) -> Result<Self, Exhausted> {
         Ok(Self {
             finished: Arc::clone(&self.finished),
+            suspects: self.suspects.clone(),
+            hangs: self.hangs.clone(),
             proofs: self.proofs.clone(),
             proof_bytes: self.proof_bytes,
             proofs_lease: budget.reserve(self.proof_bytes)?,
@@ -67,8 +78,57 @@ impl BestGraph {
         self.graph().bytes() + self.proof_bytes
     }
 
+    pub fn hangs(&self) -> Option<&Arc<Hangs>> {
+        self.hangs.as_ref()
+    }
+
+    /// The waits that may hang.
+    pub fn suspects(&mut self, budget: &RequestBudget) -> Result<&[Wait], Exhausted> {
+        if self.suspects.is_none() {
+            self.suspects = Some(suspects(self.graph(), &mut budget.meter())?);
+        }
+        Ok(self.suspects.get_or_insert_default())
+    }
+
+    /// The graph must have the stops for leaving its suspects.
+    pub fn find_hangs(&mut self, effort: u64, budget: &RequestBudget) -> Result<(), Stop> {
+        let suspects = self.suspects(budget)?.to_vec();
+        let until =
+            effort.saturating_add(LINEAR_PASSES * (self.graph().len() * suspects.len()) as u64);
+        let hangs = Hangs::find(self.graph(), &suspects, &mut budget.meter(), until)?;
+        self.proofs_lease.cover(self.proof_bytes + hangs.bytes())?;
+        self.proof_bytes += hangs.bytes();
+        self.hangs = Some(Arc::new(hangs));
+        Ok(())
+    }
+
+    /// A condition that holds a hang among other things has no meaning, and never gets a proof.
+    pub fn can_prove(&self, condition: &Condition) -> bool {
+        let program = &self.graph().machine.context().program;
+        !mentions_hang(program, condition)
+            || self.hangs.is_some() && program.hanging_waits(condition).is_some()
+    }
+
+    /// Gives what it has if a search has not ended after `effort`, and the passes that need none.
+    pub fn prove(
+        &self,
+        condition: &Condition,
+        needs: ProofNeeds,
+        effort: u64,
+        meter: &mut Meter,
+    ) -> Result<GraphProof, Exhausted> {
+        let (graph, context) = (self.graph(), self.graph().machine.context());
+        let until = effort.saturating_add(LINEAR_PASSES * graph.len() as u64);
+        match self.hangs.as_ref().zip(context.program.hanging_waits(condition)) {
+            Some((hangs, waits)) => {
+                GraphProof::of_hang(graph, hangs.nodes(graph, &waits), needs, meter, until)
+            }
+            None => GraphProof::new(graph, &mut Goal::new(context, condition), needs, meter, until),
+        }
+    }
+
     pub fn with(&self, proof: Arc<GraphProof>) -> ProvedGraph {
-        ProvedGraph { finished: Arc::clone(&self.finished), proof }
+        ProvedGraph { finished: Arc::clone(&self.finished), proof, hangs: self.hangs.clone() }
     }
 
     pub fn kept_proof(&self, condition: &Condition, needs: ProofNeeds) -> Option<ProvedGraph> {
@@ -78,7 +138,7 @@ impl BestGraph {
 
     /// Keeps a proof for later requests if it is complete, is about this graph and fits.
     pub fn keep(&mut self, condition: &Condition, proved: &ProvedGraph, budget: &RequestBudget) {
-        let ProvedGraph { finished, proof } = proved;
+        let ProvedGraph { finished, proof, .. } = proved;
         let bytes = self.proof_bytes + proof.bytes();
         if Arc::ptr_eq(finished, &self.finished)
             && proof.stopped.is_none()

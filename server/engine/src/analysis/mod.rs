@@ -7,6 +7,7 @@
 mod certify;
 mod demand;
 mod graphs;
+mod lone;
 mod pace;
 mod proof_search;
 mod race;

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use ptso_program::Condition;
 
 use super::graphs::BestGraph;
+use super::race::Wishes;
 use super::tuning::FIRST_EFFORT;
 use super::{ProvedGraph, Request};
 use crate::Exhausted;
 use crate::budget::Stop;
-use crate::goal::Goal;
-use crate::plain::{GraphProof, ProofNeeds};
+use crate::conditions::mentions_hang;
+use crate::plain::ProofNeeds;
 
 /// Works with an allowance that doubles, so that the caller can do other work in between.
 pub(crate) struct ProofSearch {
@@ -29,8 +30,16 @@ impl ProofSearch {
 
     /// Doubles the allowance, and goes on towards either graph.
     pub fn graph<'r>(&mut self, request: &'r mut Request) -> Result<&'r mut BestGraph, Stop> {
+        self.graph_for(request, Wishes::default())
+    }
+
+    fn graph_for<'r>(
+        &mut self,
+        request: &'r mut Request,
+        wishes: Wishes,
+    ) -> Result<&'r mut BestGraph, Stop> {
         self.effort = self.effort.saturating_mul(2);
-        request.race.advance(self.effort, request.budget, &request.workers)?;
+        request.race.advance(wishes, self.effort, request.budget, &request.workers)?;
         let no_graph = stop_of(request);
         request.race.best_mut().ok_or(no_graph)
     }
@@ -46,9 +55,13 @@ impl ProofSearch {
             return Ok(proved);
         }
         let (context, budget) = (request.context, request.budget);
-        let best = self.graph(request)?;
-        let (mut goal, mut meter) = (Goal::new(context, condition), budget.meter());
-        let proof = GraphProof::new(best.graph(), &mut goal, needs, &mut meter, self.effort)?;
+        let wishes =
+            Wishes { hangs: mentions_hang(&context.program, condition), every_step: false };
+        let best = self.graph_for(request, wishes)?;
+        if !best.can_prove(condition) {
+            return Err(stop_of(request));
+        }
+        let proof = best.prove(condition, needs, self.effort, &mut budget.meter())?;
         match proof.stopped {
             None => {
                 let proved = best.with(Arc::new(proof));

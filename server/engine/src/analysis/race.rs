@@ -1,7 +1,9 @@
 //! Races the exact graph of plain configurations against its cheap superset.
 //!
 //! A race belongs to an analyser and not to a request: one that a deadline has cut short goes on
-//! in the next request, and a finished graph serves all later ones.
+//! in the next request, and a finished graph serves all later ones. The first graph merges all the
+//! steps that it can. Where hangs or costs need more stops, a finer one follows, and the first
+//! answers what it can in the meantime.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,7 +13,7 @@ use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE, SLICES};
 use crate::Exhausted;
 use crate::budget::{RequestBudget, Stop};
 use crate::context::Context;
-use crate::plain::Builder;
+use crate::plain::{Builder, Stops};
 use crate::workers::Workers;
 
 struct Runner {
@@ -36,11 +38,34 @@ enum Entrant {
     Over,
 }
 
+/// What open questions need besides the stops that their conditions ask for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Wishes {
+    pub hangs: bool,
+    /// An upper bound on a cost needs every plain configuration.
+    pub every_step: bool,
+}
+
+/// How far the search for hangs on the best graph has come in this request.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum HangSearch {
+    Idle,
+    Paused,
+    OutOfMemory,
+}
+
 pub(crate) struct GraphRace {
     context: Arc<Context>,
+    /// Those that conditions and hangs have asked for.
+    stops: Stops,
+    /// The entrants stop at every step instead.
+    is_unmerged: bool,
     exact: Entrant,
     superset: Entrant,
     best: Option<BestGraph>,
+    /// Stands in until the entrants, which have more stops, give a graph.
+    coarser: Option<BestGraph>,
+    hang_search: HangSearch,
     exhausted: Option<Exhausted>,
 }
 
@@ -81,14 +106,41 @@ impl Entrant {
 
 impl GraphRace {
     pub fn new(context: Arc<Context>) -> Self {
-        let entrant = |is_on: bool| if is_on { Entrant::Waiting } else { Entrant::Over };
-        let reductions = context.reductions;
-        Self {
-            exact: entrant(reductions.plain_graph),
-            superset: entrant(reductions.plain_graph && reductions.proved_reads),
+        let mut race = Self {
+            stops: Stops::fewest(&context),
+            is_unmerged: false,
+            exact: Entrant::Over,
+            superset: Entrant::Over,
             context,
             best: None,
+            coarser: None,
+            hang_search: HangSearch::Idle,
             exhausted: None,
+        };
+        race.restart();
+        race
+    }
+
+    fn restart(&mut self) {
+        let entrant = |is_on: bool| if is_on { Entrant::Waiting } else { Entrant::Over };
+        let reductions = self.context.reductions;
+        self.exact = entrant(reductions.plain_graph);
+        self.superset = entrant(reductions.plain_graph && reductions.proved_reads);
+        self.coarser = self.best.take().or(self.coarser.take());
+    }
+
+    /// Makes sure that every graph from now on has these stops.
+    pub fn require(&mut self, stops: &Stops) {
+        if self.best().is_none_or(|best| !best.graph().stops().covers(stops)) {
+            self.aim_at(stops);
+            self.coarser = None;
+        }
+    }
+
+    fn aim_at(&mut self, stops: &Stops) {
+        if std::mem::take(&mut self.is_unmerged) || !self.stops.covers(stops) {
+            self.stops.include(stops);
+            self.restart();
         }
     }
 
@@ -96,12 +148,25 @@ impl GraphRace {
     /// stays here, for requests that run at the same time, unless it does not fit the budget.
     pub fn hand_over(&mut self, budget: &RequestBudget) -> Self {
         let context = Arc::clone(&self.context);
-        let Ok(best) = self.best.as_ref().map(|best| best.share(budget)).transpose() else {
+        let share = |kept: &Option<BestGraph>| kept.as_ref().map(|it| it.share(budget)).transpose();
+        let (Ok(best), Ok(coarser)) = (share(&self.best), share(&self.coarser)) else {
             *self = Self::new(Arc::clone(&context));
             return Self::new(context);
         };
         let (exact, superset) = (self.exact.hand_over(budget), self.superset.hand_over(budget));
-        Self { context, exact, superset, best, exhausted: None }
+        let (stops, is_unmerged, hang_search) =
+            (self.stops.clone(), self.is_unmerged, HangSearch::Idle);
+        Self {
+            context,
+            stops,
+            is_unmerged,
+            exact,
+            superset,
+            best,
+            coarser,
+            hang_search,
+            exhausted: None,
+        }
     }
 
     pub fn context(&self) -> &Arc<Context> {
@@ -110,15 +175,21 @@ impl GraphRace {
 
     /// Either graph answers every question, but searches are quicker on the exact one.
     pub fn best(&self) -> Option<&BestGraph> {
-        self.best.as_ref()
+        self.best.as_ref().or(self.coarser.as_ref())
     }
 
     pub fn best_mut(&mut self) -> Option<&mut BestGraph> {
-        self.best.as_mut()
+        self.best.as_mut().or(self.coarser.as_mut())
+    }
+
+    /// The part of the exact graph that is there while no graph is finished.
+    pub fn growing(&self) -> Option<&Builder> {
+        let Entrant::Running(runner) = &self.exact else { return None };
+        Some(&runner.builder).filter(|it| self.best().is_none() && it.graph().is_exact)
     }
 
     pub fn is_running(&self) -> bool {
-        self.runners() > 0
+        self.runners() > 0 || self.hang_search == HangSearch::Paused
     }
 
     /// Set if either graph did not fit.
@@ -130,10 +201,13 @@ impl GraphRace {
         self.exact.bytes() + self.superset.bytes() + self.best().map_or(0, BestGraph::bytes)
     }
 
-    /// Orders races by how far they have come: the exact graph beats the superset, and that beats
-    /// none. Among equals, the one that holds more has done more.
-    pub fn standing(&self) -> (Option<bool>, usize) {
-        (self.best().map(|best| best.graph().is_exact), self.bytes())
+    /// Whether it has come further than a race that it can stand in for. The exact graph beats the
+    /// superset, and that beats none. Among equals, the one that holds more has done more.
+    pub fn is_ahead_of(&self, other: &Self) -> bool {
+        let standing = |race: &Self| (race.best().map(|best| best.graph().is_exact), race.bytes());
+        self.stops.covers(&other.stops)
+            && self.is_unmerged >= other.is_unmerged
+            && standing(self) > standing(other)
     }
 
     /// Drops the builders, and keeps a finished graph.
@@ -147,6 +221,7 @@ impl GraphRace {
 
     /// Stops the builders for this request. Large ones give their memory to the chains.
     pub fn shelve(&mut self, budget: &RequestBudget) {
+        self.hang_search = HangSearch::Idle;
         if self.exact.bytes() + self.superset.bytes() > budget.memory_limit() / SHELVED_SHARE {
             return self.abandon_builders();
         }
@@ -158,15 +233,91 @@ impl GraphRace {
         }
     }
 
+    /// Goes on towards a graph that grants the wishes, with `effort` for each graph on the way.
+    pub(super) fn advance(
+        &mut self,
+        wishes: Wishes,
+        effort: u64,
+        budget: &RequestBudget,
+        workers: &Workers,
+    ) -> Result<(), Exhausted> {
+        if self.best().is_some() {
+            self.grant(wishes, effort, budget)?;
+        }
+        loop {
+            let was_finished = self.best.is_some();
+            self.build(effort, budget, workers)?;
+            if was_finished || self.best.is_none() {
+                return Ok(());
+            }
+            (self.coarser, self.hang_search) = (None, HangSearch::Idle);
+            self.grant(wishes, effort, budget)?;
+            if self.best.is_some() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether the next turn would start on a graph that merges nothing.
+    pub(super) fn can_grant_more(&self, wishes: Wishes) -> bool {
+        let is_next = |best: &BestGraph| {
+            (!wishes.hangs || best.hangs().is_some()) && !best.graph().stops().is_everywhere()
+        };
+        wishes.every_step && !self.is_unmerged && self.best().is_some_and(is_next)
+    }
+
+    /// Finds the hangs on the best graph, or else starts on the finer graph that is needed.
+    fn grant(
+        &mut self,
+        wishes: Wishes,
+        effort: u64,
+        budget: &RequestBudget,
+    ) -> Result<(), Exhausted> {
+        let may_search = wishes.hangs && self.hang_search != HangSearch::OutOfMemory;
+        if self.hang_search == HangSearch::Paused {
+            self.hang_search = HangSearch::Idle;
+        }
+        if may_search {
+            match self.find_hangs(effort, budget) {
+                Ok(()) => {}
+                Err(Stop::Paused) => self.hang_search = HangSearch::Paused,
+                Err(Stop::Exhausted(Exhausted::Memory)) => {
+                    (self.hang_search, self.exhausted) =
+                        (HangSearch::OutOfMemory, Some(Exhausted::Memory));
+                }
+                Err(Stop::Exhausted(reason)) => return Err(reason),
+            }
+        }
+        if self.can_grant_more(wishes) {
+            self.is_unmerged = true;
+            self.restart();
+        }
+        Ok(())
+    }
+
+    fn find_hangs(&mut self, effort: u64, budget: &RequestBudget) -> Result<(), Stop> {
+        let Some(best) = self.best_mut().filter(|best| best.hangs().is_none()) else {
+            return Ok(());
+        };
+        let stops = Stops::for_leaving(best.suspects(budget)?);
+        if best.graph().stops().covers(&stops) {
+            return best.find_hangs(effort, budget);
+        }
+        self.aim_at(&stops);
+        Ok(())
+    }
+
     /// Lets the builders go on until each has done `effort` in this request, or one has ended.
-    pub fn advance(
+    fn build(
         &mut self,
         effort: u64,
         budget: &RequestBudget,
         workers: &Workers,
     ) -> Result<(), Exhausted> {
         if matches!(self.exact, Entrant::Waiting) {
-            self.exact = Entrant::start(Builder::new(&self.context, budget), 0, Duration::ZERO);
+            let stops = if self.is_unmerged { Stops::everywhere() } else { self.stops.clone() };
+            let builder = Builder::new(&self.context, &Arc::new(stops), budget);
+            self.exact = Entrant::start(builder, 0, Duration::ZERO);
         }
         // Small programs never need the superset.
         if matches!(self.superset, Entrant::Waiting) && effort > FIRST_EFFORT {
@@ -194,7 +345,7 @@ impl GraphRace {
         let result = exact.builder.saturate(&mut meter, effort.saturating_sub(exact.work));
         exact.work += meter.work();
         exact.time += started.elapsed();
-        if result.is_ok() {
+        if result.is_ok() && exact.builder.has_doubts() {
             self.superset = match exact.builder.believing(budget) {
                 Ok(builder) => Entrant::start(builder, exact.work, exact.time),
                 Err(_) => Entrant::Abandoned,
@@ -220,13 +371,13 @@ impl GraphRace {
         let (exact, exact_result) = self.collect(exact, budget);
         self.exact = exact;
         let superset = std::mem::replace(&mut self.superset, Entrant::Over);
-        if self.best().is_some_and(|best| best.graph().is_exact) {
+        if self.best.as_ref().is_some_and(|best| best.graph().is_exact) {
             return Ok(());
         }
         let (superset, superset_result) = self.collect(superset, budget);
         self.superset = superset;
         // A superset that had to believe nothing is the exact graph.
-        if self.best().is_some_and(|best| best.graph().is_exact) {
+        if self.best.as_ref().is_some_and(|best| best.graph().is_exact) {
             self.exact = Entrant::Over;
             return Ok(());
         }
@@ -245,8 +396,8 @@ impl GraphRace {
             Ok(()) => {
                 let (graph, lease) = runner.builder.finish();
                 let (nodes, exact, bytes) = (graph.len(), graph.is_exact, graph.bytes());
-                let time = runner.time;
-                tracing::debug!(program = ?origin, ?model, nodes, exact, bytes, ?time, "graph");
+                let (time, merged) = (runner.time, !graph.stops().is_everywhere());
+                tracing::debug!(program = ?origin, ?model, nodes, exact, merged, bytes, ?time, "graph");
                 self.best = Some(BestGraph::new(graph, lease, budget));
                 (Entrant::Over, Ok(()))
             }

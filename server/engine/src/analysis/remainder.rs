@@ -50,9 +50,12 @@ impl Remainder {
         self.bound
     }
 
-    /// It takes the exact dead set: from a dead configuration not known as such, `d` is 0.
+    /// It takes every plain configuration, and the exact dead set: from a dead configuration not
+    /// known as such, `d` is 0.
     pub fn is_wanted(&self, sinks: &QuestionSinks) -> bool {
-        !self.is_good && sinks.has_complete_proof()
+        !self.is_good
+            && sinks.has_complete_proof()
+            && sinks.proved.as_ref().is_some_and(|it| it.proof.needs.cost)
     }
 
     pub fn improve(
@@ -117,7 +120,9 @@ impl Remainder {
         meter: &mut Meter,
     ) -> Result<Vec<NodeId>, Exhausted> {
         let mut seeds = Vec::new();
-        let Some(ProvedGraph { finished, proof }) = sinks.proved.clone() else { return Ok(seeds) };
+        let Some(ProvedGraph { finished, proof, .. }) = sinks.proved.clone() else {
+            return Ok(seeds);
+        };
         for node in proof.undecided.ones() {
             meter.tick(1)?;
             chain.account()?;

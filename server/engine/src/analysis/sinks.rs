@@ -35,14 +35,17 @@ pub(crate) struct QuestionSinks<'c> {
     pub(super) proved: Option<ProvedGraph>,
     /// The proof marks some node as a sink, so it is worth a lookup.
     marks_sinks: bool,
+    scratch: Vec<u32>,
 }
 
 impl<'c> QuestionSinks<'c> {
     pub fn new(goal: Goal<'c>, question: ChainQuestion, proved: Option<ProvedGraph>) -> Self {
-        let marks_sinks = proved
-            .as_ref()
-            .is_some_and(|it| question == ChainQuestion::Repeat || !it.proof.dead.is_clear());
-        Self { goal, question, proved, marks_sinks }
+        let marks_sinks = proved.as_ref().is_some_and(|it| {
+            question == ChainQuestion::Repeat
+                || !it.proof.dead.is_clear()
+                || it.proof.hung.is_some()
+        });
+        Self { goal, question, proved, marks_sinks, scratch: Vec::new() }
     }
 
     /// Whether the exact dead set is known.
@@ -60,12 +63,15 @@ impl<'c> QuestionSinks<'c> {
         }
     }
 
-    fn look_up(&self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
+    fn look_up(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
         if !self.marks_sinks || machine.pending(key) > 0 {
             return None;
         }
-        let ProvedGraph { finished, proof } = self.proved.as_ref()?;
-        let node = finished.graph.find(key)?.index();
+        let ProvedGraph { finished, proof, .. } = self.proved.as_ref()?;
+        let node = finished.graph.node_for(machine, key, &mut self.scratch)?.index();
+        if proof.hung.as_ref().is_some_and(|hung| hung.contains(node)) {
+            return Some(NodeId::HIT);
+        }
         match (self.question, &proof.fates) {
             (ChainQuestion::Repeat, Some((safe, _))) if safe.contains(node) => Some(NodeId::HIT),
             (ChainQuestion::Repeat, Some((_, dead))) => dead.contains(node).then_some(NodeId::DEAD),

@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use super::demand::OpenAnswers;
 use super::graphs::BestGraph;
+use super::race::Wishes;
 use super::refine::{Progress, Refiner};
-use super::tuning::{CONVERGING_BONUS, LEAST_TURN, LINEAR_PASSES};
+use super::tuning::{CONVERGING_BONUS, LEAST_TURN, SMALL_CHAIN, VERDICT_CHAIN_SHARE};
 use super::{ChainQuestion, ProvedGraph, QuestionSinks, machine_for};
 use crate::budget::{Lease, RequestBudget, Stop};
+use crate::conditions::mentions_hang;
 use crate::context::Context;
 use crate::goal::{Goal, Status};
 use crate::packed::Machine;
 use crate::plain::{GraphProof, ProofNeeds, Verdicts};
-use crate::{Answer, Cost, Demand, Exhausted, Interval, Probability, Query, Verdict};
+use crate::{Answer, Cost, Exhausted, Interval, Probability, Query, Verdict};
 
 /// How far the chain for one question has come.
 enum Stage<'c> {
@@ -42,6 +44,8 @@ pub(super) struct Task<'c> {
     pub states: usize,
     /// Every process starts at `end`, so only flushes happen, at no cost.
     takes_no_step: bool,
+    /// Neither a chain nor a random run can see a hang without a proof.
+    pub is_hang: bool,
     proved: Option<ProvedGraph>,
     proof_lease: Lease,
     /// For reach, and for repeat.
@@ -85,6 +89,7 @@ impl<'c> Task<'c> {
             answer,
             states: 0,
             takes_no_step: false,
+            is_hang: mentions_hang(&context.program, &query.condition),
             proved: None,
             proof_lease,
             stages,
@@ -146,6 +151,18 @@ impl<'c> Task<'c> {
         self.draw_conclusions();
     }
 
+    /// Whether a run that meets the condition would be news.
+    pub fn is_unmet(&self) -> bool {
+        self.answer.reach.is_zero.is_none() && !self.is_hang
+    }
+
+    /// Takes verdicts on reaching and on repeating.
+    pub fn learn(&mut self, [reach, repeat]: [Verdicts; 2]) {
+        self.answer.reach.learn(reach);
+        self.answer.repeat.iter_mut().for_each(|known| known.learn(repeat));
+        self.draw_conclusions();
+    }
+
     pub fn was_reached(&mut self) {
         self.answer.reach.learn(Verdicts { is_zero: Some(false), is_one: None });
     }
@@ -155,20 +172,49 @@ impl<'c> Task<'c> {
     }
 
     pub fn wants_proof(&self) -> bool {
-        !self.is_settled() && !self.proved().is_some_and(ProvedGraph::is_complete)
+        !self.is_settled() && (!self.has_complete_proof() || self.lacks_configurations())
+    }
+
+    fn has_complete_proof(&self) -> bool {
+        self.proved().is_some_and(ProvedGraph::is_complete)
+    }
+
+    /// Whether a cost is open, and needs a graph that merges nothing.
+    fn lacks_configurations(&self) -> bool {
+        let is_open = self
+            .query
+            .cost
+            .as_ref()
+            .zip(self.answer.cost)
+            .is_some_and(|(it, cost)| !it.is_met_by_cost(cost));
+        is_open && !self.proved().is_some_and(|proved| proved.proof.needs.cost)
+    }
+
+    pub fn add_wishes(&self, wishes: Wishes) -> Wishes {
+        let wants_proof = self.wants_proof();
+        Wishes {
+            hangs: wishes.hangs || wants_proof && self.is_hang,
+            every_step: wishes.every_step
+                || wants_proof
+                    && self.lacks_configurations()
+                    && self.answer.reach.is_zero == Some(false),
+        }
     }
 
     fn can_use(&self, best: &BestGraph) -> bool {
+        let is_better = |known: &ProvedGraph| match known.proof.stopped {
+            None => best.graph().stops().is_everywhere(),
+            Some(stop) => stop == Stop::Paused || !Arc::ptr_eq(&known.finished, &best.finished),
+        };
         self.wants_proof()
-            && self.proved().is_none_or(|known| {
-                known.proof.stopped == Some(Stop::Paused)
-                    || !Arc::ptr_eq(&known.finished, &best.finished)
-            })
+            && self.proved().is_none_or(is_better)
+            && best.can_prove(&self.query.condition)
     }
 
     fn can_refine(&self, question: ChainQuestion) -> bool {
         !matches!(self.stages[question as usize], Stage::Deferred | Stage::Over(_))
             && !self.is_met(question)
+            && (!self.is_hang || self.has_complete_proof())
     }
 
     pub fn can_work(&self, best: Option<&BestGraph>) -> bool {
@@ -185,11 +231,23 @@ impl<'c> Task<'c> {
         due.map(|question| self.stages[question as usize] = Stage::Waiting).is_some()
     }
 
-    /// Works until each of its methods has had `effort` in all.
-    pub fn take_turn(&mut self, best: Option<&BestGraph>, effort: u64, company: Company) {
+    /// Works until each of its methods has had `effort` in all. While it waits for a graph that is
+    /// on its way, its chains get only the `unaided` effort.
+    pub fn take_turn(
+        &mut self,
+        best: Option<&BestGraph>,
+        effort: u64,
+        unaided: Option<u64>,
+        company: Company,
+    ) {
         if let Some(best) = best.filter(|best| self.can_use(best)) {
             self.consult(best, effort);
         }
+        let effort = match unaided.filter(|_| self.wants_proof()) {
+            Some(unaided) if self.query.asks_for_numbers() => unaided,
+            Some(unaided) => unaided.min(SMALL_CHAIN.max(unaided / VERDICT_CHAIN_SHARE)),
+            None => effort,
+        };
         for question in QUESTIONS {
             let index = question as usize;
             if matches!(self.stages[index], Stage::Finishing(_)) && !self.is_nearly_done(question) {
@@ -245,17 +303,17 @@ impl<'c> Task<'c> {
 
     fn consult(&mut self, best: &BestGraph, effort: u64) {
         let query = self.query;
-        let needs = ProofNeeds {
-            dead: query.cost.is_some()
-                || query.reach.as_ref().is_some_and(|it| *it != Demand::default()),
-            repeat: query.repeat.is_some(),
-            cost: query.cost.is_some(),
-        };
+        let cost = query.cost.is_some() && best.graph().stops().is_everywhere();
+        let needs =
+            ProofNeeds { dead: query.needs_dead_set(), repeat: query.repeat.is_some(), cost };
         let kept = best.kept_proof(&query.condition, needs);
         let proved = kept.unwrap_or_else(|| best.with(Arc::new(self.prove(best, needs, effort))));
         self.answer.reach.learn(proved.proof.reach);
         if let Some(repeat) = &mut self.answer.repeat {
             repeat.learn(proved.proof.repeat);
+        }
+        if proved.proof.hangs_initially {
+            self.answer.cost = self.answer.cost.map(|_| Cost::Between(Interval::exactly(0.0)));
         }
         if self.proved.is_none() || proved.is_complete() {
             for stage in &mut self.stages {
@@ -267,12 +325,11 @@ impl<'c> Task<'c> {
     }
 
     fn prove(&mut self, best: &BestGraph, needs: ProofNeeds, effort: u64) -> GraphProof {
-        let (graph, mut meter) = (best.graph(), self.budget.meter());
-        let mut goal = Goal::new(self.context, &self.query.condition);
-        let until = effort.saturating_add(LINEAR_PASSES * graph.len() as u64);
         self.proof_lease
-            .cover(graph.len())
-            .and_then(|()| GraphProof::new(graph, &mut goal, needs, &mut meter, until))
+            .cover(best.graph().len())
+            .and_then(|()| {
+                best.prove(&self.query.condition, needs, effort, &mut self.budget.meter())
+            })
             .unwrap_or_else(|why| GraphProof { stopped: Some(why.into()), ..GraphProof::default() })
     }
 

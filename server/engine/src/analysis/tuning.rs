@@ -10,6 +10,11 @@ pub(super) const LEAST_TURN: u64 = 1 << 12;
 /// Without a graph most verdicts cannot be had, so all chains together get one part in this many
 /// of what the builder gets.
 pub(super) const UNAIDED_SHARE: u64 = 4;
+/// A chain seldom gives a verdict before the graph does. Past the first of these allowances, one
+/// that is only there for a verdict gets one part in the second of its share.
+pub(super) const SMALL_CHAIN: u64 = 1 << 16;
+pub(super) const VERDICT_CHAIN_SHARE: u64 = 8;
+
 /// A chain that is converging quickly gets this many times its allowance.
 pub(super) const CONVERGING_BONUS: u64 = 4;
 /// A proof makes at most this many passes that need no debts. They always run to their end.
@@ -21,10 +26,17 @@ pub(super) const SLICES: u64 = 8;
 /// Builders that nothing waits for may keep one part in this many of the memory limit.
 pub(super) const SHELVED_SHARE: usize = 16;
 
+/// If there is no graph after this allowance, each process is looked at alone, for this much work.
+pub(super) const LONE_TURN: u64 = 1 << 19;
+pub(super) const LONE_WORK: u64 = 1 << 20;
+
 // Random runs.
 
 /// They get one part in this many of a turn's allowance.
-pub(super) const PROBE_SHARE: u64 = 16;
+pub(super) const PROBE_SHARE: u64 = 64;
+
+/// They get one part in this many once the builder has met a stale read that leads somewhere new.
+pub(super) const WEAK_PROBE_SHARE: u64 = 2;
 /// They are cut short so that a turn has at least this many.
 pub(super) const RUNS_PER_PROBE: u64 = 4;
 /// What they have not met by this allowance is too rare for them.

@@ -1,6 +1,6 @@
 //! The meaning of a condition, and what it looks at.
 
-use ptso_program::{Condition, Fault, Observation, ProcessId, Program, TargetId, Value};
+use ptso_program::{Condition, Fault, Observation, ProcessId, Program, TargetId, Value, Wait};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::conditions::{named_targets, walk};
@@ -14,12 +14,14 @@ pub(crate) fn subject(observation: &Observation) -> Option<ProcessId> {
         | Observation::Ended(process)
         | Observation::Faulted(process)
         | Observation::FaultedAt(process, _)
-        | Observation::Register(process, _) => Some(process),
+        | Observation::Register(process, _)
+        | Observation::Hangs(Wait { process, .. }) => Some(process),
         Observation::Memory(_) | Observation::Final(_) | Observation::Target(_) => None,
     }
 }
 
-/// The value of an observation about the process that is in this local state.
+/// The value of an observation about the process that is in this local state. No
+/// local state shows a hang.
 pub(crate) fn observe(atom: &Observation, locals: &Locals, local: LocalId) -> Value {
     let faulted = locals.fault(local).is_some();
     match *atom {
@@ -32,7 +34,10 @@ pub(crate) fn observe(atom: &Observation, locals: &Locals, local: LocalId) -> Va
         Observation::Faulted(_) => Value::from(faulted),
         Observation::FaultedAt(_, pc) => Value::from(faulted && locals.pc(local) == pc),
         Observation::Register(_, register) => locals.registers(local)[register.index()],
-        Observation::Memory(_) | Observation::Final(_) | Observation::Target(_) => 0,
+        Observation::Memory(_)
+        | Observation::Final(_)
+        | Observation::Target(_)
+        | Observation::Hangs(_) => 0,
     }
 }
 

@@ -112,12 +112,21 @@ impl<'c> Goal<'c> {
             || self.evaluator.mentions_final() && locals.has_ended(to)
     }
 
+    /// For a condition that one process decides, with that process in this local state.
+    pub fn holds_alone(&mut self, locals: &Locals, local: LocalId) -> bool {
+        self.status_of(locals, |_| local, None) == Status::Holds
+    }
+
     /// The process whose local state alone decides the status, if there is one.
     pub fn only_process(&self) -> Option<usize> {
         match &self.views[..] {
             [only] if !self.mentions_final() => Some(only.process),
             _ => None,
         }
+    }
+
+    pub fn condition(&self) -> &'c Condition {
+        self.evaluator.condition
     }
 
     pub fn mentions_final(&self) -> bool {

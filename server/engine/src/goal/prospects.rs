@@ -44,6 +44,11 @@ impl<'c> Prospects<'c> {
                         let places = (0..process.code.len()).map(Pc::from);
                         &places.filter(|&pc| process.is_in(pc, *statement)).collect::<Vec<Pc>>()
                     }
+                    Observation::Hangs(wait) => {
+                        let process = context.program.process(wait.process);
+                        let places = (0..process.code.len()).map(Pc::from);
+                        &places.filter(|&pc| process.is_within(pc, wait.id)).collect::<Vec<Pc>>()
+                    }
                     Observation::FaultedAt(_, pc) if flow.risky.binary_search(pc).is_ok() => &[*pc],
                     Observation::FaultedAt(..) => &[],
                     Observation::Ended(_) => &flow.terms,

@@ -34,6 +34,8 @@ pub(crate) struct Machine {
     memories: Memories,
     parts: Vec<Part>,
     part_ids: FxHashMap<(LocalId, BufferId), u32>,
+    /// By local state.
+    plain_parts: Vec<Option<u32>>,
     processes: usize,
 }
 
@@ -45,6 +47,7 @@ impl Machine {
             memories: Memories::new(&context.program.memory),
             parts: Vec::new(),
             part_ids: FxHashMap::default(),
+            plain_parts: Vec::new(),
             processes: context.processes(),
         }
     }
@@ -62,7 +65,9 @@ impl Machine {
     }
 
     pub fn bytes(&self) -> usize {
-        let parts = size_of_val(&self.parts[..]) + map_bytes(&self.part_ids);
+        let parts = size_of_val(&self.parts[..])
+            + map_bytes(&self.part_ids)
+            + size_of_val(&self.plain_parts[..]);
         self.locals.bytes() + self.buffers.bytes() + self.memories.bytes() + parts
     }
 
@@ -112,6 +117,10 @@ impl Machine {
     #[inline]
     pub fn memory(&self, key: &[u32]) -> &[Value] {
         self.memories.get(MemoryId(key[self.processes]))
+    }
+
+    pub fn is_enabled(&mut self, key: &[u32], process: usize) -> bool {
+        self.locals.is_enabled(self.local(key, process), self.buffer_len(key, process) > 0)
     }
 
     /// Lets a process take its step, if it is enabled, and returns the cost and the effect.
@@ -177,7 +186,24 @@ impl Machine {
 
     /// Puts a process with an empty buffer in this local state.
     pub fn place(&mut self, key: &mut [u32], process: usize, local: LocalId) {
-        key[process] = self.part(local, BufferId::EMPTY);
+        key[process] = self.plain_part(local);
+    }
+
+    /// The word of a key for a process in this local state, with an empty buffer.
+    #[inline]
+    pub fn plain_part(&mut self, local: LocalId) -> u32 {
+        if let Some(&Some(known)) = self.plain_parts.get(local.index()) {
+            return known;
+        }
+        let part = self.part(local, BufferId::EMPTY);
+        self.plain_parts.resize(self.locals.len(), None);
+        self.plain_parts[local.index()] = Some(part);
+        part
+    }
+
+    /// The word of a key for this memory, if the machine has met it.
+    pub fn find_memory(&self, memory: &[Value]) -> Option<u32> {
+        self.memories.find(memory).map(|id| id.0)
     }
 
     fn part(&mut self, local: LocalId, buffer: BufferId) -> u32 {

@@ -56,6 +56,10 @@ impl Memories {
         }
     }
 
+    pub fn find(&self, memory: &[Value]) -> Option<MemoryId> {
+        self.table.find(memory).map(MemoryId)
+    }
+
     pub fn store_all(&mut self, id: MemoryId, writes: &[Write]) -> MemoryId {
         self.scratch.clear();
         self.scratch.extend_from_slice(self.table.get(id.0));

@@ -1,22 +1,20 @@
 //! Builds the graph by a forward data-flow pass, a slice of work at a time.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use ptso_program::{Address, Write};
 use rustc_hash::FxHashSet;
 
 use super::graph::StaleRead;
 use super::pasts::Change;
 use super::search::BackwardSearch;
-use super::{Graph, PlainId};
+use super::worklist::Worklist;
+use super::{Graph, PlainId, Stops};
 use crate::Exhausted;
 use crate::budget::{Lease, Meter, RequestBudget, Stop};
 use crate::context::Context;
 use crate::packed::Machine;
-use crate::semantics::{Effect, EveryOutcome, LocalId};
+use crate::semantics::{Effect, EveryOutcome, LocalId, NextStep};
 
 /// What to do about a stale read that leads to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,32 +23,6 @@ enum Staleness {
     Believe,
     /// Add it once a backward search has shown that the read can happen.
     Prove,
-}
-
-/// The nodes to visit again. They come in passes of rising number, which is about the order in
-/// which data flows, so a few passes reach the fixed point.
-#[derive(Clone, Default)]
-struct Worklist {
-    queued: FixedBitSet,
-    heap: BinaryHeap<Reverse<(u32, PlainId)>>,
-    at: (u32, u32),
-}
-
-impl Worklist {
-    fn push(&mut self, node: PlainId) {
-        self.queued.grow((node.index() + 1).next_power_of_two());
-        if !self.queued.put(node.index()) {
-            let (pass, position) = self.at;
-            self.heap.push(Reverse((pass + u32::from(node.0 <= position), node)));
-        }
-    }
-
-    fn pop(&mut self) -> Option<PlainId> {
-        let Reverse((pass, node)) = self.heap.pop()?;
-        self.queued.remove(node.index());
-        self.at = (pass, node.0);
-        Some(node)
-    }
 }
 
 pub(crate) struct Builder {
@@ -75,13 +47,15 @@ pub(crate) struct Builder {
     overwritten: Vec<usize>,
     /// Under `pending`, the processes that have taken the first step.
     started: usize,
+    /// How many local states there were when the last arc had been added.
+    real_locals: Option<usize>,
 }
 
 impl Builder {
     /// A builder of the exact graph.
-    pub fn new(context: &Arc<Context>, budget: &RequestBudget) -> Self {
+    pub fn new(context: &Arc<Context>, stops: &Arc<Stops>, budget: &RequestBudget) -> Self {
         Self {
-            graph: Graph::new(Machine::new(context)),
+            graph: Graph::new(Machine::new(context), stops),
             staleness: match context.reductions.proved_reads {
                 true => Staleness::Prove,
                 false => Staleness::Believe,
@@ -100,6 +74,7 @@ impl Builder {
             outcomes: Vec::new(),
             overwritten: Vec::new(),
             started: 0,
+            real_locals: None,
         }
     }
 
@@ -128,6 +103,9 @@ impl Builder {
         }
         if self.graph.starts.is_empty() {
             self.key = initial;
+            for process in 0..processes {
+                self.bring_to_rest(process, true);
+            }
             let node = self.node();
             self.graph.starts.push(node);
         }
@@ -162,7 +140,18 @@ impl Builder {
             outcomes: Vec::new(),
             overwritten: Vec::new(),
             started: self.started,
+            real_locals: None,
         })
+    }
+
+    /// What there is so far. All its nodes are reachable, as long as it `is_exact`.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Whether it has met a stale read that it cannot add without a proof.
+    pub fn has_doubts(&self) -> bool {
+        !self.doubts.is_empty()
     }
 
     /// Its share of the memory budget.
@@ -191,7 +180,9 @@ impl Builder {
             }
             // A failure only counts once a whole round has added nothing.
             if !self.round_added {
-                return Ok(());
+                let count = *self.real_locals.get_or_insert(self.graph.machine.locals.len());
+                self.graph.find_resting_forms(meter, count)?;
+                return Ok(self.account()?);
             }
             self.doubts.truncate(self.failed);
             (self.tried, self.failed, self.round_added) = (0, 0, false);
@@ -204,12 +195,13 @@ impl Builder {
         if self.started < self.graph.machine.processes() {
             self.add_starts(meter)?;
         }
-        while !self.worklist.heap.is_empty() {
+        while !self.worklist.is_empty(self.graph.len()) {
             let work = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
             meter.tick_until(work, until)?;
             self.account()?;
-            if let Some(node) = self.worklist.pop() {
-                let work = self.visit(node, meter).inspect_err(|_| self.worklist.push(node))?;
+            if let Some(node) = self.worklist.pop(self.graph.len()) {
+                let work =
+                    self.visit(node, meter).inspect_err(|_| self.worklist.visit_again(node))?;
                 meter.tick(work + self.graph.machine.locals.take_work())?;
             }
         }
@@ -221,7 +213,7 @@ impl Builder {
             return Err(Exhausted::Memory);
         }
         let reads = (self.noted.capacity() * 5 / 4 + self.doubts.len()) * size_of::<StaleRead>();
-        self.lease.cover(self.graph.bytes() + reads + 8 * self.worklist.heap.len())
+        self.lease.cover(self.graph.bytes() + reads + self.worklist.bytes())
     }
 
     fn try_doubt(&mut self, read: StaleRead, meter: &mut Meter, until: u64) -> Result<(), Stop> {
@@ -296,12 +288,15 @@ impl Builder {
     fn visit_stale(&mut self, from: PlainId, process: usize, address: Address) -> usize {
         let fresh = self.graph.machine.local(&self.key, process);
         let local = self.graph.machine.local(self.graph.key(from), process);
-        let Graph { machine, pasts, .. } = &mut self.graph;
+        let Graph { machine, pasts, merger, .. } = &mut self.graph;
         let work = pasts.values(address).len() / 4;
         // Values that lead to the same local state share one arc.
         let mut successors: Vec<LocalId> = pasts
             .stale_values(from, process, address)
-            .map(|value| machine.locals.after_read(local, value))
+            .map(|value| {
+                let read = machine.locals.after_read(local, value);
+                merger.rest(&mut machine.locals, read).before_fence
+            })
             .filter(|&to| to != fresh)
             .collect();
         successors.sort_unstable_by_key(|local| local.0);
@@ -324,7 +319,8 @@ impl Builder {
         work + 2 * successors.len()
     }
 
-    /// Puts the successor in `self.key`. A write goes straight to memory.
+    /// Puts the successor in `self.key`. A write goes straight to memory, and with a merged fence
+    /// it counts as an atomic.
     fn step(&mut self, node: PlainId, process: usize) -> Option<Effect> {
         self.key.clear();
         self.key.extend_from_slice(self.graph.key(node));
@@ -334,12 +330,32 @@ impl Builder {
         }
         let (_, effect) = machine.step(&mut self.key, process, &mut self.outcome)?;
         machine.flush(&mut self.key, process);
-        Some(effect)
+        let can_be_early = machine.context().model.buffers_writes()
+            && matches!(effect, Effect::Local | Effect::Read { .. } | Effect::Draw(_));
+        match (self.bring_to_rest(process, !can_be_early), effect) {
+            (true, Effect::Write(Write { address, value })) => {
+                Some(Effect::Atomic { address, old: value, new: value })
+            }
+            (_, effect) => Some(effect),
+        }
+    }
+
+    /// Takes the merged steps of a process in `self.key`, and says whether one was a fence.
+    #[inline]
+    fn bring_to_rest(&mut self, process: usize, past_fences: bool) -> bool {
+        let Graph { machine, merger, .. } = &mut self.graph;
+        let local = machine.local(&self.key, process);
+        let resting = merger.rest(&mut machine.locals, local);
+        let rest = if past_fences { resting.past_fences } else { resting.before_fence };
+        if rest != local {
+            machine.place(&mut self.key, process, rest);
+        }
+        past_fences && resting.passes_fence()
     }
 
     #[inline]
     fn pass_on_step(&mut self, from: PlainId, process: usize, effect: Effect, to: PlainId) {
-        if !self.graph.machine.context().model.buffers_writes() {
+        if !self.graph.pasts.are_kept() {
             return;
         }
         self.overwritten.clear();
@@ -384,17 +400,34 @@ impl Builder {
 
     /// The node of `self.key`.
     fn node(&mut self) -> PlainId {
-        self.graph.find(&self.key).unwrap_or_else(|| {
-            let node = self.graph.add_node(&self.key);
-            self.worklist.push(node);
-            node
-        })
+        self.graph.find(&self.key).unwrap_or_else(|| self.graph.add_node(&self.key))
+    }
+
+    /// Whether a process may yet read in a block before its past is cleared. Unless it has just
+    /// moved, any step but a write clears it.
+    #[inline]
+    fn can_use_past(&mut self, node: PlainId, process: usize, has_moved: bool) -> bool {
+        let (machine, key) = (&self.graph.machine, self.graph.key(node));
+        let local = machine.local(key, process);
+        let reads_ahead =
+            machine.context().flows[process].reads_ahead[machine.locals.pc(local).index()];
+        if has_moved {
+            return reads_ahead || self.graph.stops().sees_buffers();
+        }
+        reads_ahead
+            && (machine.buffer_len(key, process) > 0
+                || matches!(self.graph.machine.locals.next_step(local).0, NextStep::Write(..)))
     }
 
     fn pass_on(&mut self, from: PlainId, process: usize, change: Change, to: PlainId) {
         self.graph.pasts.after(from, process, change, &self.overwritten, &mut self.flow);
+        for other in 0..self.graph.machine.processes() {
+            if !self.can_use_past(to, other, other == process) {
+                self.graph.pasts.clear(&mut self.flow, other);
+            }
+        }
         if self.graph.pasts.merge(to, &self.flow) {
-            self.worklist.push(to);
+            self.worklist.visit_again(to);
         }
     }
 }

@@ -3,8 +3,9 @@
 use ptso_program::{Address, Value};
 use rustc_hash::FxHashMap;
 
+use super::merge::Merger;
 use super::{Graph, PlainId};
-use crate::semantics::LocalId;
+use crate::semantics::{LocalId, Locals};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct DebtId {
@@ -30,13 +31,17 @@ pub(super) struct Debts {
     indexes: FxHashMap<(Address, Vec<Value>), u32>,
     /// By the local states before and after a read. It holds while no new pair turns up.
     of_read: FxHashMap<(LocalId, LocalId), Option<u32>>,
+    /// For trying reads on, since the graph cannot change during a search.
+    scratch: Option<(Locals, Merger)>,
     pairs_known: usize,
     bytes: usize,
 }
 
 impl Debts {
     pub fn bytes(&self) -> usize {
-        self.bytes + 32 * self.of_read.len()
+        let scratch =
+            self.scratch.as_ref().map_or(0, |(locals, merger)| locals.bytes() + merger.bytes());
+        self.bytes + 32 * self.of_read.len() + scratch
     }
 
     /// What a read of `address` owes if it led from `before` to `after`: nothing, if any value
@@ -56,8 +61,15 @@ impl Debts {
         let index = self.of_read.get(&(before, after)).copied().unwrap_or_else(|| {
             let held = graph.pasts.values(address);
             *work += held.len();
+            let (locals, merger) = self.scratch.get_or_insert_with(|| {
+                let context = &graph.machine.locals.context;
+                (Locals::new(context), Merger::new(&graph.merger.stops, context.processes()))
+            });
+            let [from, to] =
+                [before, after].map(|local| locals.adopt(&graph.machine.locals, local));
             let leads = |(value, _): &&(Value, usize)| {
-                graph.machine.locals.read_leads_to(before, *value, after)
+                let read = locals.after_read(from, *value);
+                merger.rest(locals, read).before_fence == to
             };
             let accepted: Vec<(Value, usize)> = held.iter().filter(leads).copied().collect();
             let index = (accepted.len() < held.len()).then(|| self.intern(address, &accepted));

@@ -1,12 +1,19 @@
 //! The graph of plain configurations, and the searches on it that need no debts.
 
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+
 use fixedbitset::FixedBitSet;
 
+use super::Stops;
+use super::arcs::{Arcs, PlainArc};
+use super::bottoms::Bottoms;
+use super::merge::Merger;
 use super::pasts::Pasts;
 use crate::Exhausted;
-use crate::budget::Meter;
+use crate::budget::{Meter, RequestBudget};
 use crate::packed::{Machine, Table};
-use crate::semantics::LocalId;
+use crate::semantics::{LocalId, Locals};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PlainId(pub u32);
@@ -20,16 +27,6 @@ impl PlainId {
 const NONE: u32 = u32::MAX;
 /// Marks an entry of `Graph::fresh` that is an index into `Graph::outcomes`.
 const SEVERAL: u32 = 1 << 31;
-
-#[derive(Clone, Copy)]
-pub(super) struct PlainArc {
-    pub from: PlainId,
-    pub process: u16,
-    /// It needs a stale read. Every other arc can be taken in any run.
-    pub is_stale: bool,
-    /// The next arc into the same node.
-    sibling: u32,
-}
 
 /// A read of `process` at `from` that would put it in the local state `to`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,31 +48,47 @@ pub(crate) struct Graph {
     /// Every node is reachable. Otherwise the nodes are a superset of those that are.
     pub is_exact: bool,
     pub(super) pasts: Pasts,
+    pub(super) merger: Merger,
+    /// By local state, the word of a key for its resting form. It is filled in last.
+    resting: Vec<u32>,
     keys: Table<u32>,
     /// By node and process, where the step that reads memory's own value goes.
     fresh: Vec<PlainId>,
     /// Where the steps with several outcomes go.
     outcomes: Vec<Box<[PlainId]>>,
     outcome_bytes: usize,
-    arcs: Vec<PlainArc>,
-    first_arcs: Vec<u32>,
+    arc_count: usize,
+    /// Many questions need no backward search, so without pasts these wait until one does.
+    arcs: OnceLock<Arcs>,
+    bottoms: OnceLock<Bottoms>,
 }
 
 impl Graph {
-    pub(super) fn new(mut machine: Machine) -> Self {
+    pub(super) fn new(mut machine: Machine, stops: &Arc<Stops>) -> Self {
+        let (context, processes) = (machine.context(), machine.processes());
+        let can_overtake =
+            stops.sees_buffers() || context.flows.iter().any(|flow| flow.can_overtake);
+        let has_pasts = context.model.buffers_writes() && can_overtake;
         Self {
+            pasts: Pasts::new(if has_pasts { processes } else { 0 }, context.program.memory.len()),
             initial: machine.initial(),
             starts: Vec::new(),
             is_exact: true,
-            pasts: Pasts::new(machine.processes(), machine.context().program.memory.len()),
+            merger: Merger::new(stops, processes),
+            resting: Vec::new(),
             keys: Table::new(machine.key_width()),
             fresh: Vec::new(),
             outcomes: Vec::new(),
             outcome_bytes: 0,
-            arcs: Vec::new(),
-            first_arcs: Vec::new(),
+            arc_count: 0,
+            arcs: if has_pasts { Arcs::new(0, 0).into() } else { OnceLock::new() },
+            bottoms: OnceLock::new(),
             machine,
         }
+    }
+
+    pub fn stops(&self) -> &Stops {
+        &self.merger.stops
     }
 
     pub fn len(&self) -> usize {
@@ -83,14 +96,17 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        let links = 4 * (self.fresh.len() + self.first_arcs.len()) + size_of_val(&self.arcs[..]);
+        let links = 4 * self.fresh.len() + Arcs::bytes_for(self.len(), self.arc_count);
+        let derived = self.merger.bytes()
+            + 4 * self.resting.len()
+            + self.bottoms.get().map_or(0, Bottoms::bytes);
         // Widening the pasts needs the old and the new ones at once.
         let pasts = self.pasts.bytes() * if self.pasts.is_nearly_full() { 3 } else { 1 };
-        self.machine.bytes() + self.keys.bytes() + pasts + links + self.outcome_bytes
+        self.machine.bytes() + self.keys.bytes() + pasts + links + derived + self.outcome_bytes
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.arcs.len().max(self.len()) >= SEVERAL as usize / 2
+        self.arc_count.max(self.len()) >= SEVERAL as usize / 2
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = PlainId> + use<> {
@@ -102,8 +118,66 @@ impl Graph {
     }
 
     #[inline]
-    pub fn find(&self, key: &[u32]) -> Option<PlainId> {
+    pub(super) fn find(&self, key: &[u32]) -> Option<PlainId> {
         self.keys.find(key).map(PlainId)
+    }
+
+    /// The node that has the same future as a plain configuration, if the graph is finished.
+    /// `machine` must be a clone of the graph's, and `key` is left with that node's.
+    #[inline]
+    pub fn node_for(
+        &self,
+        machine: &Machine,
+        plain: &[u32],
+        key: &mut Vec<u32>,
+    ) -> Option<PlainId> {
+        let locals = (0..machine.processes()).map(|process| machine.local(plain, process));
+        self.node_of(locals, plain[machine.processes()], key)
+    }
+
+    /// The same for local states of a clone of the graph's, and the word that names a memory.
+    #[inline]
+    pub fn node_of(
+        &self,
+        locals: impl Iterator<Item = LocalId>,
+        memory: u32,
+        key: &mut Vec<u32>,
+    ) -> Option<PlainId> {
+        key.clear();
+        for local in locals {
+            key.push(*self.resting.get(local.index())?);
+        }
+        key.push(memory);
+        self.find(key)
+    }
+
+    /// Every local state of a real run has been met by now, since merging passes through them.
+    pub(super) fn find_resting_forms(
+        &mut self,
+        meter: &mut Meter,
+        count: usize,
+    ) -> Result<(), Exhausted> {
+        for local in (self.resting.len()..count).map(|index| LocalId(index as u32)) {
+            meter.tick(1)?;
+            let resting = self.merger.rest(&mut self.machine.locals, local).past_fences;
+            self.resting.push(self.machine.plain_part(resting));
+        }
+        Ok(())
+    }
+
+    /// The local states that a process passes between this one and its next node.
+    pub fn merged_steps(&self) -> impl FnMut(&mut Locals, LocalId) -> Vec<LocalId> + use<> {
+        let mut merger = self.merger.clone();
+        move |locals, local| merger.passed(locals, local)
+    }
+
+    /// The work does not count for any turn, since it depends on timing who does it.
+    pub fn bottoms(&self, budget: &RequestBudget) -> Result<&Bottoms, Exhausted> {
+        if let Some(known) = self.bottoms.get() {
+            return Ok(known);
+        }
+        let found = Bottoms::of(self, &mut budget.meter())?;
+        Ok(self.bottoms.get_or_init(|| found))
     }
 
     pub fn is_configuration(&self, node: PlainId) -> bool {
@@ -114,7 +188,7 @@ impl Graph {
     pub(super) fn add_node(&mut self, key: &[u32]) -> PlainId {
         self.pasts.add_node();
         self.fresh.resize(self.fresh.len() + self.machine.processes(), PlainId(NONE));
-        self.first_arcs.push(NONE);
+        self.arcs.get_mut().into_iter().for_each(Arcs::add_node);
         PlainId(self.keys.insert(key))
     }
 
@@ -142,8 +216,10 @@ impl Graph {
     }
 
     fn add_arc(&mut self, from: PlainId, process: usize, to: PlainId, is_stale: bool) {
-        let sibling = std::mem::replace(&mut self.first_arcs[to.index()], self.arcs.len() as u32);
-        self.arcs.push(PlainArc { from, process: process as u16, is_stale, sibling });
+        self.arc_count += 1;
+        if let Some(arcs) = self.arcs.get_mut() {
+            arcs.add(from, process, to, is_stale);
+        }
     }
 
     /// Where a step of this process can go without a stale read. Empty if it is not enabled.
@@ -162,11 +238,24 @@ impl Graph {
     }
 
     pub(super) fn arcs_into(&self, node: PlainId) -> impl Iterator<Item = &PlainArc> {
-        let first = self.arcs.get(self.first_arcs[node.index()] as usize);
-        std::iter::successors(first, |arc| self.arcs.get(arc.sibling as usize))
+        self.arcs.get_or_init(|| self.link_backward()).ending_at(node)
     }
 
-    pub(super) fn empty_set(&self) -> FixedBitSet {
+    /// Only a graph with pasts has stale arcs, and that has its links from the start.
+    #[cold]
+    fn link_backward(&self) -> Arcs {
+        let mut arcs = Arcs::new(self.len(), self.arc_count);
+        for from in self.nodes() {
+            for process in 0..self.machine.processes() {
+                self.fresh_steps(from, process)
+                    .iter()
+                    .for_each(|&to| arcs.add(from, process, to, false));
+            }
+        }
+        arcs
+    }
+
+    pub fn empty_set(&self) -> FixedBitSet {
         FixedBitSet::with_capacity(self.len())
     }
 
@@ -193,6 +282,27 @@ impl Graph {
             }
         }
         Ok(found)
+    }
+
+    /// For each node, the fewest arcs from it into `goals`, believing every arc. `u32::MAX` if none.
+    pub fn distances_to(
+        &self,
+        goals: &FixedBitSet,
+        meter: &mut Meter,
+    ) -> Result<Vec<u32>, Exhausted> {
+        let mut distances = vec![u32::MAX; self.len()];
+        goals.ones().for_each(|goal| distances[goal] = 0);
+        let mut queue: VecDeque<PlainId> = goals.ones().map(|node| PlainId(node as u32)).collect();
+        while let Some(node) = queue.pop_front() {
+            meter.tick(1)?;
+            for arc in self.arcs_into(node) {
+                if distances[arc.from.index()] == u32::MAX {
+                    distances[arc.from.index()] = distances[node.index()] + 1;
+                    queue.push_back(arc.from);
+                }
+            }
+        }
+        Ok(distances)
     }
 
     /// The nodes with a path to this one that has no stale read.

@@ -25,6 +25,10 @@
 //! nobody sees the memories within it. A wake also moves a sleeper, whose last step was an atomic:
 //! its next step is then outside a block, so by rule 4 none of its reads goes back past the wake.
 //!
+//! The graph is that of the program with its private steps merged (`merge.rs`), as far as the
+//! conditions allow (`stops.rs`). The step that follows a wake is never merged into it, since that
+//! step is what keeps the sleeper from reading back past the wake.
+//!
 //! # Invariants
 //!
 //! - (G) [`Graph`] has a node for every reachable plain configuration, and an arc for every step of
@@ -32,6 +36,7 @@
 //!   `is_exact`, every node is reachable too. A path along stale arcs need not be real.
 //! - (P) The *past* of a process at a node holds every overwritten `(address, value)` that rules 1,
 //!   3 and 4 let it read there, on any run to the node. It ignores rule 2, so it may hold more.
+//!   It is empty where the process can make no read in a block before its past is next cleared.
 //!   `build.rs` finds the pasts as a least fixed point, and gives each of their values an arc: at
 //!   once in the superset, and in the exact graph once (S) has proved it or its node is there anyway.
 //! - (S) `search.rs` goes backward along arcs, and records each undone read as a *debt*: its
@@ -68,13 +73,22 @@
 //!
 //! The argument above does not depend on them.
 
+mod arcs;
+mod bottoms;
 mod build;
 mod debts;
 mod graph;
+mod hangs;
+mod merge;
 mod pasts;
 mod proof;
 mod search;
+mod stops;
+mod worklist;
 
 pub(crate) use build::Builder;
 pub(crate) use graph::{Graph, PlainId};
+pub(crate) use hangs::{Hangs, suspects};
+pub(crate) use merge::Merger;
 pub(crate) use proof::{GraphProof, ProofNeeds, Verdicts};
+pub(crate) use stops::Stops;

@@ -40,6 +40,11 @@ impl Pasts {
         size_of_val(&self.words[..]) + 64 * self.bits.len()
     }
 
+    /// Without them, no read is ever stale.
+    pub fn are_kept(&self) -> bool {
+        self.processes > 0
+    }
+
     /// The words that belong to one node.
     pub fn width(&self) -> usize {
         self.processes * self.stride
@@ -51,7 +56,7 @@ impl Pasts {
 
     /// Whether a few more pairs would double the size.
     pub fn is_nearly_full(&self) -> bool {
-        self.bits.len() + 2 * self.processes >= 64 * self.stride
+        self.are_kept() && self.bits.len() + 2 * self.processes >= 64 * self.stride
     }
 
     pub fn add_node(&mut self) {
@@ -63,7 +68,7 @@ impl Pasts {
     }
 
     pub fn can_be_in_block(&self, node: PlainId, process: usize) -> bool {
-        self.of(node, process)[0] & IN_BLOCK != 0
+        self.are_kept() && self.of(node, process)[0] & IN_BLOCK != 0
     }
 
     pub fn values(&self, address: Address) -> &[(Value, usize)] {
@@ -142,6 +147,11 @@ impl Pasts {
         if let Change::Write(address) = change {
             self.values(address).iter().for_each(|(_, bit)| own[bit / 64] &= !(1 << (bit % 64)));
         }
+    }
+
+    /// Empties one process's share of the pasts that [`Self::after`] gave.
+    pub fn clear(&self, pasts: &mut [u64], process: usize) {
+        pasts[process * self.stride..][..self.stride].fill(0);
     }
 
     /// Adds to a node's pasts, and says whether they grew.

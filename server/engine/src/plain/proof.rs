@@ -7,7 +7,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::search::BackwardSearch;
-use super::{Graph, PlainId};
+use super::{Graph, PlainId, Stops};
 use crate::Exhausted;
 use crate::budget::{Meter, Stop};
 use crate::goal::Goal;
@@ -43,6 +43,9 @@ pub(crate) struct GraphProof {
     pub fates: Option<(FixedBitSet, FixedBitSet)>,
     /// Includes every live node that a run can pass before it meets the condition.
     pub undecided: FixedBitSet,
+    /// For a hang, the nodes at which it holds.
+    pub hung: Option<FixedBitSet>,
+    pub hangs_initially: bool,
 }
 
 struct Prover<'a, 'c> {
@@ -56,6 +59,8 @@ struct Prover<'a, 'c> {
     /// Where everybody has ended, and the condition holds only while a write is pending.
     unflushed: Vec<PlainId>,
     holds_initially: bool,
+    /// The graph stops wherever it takes to tell whether the condition is met almost surely.
+    sees_every_moment: bool,
 }
 
 impl GraphProof {
@@ -67,9 +72,87 @@ impl GraphProof {
         meter: &mut Meter<'c>,
         until: u64,
     ) -> Result<Self, Exhausted> {
+        if let Some(proof) = Self::of_recurring(graph, goal, needs, meter)? {
+            return Ok(proof);
+        }
         let mut prover = Prover::new(graph, goal, meter, until)?;
+        Self::by(needs, |proof| prover.run(proof, needs))
+    }
+
+    /// For the condition that holds at the nodes in `hung`, which no run leaves.
+    pub fn of_hang(
+        graph: &Graph,
+        hung: FixedBitSet,
+        needs: ProofNeeds,
+        meter: &mut Meter,
+        until: u64,
+    ) -> Result<Self, Exhausted> {
+        let mut configurations = graph.empty_set();
+        configurations
+            .extend(graph.nodes().filter(|&node| graph.is_configuration(node)).map(PlainId::index));
+        let is_plain = graph.machine.pending(&graph.initial) == 0;
+        let holds_initially = is_plain && graph.has_start_in(&hung);
+        let (holding, goals, unflushed) = (hung.clone(), hung.clone(), Vec::new());
+        let sees_every_moment = true;
+        let mut prover = Prover {
+            graph,
+            meter,
+            until,
+            configurations,
+            holding,
+            goals,
+            unflushed,
+            holds_initially,
+            sees_every_moment,
+        };
+        let proof = Self::by(needs, |proof| prover.run_for_hang(proof))?;
+        Ok(Self { hung: Some(hung), hangs_initially: holds_initially, ..proof })
+    }
+
+    /// If each closed component meets the condition, no node is dead, and that is all there is to say.
+    fn of_recurring(
+        graph: &Graph,
+        goal: &mut Goal,
+        needs: ProofNeeds,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Exhausted> {
+        if needs.cost || !needs.dead && !needs.repeat {
+            return Ok(None);
+        }
+        // The components only spare work, so it is no failure if they do not fit.
+        let bottoms = match graph.bottoms(meter.budget) {
+            Err(Exhausted::Memory) => return Ok(None),
+            bottoms => bottoms?,
+        };
+        for component in bottoms.iter() {
+            let found =
+                component.iter().position(|&node| goal.holds(&graph.machine, graph.key(node)));
+            meter.tick(1 + found.unwrap_or(component.len()))?;
+            if found.is_none() {
+                return Ok(None);
+            }
+        }
+        let (surely, mut all) =
+            (Verdicts { is_zero: Some(false), is_one: Some(true) }, graph.empty_set());
+        all.insert_range(..);
+        let (needs, fates) =
+            (ProofNeeds { dead: true, repeat: true, cost: false }, Some((all, graph.empty_set())));
+        Ok(Some(Self {
+            needs,
+            reach: surely,
+            repeat: surely,
+            dead: graph.empty_set(),
+            fates,
+            ..Self::default()
+        }))
+    }
+
+    fn by(
+        needs: ProofNeeds,
+        run: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<Self, Exhausted> {
         let mut proof = Self { needs, ..Self::default() };
-        match prover.run(&mut proof, needs) {
+        match run(&mut proof) {
             Ok(()) => {}
             Err(stop @ (Stop::Paused | Stop::Exhausted(Exhausted::Memory))) => {
                 proof.stopped = Some(stop);
@@ -89,7 +172,12 @@ impl GraphProof {
 
     pub fn bytes(&self) -> usize {
         let fates = self.fates.iter().map(|(safe, dead)| safe.len() + dead.len()).sum::<usize>();
-        size_of::<Self>() + (self.dead.len() + self.undecided.len() + fates) / 8
+        size_of::<Self>()
+            + (self.dead.len()
+                + self.undecided.len()
+                + self.hung.as_ref().map_or(0, FixedBitSet::len)
+                + fates)
+                / 8
     }
 }
 
@@ -120,7 +208,20 @@ impl<'a, 'c> Prover<'a, 'c> {
         }
         let goals = &holding & &configurations;
         let holds_initially = goal.holds(machine, &graph.initial);
-        Ok(Self { graph, meter, until, configurations, holding, goals, unflushed, holds_initially })
+        let sees_every_moment = graph
+            .stops()
+            .covers(&Stops::for_certainty(&machine.context().program, goal.condition()));
+        Ok(Self {
+            graph,
+            meter,
+            until,
+            configurations,
+            holding,
+            goals,
+            unflushed,
+            holds_initially,
+            sees_every_moment,
+        })
     }
 
     fn reaching(
@@ -130,6 +231,9 @@ impl<'a, 'c> Prover<'a, 'c> {
         blocked: Option<&FixedBitSet>,
     ) -> Result<FixedBitSet, Stop> {
         let unflushed = if with_unflushed { &self.unflushed[..] } else { &[] };
+        if unflushed.is_empty() && (goals.is_clear() || goals.is_full()) {
+            return Ok(goals.clone());
+        }
         BackwardSearch::new(self.meter.budget)
             .reaching(self.graph, goals, unflushed, blocked, self.meter, self.until)
     }
@@ -180,8 +284,29 @@ impl<'a, 'c> Prover<'a, 'c> {
                 if self.unflushed.is_empty() { live } else { self.reaching(&goals, false, None)? };
             self.repeat(proof, &live)?;
             proof.is_lasting = graph.machine.context().reductions.lasting_conditions
+                && self.sees_every_moment
                 && self.is_lasting(&enough, &forced)?;
         }
+        Ok(())
+    }
+
+    /// No dead node comes after a hang, so a run misses the hang exactly if it gets to one.
+    fn run_for_hang(&mut self, proof: &mut GraphProof) -> Result<(), Stop> {
+        let (graph, hung) = (self.graph, self.goals.clone());
+        if graph.is_exact && !hung.is_clear() {
+            proof.reach.is_zero = Some(false);
+        }
+        let live = self.reaching(&hung, false, None)?;
+        proof.reach.is_zero = Some(!graph.has_start_in(&live));
+        proof.dead = self.all_but(&live);
+        proof.reach.is_one = Some(match graph.is_exact {
+            true => proof.dead.is_clear(),
+            false => !graph.has_start_in(&self.reaching(&proof.dead, false, None)?),
+        });
+        (proof.repeat, proof.is_lasting) = (proof.reach, true);
+        proof.undecided = &self.all_but(&hung) & &live;
+        proof.fates = Some((hung, proof.dead.clone()));
+        proof.needs = ProofNeeds { dead: true, repeat: true, cost: graph.stops().is_everywhere() };
         Ok(())
     }
 
@@ -227,9 +352,12 @@ impl<'a, 'c> Prover<'a, 'c> {
         }
         let holding = &self.holding;
         let is_real =
-            |arc: &super::graph::PlainArc| !arc.is_stale && !holding.contains(arc.from.index());
+            |arc: &super::arcs::PlainArc| !arc.is_stale && !holding.contains(arc.from.index());
         if graph.has_start_in(&graph.leading_to(dead, is_real, self.meter)?) {
             return Ok(Some(false));
+        }
+        if !self.sees_every_moment {
+            return Ok(None);
         }
         if !graph.machine.context().model.buffers_writes()
             || !graph.has_start_in(&self.reaching(dead, false, Some(forced))?)

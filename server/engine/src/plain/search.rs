@@ -16,6 +16,7 @@ use fixedbitset::FixedBitSet;
 
 use super::debts::{DebtId, Debts};
 use super::graph::StaleRead;
+use super::merge::Resting;
 use super::{Graph, PlainId};
 use crate::Exhausted;
 use crate::budget::{Lease, Meter, RequestBudget, Stop};
@@ -284,6 +285,9 @@ impl BackwardSearch {
             Some(write) => NextStep::Write(write, before),
             None => machine.locals.known_next_step(before),
         };
+        let passes_fence = |local| graph.merger.known(local).is_some_and(Resting::passes_fence);
+        let is_fenced_write = matches!(action, NextStep::Write(_, next) if passes_fence(next));
+        let action = if is_fenced_write { NextStep::Fence(after) } else { action };
         let owes = |list: &[DebtId]| list.iter().any(|debt| debt.owner == process);
         let mut awaits_write = state.hold == Hold::UntilWrite(process);
         // 1. The step itself.

@@ -11,14 +11,14 @@ pub(crate) enum Choice {
 }
 
 impl Choice {
-    fn count(self) -> u32 {
+    pub fn count(self) -> u32 {
         match self {
             Self::Flip(_) => 2,
             Self::Uniform(count) => count,
         }
     }
 
-    fn chance_of(self, value: u32) -> f64 {
+    pub fn chance_of(self, value: u32) -> f64 {
         match self {
             Self::Flip(Ratio { numerator, denominator }) => {
                 let ways = if value == 1 { numerator } else { denominator - numerator };

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use ptso_program::{Address, Fault, Op, Pc, ProcessId, Value, Write};
+use ptso_program::{Address, Fault, LoopId, Op, Pc, ProcessId, Value, Write};
 use rustc_hash::FxHashMap;
 
 use super::execute::{Execution, Input, Need, Rest, Surroundings, next_event};
@@ -105,6 +105,15 @@ impl Locals {
         self.states[local.index()].pc
     }
 
+    pub fn process(&self, local: LocalId) -> ProcessId {
+        self.states[local.index()].process
+    }
+
+    pub fn is_within(&self, local: LocalId, id: LoopId) -> bool {
+        let LocalState { process, pc, fault, .. } = self.states[local.index()];
+        fault.is_none() && self.context.program.process(process).is_within(pc, id)
+    }
+
     pub fn fault(&self, local: LocalId) -> Option<Fault> {
         self.states[local.index()].fault
     }
@@ -178,13 +187,10 @@ impl Locals {
         self.after(local, Input::Surroundings(surroundings))
     }
 
-    /// Whether reading `value` takes `local` to `next`.
-    pub fn read_leads_to(&self, local: LocalId, value: Value, next: LocalId) -> bool {
-        let executed = self.execute(local, Input::Value(value), &mut Journal::default());
-        executed.is_ok_and(|(rest, mut words)| {
-            self.normalise(self.states[local.index()].process, rest, &mut words);
-            words == self.table.get(next.0)
-        })
+    /// The same state as one of another table for the same context.
+    pub fn adopt(&mut self, other: &Self, local: LocalId) -> LocalId {
+        let LocalState { process, pc, fault, .. } = other.states[local.index()];
+        self.intern(process, Rest { pc, fault }, other.table.get(local.0).to_vec())
     }
 
     /// All that the step just taken from `local` did.
@@ -225,6 +231,7 @@ impl Locals {
                     [Effect::Fence] => (NextStep::Fence(next), costs.fence),
                     // A fault before the event leaves the step the kind that it would have had.
                     [] if self.fault(next).is_some() => match next_event(process, self.pc(next)) {
+                        Some(Op::Fence) => (NextStep::Local(next), costs.local),
                         Some(op) if op.needs_empty_buffer() => {
                             (NextStep::Fence(next), costs.atomic)
                         }

@@ -8,6 +8,7 @@ fn quotient(ratio: Ratio) -> f64 {
 }
 
 /// The scheduler's weights.
+#[derive(Clone)]
 pub(crate) struct Weights {
     base: Vec<f64>,
     /// The factor for the process that ran last, if it is not 1.
@@ -23,6 +24,11 @@ impl Weights {
             base: program.processes.iter().map(|process| process.weight as f64).collect(),
             sticky: program.sticky.filter(|it| it.numerator != it.denominator).map(quotient),
         }
+    }
+
+    /// Equal weights, and this factor for the process that ran last.
+    pub fn sticky(processes: usize, factor: f64) -> Self {
+        Self { base: vec![1.0; processes], sticky: Some(factor) }
     }
 
     pub fn is_sticky(&self) -> bool {

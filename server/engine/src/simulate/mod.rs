@@ -11,11 +11,11 @@ use statrs::function::beta::beta_reg;
 
 pub(crate) use self::tally::Sampler;
 use self::tally::Tally;
+use crate::analysis::ProvedGraph;
 use crate::budget::RequestBudget;
-use crate::conditions::watched_registers;
-use crate::context::{Context, Origin};
+use crate::context::Context;
 use crate::workers::Workers;
-use crate::{Exhausted, Interval, Options};
+use crate::{Analyser, Exhausted, Interval, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sampling {
@@ -53,6 +53,8 @@ pub struct Simulation {
 }
 
 /// Samples runs. The same seed gives the same result for any number of threads.
+///
+/// A hang shows only on the graph of plain configurations, which gets up to half of the time.
 pub fn simulate(
     program: &Program,
     conditions: &[Condition],
@@ -61,8 +63,11 @@ pub fn simulate(
     progress: &mut dyn FnMut(&Simulation),
 ) -> Simulation {
     let budget = RequestBudget::new(options);
-    let (program, watched) = (Arc::new(program.clone()), watched_registers(program, conditions));
-    let context = Context::new(&program, Origin::Given, watched, options.model, options.reductions);
+    let proving = Options { time_limit: options.time_limit / 2, ..options.clone() };
+    let (context, hangs, unproved) = Analyser::of(program, &proving).for_sampling(conditions);
+    let graph_bytes =
+        hangs.iter().find_map(|(_, proved)| proved.as_ref()).map_or(0, |it| it.graph().bytes());
+    let _lease = budget.reserve(graph_bytes);
     let workers = Workers::new(options.threads);
     let watched: Vec<&Condition> = conditions.iter().collect();
     let mut shares: Vec<Share> = (0..workers.count())
@@ -78,7 +83,7 @@ pub fn simulate(
             next = share.runs.end;
         }
         workers.for_each(&mut shares, |share| {
-            share.result = share.sample(&context, &watched, sampling, &budget);
+            share.result = share.sample(&context, &watched, &hangs, sampling, &budget);
         });
         // A batch counts whole or not at all: keeping just the runs that ended would favour short ones.
         exhausted = shares.iter().find_map(|share| share.result.as_ref().err().copied());
@@ -91,7 +96,7 @@ pub fn simulate(
             progress(&summary(&total, sampling, None));
         }
     }
-    summary(&total, sampling, exhausted)
+    summary(&total, sampling, exhausted.or(unproved))
 }
 
 /// Batches grow until they take this long. Each run has its own seed, so their size changes nothing.
@@ -109,6 +114,7 @@ impl<'c> Share<'c> {
         &mut self,
         context: &'c Arc<Context>,
         conditions: &[&'c Condition],
+        hangs: &'c [(usize, Option<ProvedGraph>)],
         sampling: &Sampling,
         budget: &'c RequestBudget,
     ) -> Result<Tally, Exhausted> {
@@ -117,7 +123,7 @@ impl<'c> Share<'c> {
         for run in self.runs.clone() {
             let sampler = match self.sampler.take().filter(|sampler| !sampler.is_bloated()) {
                 Some(sampler) => sampler,
-                None => Sampler::new(context, conditions, budget)?,
+                None => Sampler::new(context, conditions, hangs, budget)?,
             };
             self.sampler.insert(sampler).run(
                 sampling.seed,

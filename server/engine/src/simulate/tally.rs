@@ -8,10 +8,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::walker::Walker;
 use crate::Exhausted;
+use crate::analysis::ProvedGraph;
 use crate::budget::{Lease, Meter, RequestBudget};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
-use crate::semantics::Unpacked;
+use crate::semantics::{Locals, Unpacked};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Count {
@@ -54,6 +55,12 @@ pub(crate) struct Sampler<'c> {
     open: Vec<Vec<usize>>,
     /// For each local state, the last run that was in it. A second visit decides nothing new.
     visited: Vec<u64>,
+    /// The size of its tables before the first run.
+    own_bytes: usize,
+    /// The goals that are hangs, each with its proof if there is one. All are on one graph.
+    hangs: &'c [(usize, Option<ProvedGraph>)],
+    open_hangs: Vec<usize>,
+    key: Vec<u32>,
     lease: Lease,
 }
 
@@ -64,27 +71,45 @@ impl<'c> Sampler<'c> {
     pub fn new(
         context: &'c Arc<Context>,
         conditions: &[&'c Condition],
+        hangs: &'c [(usize, Option<ProvedGraph>)],
         budget: &'c RequestBudget,
     ) -> Result<Self, Exhausted> {
-        let mut walker = Walker::new(context);
+        let graph = hangs.iter().find_map(|(_, proved)| proved.as_ref()).map(ProvedGraph::graph);
+        let mut walker =
+            Walker::new(graph.map_or_else(|| Locals::new(context), |it| it.machine.locals.clone()));
         let initial = Unpacked::initial(&mut walker.locals);
         let mut groups = vec![Vec::new(); context.processes() + 1];
         let mut goals = Vec::new();
         for (index, condition) in conditions.iter().enumerate() {
             budget.check()?;
             let goal = Goal::new(context, condition);
-            groups[goal.only_process().unwrap_or(context.processes())].push(index);
+            if hangs.iter().all(|(hang, _)| *hang != index) {
+                groups[goal.only_process().unwrap_or(context.processes())].push(index);
+            }
             goals.push(goal);
         }
-        let (open, visited) = (Vec::new(), Vec::new());
-        Ok(Self { walker, initial, goals, groups, open, visited, lease: budget.lease() })
+        let (open, visited, open_hangs, key) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let own_bytes = walker.bytes();
+        Ok(Self {
+            walker,
+            initial,
+            goals,
+            groups,
+            open,
+            visited,
+            own_bytes,
+            hangs,
+            open_hangs,
+            key,
+            lease: budget.lease(),
+        })
     }
 
     pub(super) fn is_bloated(&self) -> bool {
-        self.walker.bytes() > Self::BLOATED
+        self.walker.bytes() > self.own_bytes + Self::BLOATED
     }
 
-    /// Which conditions one run meets. A run that was found proves reachability.
+    /// Which conditions one run meets, under odds that vary. A run that was found proves reachability.
     pub fn probe(
         &mut self,
         run: u64,
@@ -92,6 +117,7 @@ impl<'c> Sampler<'c> {
         meter: &mut Meter,
     ) -> Result<Vec<bool>, Exhausted> {
         let mut tally = Tally::new(self.goals.len());
+        self.walker.bias(run);
         self.run(0, run, steps, &mut tally, meter)?;
         Ok(tally.counts.iter().map(|count| count.hits > 0).collect())
     }
@@ -115,6 +141,8 @@ impl<'c> Sampler<'c> {
         for group in 0..=joint {
             undecided -= self.test(group, &configuration, cost, tally);
         }
+        self.open_hangs = (0..self.hangs.len()).collect();
+        undecided -= self.test_hangs(&configuration, cost, tally);
         tally.runs += 1;
         for taken in 0..=steps {
             if undecided == 0 {
@@ -131,6 +159,9 @@ impl<'c> Sampler<'c> {
             meter.tick(1)?;
             tally.steps += 1;
             cost += u128::from(transition.cost);
+            if !self.open_hangs.is_empty() {
+                undecided -= self.test_hangs(&configuration, cost, tally);
+            }
             let Some((process, from)) = transition.stepper else {
                 undecided -= self.test(joint, &configuration, cost, tally);
                 continue;
@@ -158,6 +189,39 @@ impl<'c> Sampler<'c> {
             }
         }
         Ok(())
+    }
+
+    /// As [`Self::test`]. Without a proof, only the control flow can rule a hang out.
+    fn test_hangs(&mut self, at: &Unpacked, cost: u128, tally: &mut Tally) -> usize {
+        let before = self.open_hangs.len();
+        self.open_hangs.retain(|&hang| {
+            let (goal, proved) = &self.hangs[hang];
+            let known = proved.as_ref().filter(|_| at.is_plain()).and_then(|proved| {
+                let (graph, proof) = (proved.graph(), &proved.proof);
+                let node = graph.node_of(
+                    at.locals.iter().copied(),
+                    graph.machine.find_memory(&at.memory)?,
+                    &mut self.key,
+                )?;
+                Some((
+                    proof.hung.as_ref()?.contains(node.index()),
+                    proof.dead.contains(node.index()),
+                ))
+            });
+            let (is_hung, is_dead) = known.unwrap_or_else(|| {
+                (
+                    false,
+                    self.goals[*goal].status_unpacked(&self.walker.locals, at)
+                        == Status::Impossible,
+                )
+            });
+            let count = &mut tally.counts[*goal];
+            count.hits += u64::from(is_hung);
+            count.cost += if is_hung { cost } else { 0 };
+            count.misses += u64::from(is_dead);
+            !is_hung && !is_dead
+        });
+        before - self.open_hangs.len()
     }
 
     /// Counts the open goals of a group that this configuration decides, and says how many.

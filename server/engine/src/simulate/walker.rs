@@ -8,8 +8,13 @@ use rustc_hash::FxHashMap;
 
 use crate::Exhausted;
 use crate::budget::{Meter, map_bytes};
-use crate::context::Context;
-use crate::semantics::{Choice, Chooser, Effect, LocalId, Locals, Unpacked, UpdateWords};
+use crate::semantics::{
+    Choice, Chooser, Effect, Laziness, LocalId, Locals, Unpacked, UpdateWords, Weights,
+};
+
+/// Values of `sticky`, `lazy` and `below`. A bug of weak memory mostly needs one process to get
+/// far while its writes wait.
+const BIASES: [(f64, f64, u32); 3] = [(20.0, 0.95, 8), (200.0, 0.995, 16), (4.0, 0.8, 4)];
 
 /// One whole transition.
 pub(super) struct Transition {
@@ -33,6 +38,8 @@ impl Chooser for Xoshiro256PlusPlus {
 
 pub(super) struct Walker {
     pub locals: Locals,
+    weights: Weights,
+    laziness: Option<Laziness>,
     words: UpdateWords,
     /// Word counts by packed buffer sizes, since sorting sizes for every flush would be slow.
     packed_words: FxHashMap<u64, f64>,
@@ -43,14 +50,29 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    pub fn new(context: &Arc<Context>) -> Self {
+    pub fn new(locals: Locals) -> Self {
+        let context = Arc::clone(&locals.context);
         Self {
-            locals: Locals::new(context),
+            locals,
+            weights: context.weights.clone(),
+            laziness: context.laziness,
             words: UpdateWords::default(),
             packed_words: FxHashMap::default(),
             size_bits: (64 / context.processes().max(1)).min(32),
             sums: vec![0.0; context.processes()],
         }
+    }
+
+    /// Takes one of several sets of odds, the program's own among them. They all allow the same runs.
+    pub fn bias(&mut self, choice: u64) {
+        let context = &self.locals.context;
+        (self.weights, self.laziness) = match BIASES.get(choice as usize % (BIASES.len() + 1)) {
+            Some(&(sticky, skip, below)) => (
+                Weights::sticky(context.processes(), sticky),
+                Some(Laziness { skip, update: 1.0 - skip, below }),
+            ),
+            None => (context.weights.clone(), context.laziness),
+        };
     }
 
     pub fn bytes(&self) -> usize {
@@ -68,7 +90,7 @@ impl Walker {
         let mut total = 0.0;
         for (process, sum) in self.sums.iter_mut().enumerate() {
             if configuration.is_enabled(&mut self.locals, process) {
-                total += self.locals.context.weights.of(process, configuration.last);
+                total += self.weights.of(process, configuration.last);
             }
             *sum = total;
         }
@@ -89,7 +111,7 @@ impl Walker {
         if pending == 0 {
             return Ok(transition.stepper.is_some().then_some(transition));
         }
-        let laziness = self.locals.context.laziness.filter(|it| it.applies(pending as u32));
+        let laziness = self.laziness.filter(|it| it.applies(pending as u32));
         if laziness.is_none_or(|it| rng.random::<f64>() >= it.skip) {
             self.update(configuration, pending, rng, meter)?;
         }

@@ -4,61 +4,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use ptso_program::Condition;
-
-use super::TraceGoal;
+use super::ends::Ends;
 use super::replay::Turn;
-use crate::Interval;
-use crate::analysis::{ProvedGraph, machine_for};
+use super::run::{FoundRun, flushed};
+use crate::analysis::machine_for;
 use crate::budget::{Meter, RequestBudget, Stop};
-use crate::chain::{Chain, Edge, Move, NodeId, Sinks, Update};
+use crate::chain::{Chain, Edge, Move, NodeId, Update};
 use crate::context::Context;
-use crate::goal::{Goal, Status};
-use crate::packed::Machine;
 use crate::rounding::{Bounds, CERTAIN};
 use crate::semantics::UpdateWords;
-
-pub(super) struct FoundRun {
-    pub moves: Vec<Turn>,
-    pub probability: Interval,
-    /// Its last configuration, with all buffers flushed.
-    pub flushed: Vec<u32>,
-}
-
-/// A hit is where the run sinks, and the dead sink takes what it must not or need not pass.
-/// Hits come only when the update step sinks, so that the run's last word is part of it.
-struct TraceSinks<'c> {
-    goal: Goal<'c>,
-    kind: TraceGoal,
-    proved: Option<ProvedGraph>,
-}
-
-impl TraceSinks<'_> {
-    fn is_dead(&mut self, machine: &Machine, key: &[u32]) -> bool {
-        let is_known_dead = |ProvedGraph { finished, proof }: &ProvedGraph| {
-            machine.pending(key) == 0
-                && finished.graph.find(key).is_some_and(|node| proof.dead.contains(node.index()))
-        };
-        self.goal.status(machine, key) == Status::Impossible
-            || self.proved.as_ref().is_some_and(is_known_dead)
-    }
-}
-
-impl Sinks for TraceSinks<'_> {
-    fn on_entry(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
-        (self.kind == TraceGoal::Reach && self.is_dead(machine, key)).then_some(NodeId::DEAD)
-    }
-
-    fn on_stop(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
-        match (self.kind, self.goal.holds(machine, key)) {
-            (TraceGoal::Reach, holds) => holds.then_some(NodeId::HIT),
-            (TraceGoal::Miss, true) => Some(NodeId::DEAD),
-            (TraceGoal::Miss | TraceGoal::Lose, _) => {
-                self.is_dead(machine, key).then_some(NodeId::HIT)
-            }
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct BestPath {
@@ -72,7 +26,7 @@ const UNREACHED: BestPath = BestPath { distance: f64::INFINITY, parent: NodeId::
 
 pub(super) struct Likeliest<'c> {
     chain: Chain,
-    sinks: TraceSinks<'c>,
+    sinks: Ends<'c>,
     paths: Vec<BestPath>,
     /// Distances are not negative, so their bits sort as they do.
     queue: BinaryHeap<Reverse<(u64, NodeId)>>,
@@ -80,15 +34,8 @@ pub(super) struct Likeliest<'c> {
 }
 
 impl<'c> Likeliest<'c> {
-    pub fn new(
-        context: &'c Arc<Context>,
-        condition: &'c Condition,
-        kind: TraceGoal,
-        proved: Option<ProvedGraph>,
-        budget: &'c RequestBudget,
-    ) -> Self {
-        let machine = machine_for(context, proved.as_ref());
-        let mut sinks = TraceSinks { goal: Goal::new(context, condition), kind, proved };
+    pub fn new(context: &Arc<Context>, mut sinks: Ends<'c>, budget: &RequestBudget) -> Self {
+        let machine = machine_for(context, sinks.proved.as_ref());
         // The chain's headroom holds the paths and the queue.
         let chain = Chain::new(machine, &mut sinks, budget.lease());
         let mut paths = vec![UNREACHED; chain.len()];
@@ -142,11 +89,9 @@ impl<'c> Likeliest<'c> {
             node = parent;
         }
         moves.reverse();
-        let mut flushed = self.chain.key(self.paths[NodeId::HIT.index()].parent).to_vec();
-        for process in 0..self.chain.machine.processes() {
-            while self.chain.machine.flush(&mut flushed, process).is_some() {}
-        }
-        FoundRun { moves, probability: chance.probability(), flushed }
+        let mut machine = self.chain.machine.clone();
+        let flushed = flushed(&mut machine, self.chain.key(self.paths[NodeId::HIT.index()].parent));
+        FoundRun { moves, probability: chance.probability(), flushed, machine }
     }
 }
 

@@ -1,19 +1,31 @@
 //! The loops in which processes can stay for ever.
 
+use std::collections::BTreeSet;
+
 use fixedbitset::FixedBitSet;
-use ptso_program::Pc;
+use ptso_program::{Address, Pc};
+use rustc_hash::FxHashSet;
 
 use crate::Exhausted;
 use crate::budget::Meter;
 use crate::plain::{Graph, PlainId};
+use crate::semantics::{Effect, EveryOutcome};
 
-pub(super) type Loops = Vec<Vec<Pc>>;
+/// What one process goes on doing.
+#[derive(Clone, Default)]
+pub(super) struct Routine {
+    pub places: BTreeSet<Pc>,
+    /// The cells that it looks at.
+    pub cells: BTreeSet<Address>,
+}
 
-/// For each process, its statements in one set of configurations that this plain one leads to and
-/// that no step leaves while writes are flushed at once.
-pub(super) fn after(graph: &Graph, key: &[u32], meter: &mut Meter) -> Result<Loops, Exhausted> {
-    let machine = &graph.machine;
-    let Some(mut node) = graph.find(key) else { return Ok(Vec::new()) };
+/// For each process, what it does in one set of configurations that this node leads to and that no
+/// step leaves while writes are flushed at once.
+pub(super) fn after(
+    graph: &Graph,
+    mut node: PlainId,
+    meter: &mut Meter,
+) -> Result<Vec<Routine>, Exhausted> {
     let bottom = loop {
         let ahead = reached_from(graph, node, meter)?;
         let behind = graph.leading_freshly_to(node, meter)?;
@@ -22,16 +34,48 @@ pub(super) fn after(graph: &Graph, key: &[u32], meter: &mut Meter) -> Result<Loo
             None => break ahead,
         }
     };
-    let statements = |process: usize| {
-        let running = bottom.iter().filter(|&&node| !graph.fresh_steps(node, process).is_empty());
-        let mut places: Vec<Pc> = running
-            .map(|&node| machine.locals.pc(machine.local(graph.key(node), process)))
-            .collect();
-        places.sort_unstable();
-        places.dedup();
-        places
-    };
-    Ok((0..machine.processes()).map(statements).collect())
+    let _lease = meter.budget.reserve(graph.machine.bytes())?;
+    let (mut machine, mut merged_steps) = (graph.machine.clone(), graph.merged_steps());
+    let mut routines = vec![Routine::default(); machine.processes()];
+    let (mut outcome, mut seen) = (EveryOutcome::default(), FxHashSet::default());
+    for node in bottom {
+        for (process, routine) in routines.iter_mut().enumerate() {
+            loop {
+                meter.tick(1 + machine.locals.take_work())?;
+                let mut key = graph.key(node).to_vec();
+                let from = machine.local(&key, process);
+                let effect =
+                    machine.step(&mut key, process, &mut outcome).map(|(_, effect)| effect);
+                let to = machine.local(&key, process);
+                if let Some(effect) = effect.filter(|_| seen.insert((from, to))) {
+                    let locals = &mut machine.locals;
+                    routine
+                        .cells
+                        .extend(locals.journal(from, effect).effects.iter().filter_map(cell_seen));
+                    let passed = merged_steps(locals, to);
+                    routine
+                        .places
+                        .extend(passed.into_iter().chain([from]).map(|local| locals.pc(local)));
+                }
+                if !outcome.advance() {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(routines)
+}
+
+fn cell_seen(effect: &Effect) -> Option<Address> {
+    match *effect {
+        Effect::Read { address, .. } | Effect::Atomic { address, .. } => Some(address),
+        Effect::Local
+        | Effect::Write(_)
+        | Effect::Fence
+        | Effect::Draw(_)
+        | Effect::Wake { .. }
+        | Effect::Joint => None,
+    }
 }
 
 /// Nearest first.

@@ -1,19 +1,23 @@
 //! The most likely run to a condition, or away from it.
 
 mod buffers;
+mod ends;
 mod likeliest;
 mod loops;
 mod replay;
+mod run;
+mod search;
+mod witness;
 
-use ptso_program::{Condition, Pc};
+use ptso_program::{Address, Condition, Pc, Wait};
 
 pub use self::buffers::{BufferReplay, PendingWrite};
-use self::likeliest::{FoundRun, Likeliest};
-use self::loops::Loops;
+use self::loops::Routine;
 pub use self::replay::{Access, Action, Configuration, Event, ProcessState};
-use crate::analysis::{ProofSearch, Request};
-use crate::budget::Stop;
-use crate::plain::ProofNeeds;
+use self::run::FoundRun;
+use self::search::Found;
+use crate::analysis::{ProvedGraph, Request};
+use crate::plain::PlainId;
 use crate::{Exhausted, Interval};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,9 +26,37 @@ pub struct Trace {
     pub events: Vec<Event>,
     /// Of exactly this sequence of steps and update words.
     pub probability: Interval,
-    /// After a run that loses the target: for each process, the statements that it can go on
+    /// After a run that loses the target or hangs: for each process, the statements that it can go on
     /// repeating for ever. Empty for a process that stops, and no entries after other runs.
     pub loops: Vec<Vec<Pc>>,
+    /// After a run to a hang, each process that hangs.
+    pub stuck: Vec<Stuck>,
+    /// Otherwise it is just some run of its kind.
+    pub is_likeliest: bool,
+}
+
+impl Trace {
+    pub fn end(&self) -> &Configuration {
+        self.events.last().map_or(&self.initial, |event| &event.after)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stuck {
+    /// The innermost that the process never leaves.
+    pub wait: Wait,
+    pub is_asleep: bool,
+    /// The cell that it sleeps on, or those that it keeps looking at.
+    pub cells: Vec<Address>,
+}
+
+/// Which run of its kind is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ambition {
+    Likeliest,
+    Any,
+    /// Any, and nobody looks at what comes after it.
+    Counterexample,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,65 +69,62 @@ pub enum TraceGoal {
     Lose,
 }
 
-/// The most likely run of that kind, or `None` if it is proved that there is none.
+/// A run of that kind, or `None` if it is proved that there is none.
 pub(crate) fn find(
     request: &mut Request,
     condition: &Condition,
     goal: TraceGoal,
+    ambition: Ambition,
 ) -> Result<Option<Trace>, Exhausted> {
-    let Some((run, loops)) = search(request, condition, goal)? else { return Ok(None) };
+    let Some(Found { run, is_likeliest, proved }) =
+        search::search(request, condition, goal, ambition)?
+    else {
+        return Ok(None);
+    };
     let (initial, events) = replay::replay(request.context, &run.moves, request.budget)?;
-    Ok(Some(Trace { initial, events, probability: run.probability, loops }))
+    let (loops, stuck) = (Vec::new(), Vec::new());
+    let mut trace =
+        Trace { initial, events, probability: run.probability, loops, stuck, is_likeliest };
+    let has_sequel = |it: &ProvedGraph| goal != TraceGoal::Reach || it.proof.hung.is_some();
+    if let Some(proved) = proved.filter(|it| ambition != Ambition::Counterexample && has_sequel(it))
+        && let Some(node) = proved.graph().node_for(&run.machine, &run.flushed, &mut Vec::new())
+    {
+        let routines = loops::after(proved.graph(), node, &mut request.budget.meter())?;
+        if goal == TraceGoal::Reach {
+            trace.stuck = stuck_at(&proved, node, &run, &routines);
+        }
+        trace.loops = routines.into_iter().map(|it| it.places.into_iter().collect()).collect();
+    }
+    Ok(Some(trace))
 }
 
-fn search(
-    request: &mut Request,
-    condition: &Condition,
-    goal: TraceGoal,
-) -> Result<Option<(FoundRun, Loops)>, Exhausted> {
-    let (context, budget) = (request.context, request.budget);
-    let needs = ProofNeeds { dead: true, repeat: goal == TraceGoal::Lose, cost: false };
-    let mut proof_search = ProofSearch::new();
-    let mut meter = budget.meter();
-    // A run to the condition needs no verdict, so the search for one takes turns with the graph.
-    let mut unaided =
-        (goal == TraceGoal::Reach).then(|| Likeliest::new(context, condition, goal, None, budget));
-    let proved = loop {
-        let until = match proof_search.proof(request, condition, needs) {
-            Ok(proved) => break proved,
-            Err(Stop::Paused) => proof_search.effort() / 2,
-            Err(Stop::Exhausted(Exhausted::Memory)) if unaided.is_some() => u64::MAX,
-            Err(Stop::Exhausted(reason)) => return Err(reason),
-        };
-        match unaided.as_mut().map(|search| search.run(&mut meter, until)) {
-            Some(Ok(run)) => return Ok(run.map(|run| (run, Vec::new()))),
-            Some(Err(Stop::Exhausted(Exhausted::Memory))) => unaided = None,
-            Some(Err(Stop::Exhausted(reason))) => return Err(reason),
-            Some(Err(Stop::Paused)) | None => {}
+fn stuck_at(
+    proved: &ProvedGraph,
+    node: PlainId,
+    run: &FoundRun,
+    routines: &[Routine],
+) -> Vec<Stuck> {
+    let (machine, program) = (&run.machine, &run.machine.context().program);
+    let waits: Vec<Wait> = proved.hangs.iter().flat_map(|hangs| hangs.at(node)).collect();
+    let size = |wait: &&Wait| {
+        let pcs = &program.process(wait.process).loops[wait.id.index()].pcs;
+        pcs.end.0 - pcs.start.0
+    };
+    let innermost =
+        waits.chunk_by(|a, b| a.process == b.process).filter_map(|own| own.iter().min_by_key(size));
+    let stuck = |&wait: &Wait| {
+        let (process, routine) = (wait.process.index(), &routines[wait.process.index()]);
+        // One that is woken again and again, and never gets any further, is not asleep for good.
+        match machine
+            .locals
+            .sleep(machine.local(&run.flushed, process))
+            .filter(|_| routine.places.is_empty())
+        {
+            Some((cell, _)) => Stuck { wait, is_asleep: true, cells: vec![cell] },
+            None => {
+                Stuck { wait, is_asleep: false, cells: routine.cells.iter().copied().collect() }
+            }
         }
     };
-    drop(unaided);
-    let proof = &proved.proof;
-    let has_none = match goal {
-        TraceGoal::Reach => proof.reach.is_zero,
-        TraceGoal::Miss => proof.reach.is_one,
-        TraceGoal::Lose => proof.repeat.is_one,
-    };
-    if has_none == Some(true) {
-        return Ok(None);
-    }
-    let mut search = Likeliest::new(context, condition, goal, Some(proved.clone()), budget);
-    let run = match search.run(&mut meter, u64::MAX) {
-        Ok(Some(run)) => run,
-        Ok(None) => return Ok(None),
-        Err(Stop::Exhausted(reason)) => return Err(reason),
-        Err(Stop::Paused) => return Err(Exhausted::Time),
-    };
-    let loops = match goal {
-        TraceGoal::Reach => Vec::new(),
-        TraceGoal::Miss | TraceGoal::Lose => {
-            loops::after(proved.graph(), &run.flushed, &mut meter)?
-        }
-    };
-    Ok(Some((run, loops)))
+    innermost.map(stuck).collect()
 }

@@ -80,7 +80,7 @@ pub struct Event {
 }
 
 /// One event of a run, as far as it takes to replay it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Turn {
     Step(usize, Choices),
     Flush(usize),
@@ -92,9 +92,10 @@ pub(super) fn replay(
     moves: &[Turn],
     budget: &RequestBudget,
 ) -> Result<(Configuration, Vec<Event>), Exhausted> {
-    // The reader wants to see every register, dead or not.
-    let reductions = Reductions { dead_registers: false, ..Reductions::default() };
-    let (program, watched) = (&context.program, context.watched.clone());
+    // The reader wants to see every value, whether or not it decides anything.
+    let reductions =
+        Reductions { dead_registers: false, forgotten_values: false, ..Reductions::default() };
+    let (program, watched) = (&context.whole_program, context.watch.clone());
     let context = Context::new(program, context.origin, watched, context.model, reductions);
     let mut locals = Locals::new(&context);
     let mut now = Unpacked::initial(&mut locals);

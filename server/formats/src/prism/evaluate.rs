@@ -125,6 +125,10 @@ impl Writer<'_> {
                     (0..code.code.len() as u32).filter(|&at| code.is_in(Pc(at), statement));
                 Term::any(places.map(|at| pc(process).equals(at)))
             }
+            Observation::Hangs(_) => {
+ self.refuse("a hang");
+ Term::truth(false)
+ }
             Observation::Ended(process) => self.ended(process),
             // Only diagnostics ask which statement faulted: no target of a program does.
             Observation::Faulted(process) | Observation::FaultedAt(process, _) => {

@@ -1,9 +1,9 @@
 //! The few steps of a trace that explain a finding.
 
 use ptso_engine::{Trace, TraceGoal};
-use ptso_program::{Condition, Fault, Pc, ProcessId, Program};
+use ptso_program::{Condition, Fault, Pc, ProcessId, Program, Wait};
 
-use crate::trace::{History, Issued, Moment, Read, Reordering, wrapped};
+use crate::trace::{History, Issued, Moment, Read, Reordering, waiting, wrapped};
 
 /// The run that would explain a finding.
 pub(super) type Run = (Condition, TraceGoal);
@@ -16,6 +16,9 @@ pub(super) struct Evidence {
     pub steps: Vec<(ProcessId, Pc, String)>,
     /// Why the last step faulted, if it did.
     pub fault: Option<Fault>,
+    /// After a run to a hang, each process that hangs, with its words.
+    pub stuck: Vec<(Wait, String)>,
+    pub is_likeliest: bool,
     /// The last store in the run that wraps, with its words.
     pub wrap: Option<(ProcessId, Pc, String)>,
 }
@@ -44,7 +47,9 @@ impl Evidence {
         let wrap = history.wraps.last().map(|(at, wrap)| {
             (at.process, at.pc, format!("step {}: {}", at.step, wrapped(program, at.process, wrap)))
         });
-        Self { steps: steps.chain(loops).collect(), fault, wrap }
+        let stuck = trace.stuck.iter().map(|it| (it.wait, waiting(program, trace, it))).collect();
+        let steps = steps.chain(loops.filter(|_| trace.stuck.is_empty())).collect();
+        Self { steps, fault, stuck, is_likeliest: trace.is_likeliest, wrap }
     }
 }
 

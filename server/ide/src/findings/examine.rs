@@ -1,14 +1,17 @@
 //! Asks the engine what the diagnostics need, the most useful things first.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ptso_engine::{Analyser, Analysis, Demand, Exhausted, Options, Probability, Query, Site};
-use ptso_program::{Program, Question, TargetId, TargetKind};
+use ptso_engine::{
+    Analyser, Analysis, Demand, Exhausted, Options, Probability, Query, Site, Trace, TraceGoal,
+};
+use ptso_program::{Condition, Program, Question, TargetId, TargetKind};
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Run};
 use super::facts::{Facts, Settings, both, improve};
+use super::rules::Repair;
 use super::summary::ProgramSummary;
-use super::{claims, rules, unneeded_fences};
+use super::{claims, hangs, rules, unneeded_fences};
 use crate::requests::{RangeOutcome, check_range};
 use crate::{Budget, Language, targets};
 
@@ -17,6 +20,14 @@ const MESSAGE_EPSILON: f64 = 1e-5;
 /// Digits, traces and fixes only add to a finding, so they get no more than this or a quarter of
 /// the time limit, whichever is longer.
 const TIME_FOR_EXTRAS: Duration = Duration::from_secs(10);
+
+/// Once a finding has some run, the likeliest is not worth more than this.
+const TIME_FOR_LIKELIEST: Duration = Duration::from_secs(4);
+
+type TraceSearch = fn(&Analyser, &Condition, TraceGoal) -> Result<Option<Trace>, Exhausted>;
+
+/// The search for hangs that nobody asked about gets this, or as long again as the rest took.
+const TIME_FOR_HANGS: Duration = Duration::from_secs(1);
 
 /// Establishes all that [`place`](super::place) needs, within one time limit. `progress` gets sound
 /// partial results: the answers, then those under SC, then fixes and traces.
@@ -44,30 +55,39 @@ pub fn examine_with(
     if let refusal @ RangeOutcome::Exceeded(_) = check_range(analyser, language) {
         return Facts { refusal: Some(refusal), complete: true, ..facts };
     }
+    let started = Instant::now();
     let summary = ProgramSummary::of(program);
-    let mut examination = Examination { analyser, program, summary, settings, facts, progress };
-    examination.answer(&budget.share(0.8));
+    let mut examination =
+        Examination { analyser: analyser.clone(), program, summary, settings, facts, progress };
+    examination.answer(&budget);
     if let Some(model) = options.model.baseline(program) {
         examination.compare_with_sc(&Options { model, ..budget.share(0.7) });
     }
     examination.locate_faults(&budget.share(0.7));
 
-    let extras = Budget::new(budget.at_most(TIME_FOR_EXTRAS.max(options.time_limit / 4)));
-    examination.sharpen(&extras.share(0.4));
+    let extras = || Budget::new(budget.at_most(TIME_FOR_EXTRAS.max(options.time_limit / 4)));
+    let before_hangs = extras();
+    examination.sharpen(&before_hangs.share(0.3));
+    let search = budget.at_most(TIME_FOR_HANGS.max(started.elapsed()));
+    let Examination { analyser, facts, .. } = &mut examination;
+    hangs::find(analyser, search, &extras(), settings.epsilon.unwrap_or(MESSAGE_EPSILON), facts);
+    (examination.progress)(&examination.facts);
+
+    let extras = extras();
     if options.model.buffers_writes() {
         examination.find_repairs(&extras);
     }
     examination.find_evidence(&extras);
-    let Examination { summary, mut facts, .. } = examination;
+    let Examination { analyser, summary, mut facts, .. } = examination;
     // The one claim of a litmus test's program is not its author's, and justifies no hint.
     if options.model.buffers_writes() && language == Language::Ptso {
-        facts.unneeded_fences = unneeded_fences::find(analyser, &summary, &facts, &extras);
+        facts.unneeded_fences = unneeded_fences::find(&analyser, &summary, &facts, &extras);
     }
     Facts { complete: true, ..facts }
 }
 
 struct Examination<'a> {
-    analyser: &'a Analyser,
+    analyser: Analyser,
     program: &'a Program,
     summary: ProgramSummary<'a>,
     settings: &'a Settings,
@@ -76,12 +96,30 @@ struct Examination<'a> {
 }
 
 impl Examination<'_> {
-    fn answer(&mut self, options: &Options) {
-        let mut queries: Vec<_> = targets::ids(self.program).map(|id| self.query(id)).collect();
-        for claim in &self.program.claims {
-            claims::demand(claim.kind, &mut queries[claim.target.index()]);
+    /// Claims and faults first, with a run for each that one refutes, and then the labels.
+    fn answer(&mut self, budget: &Budget) {
+        let ids = || targets::ids(self.program);
+        let own: Vec<Query> = ids().map(|id| self.query(id)).collect();
+        let with_claims = |mut queries: Vec<Query>| {
+            for claim in &self.program.claims {
+                claims::demand(claim.kind, &mut queries[claim.target.index()]);
+            }
+            queries
+        };
+        let mut first = with_claims(ids().map(|id| self.empty_query(id)).collect());
+        for (query, target) in first.iter_mut().zip(&self.program.targets) {
+            if matches!(target.kind, TargetKind::Fault(process) if self.summary.may_fault(process))
+            {
+                query.reach.get_or_insert_default();
+            }
         }
-        self.facts.exhausted = self.ask_about_targets(queries, options);
+        let all = with_claims(own.clone());
+        self.analyser =
+            self.analyser.expecting(&all.iter().filter(|it| asks(it)).cloned().collect::<Vec<_>>());
+        let is_cut_short = self.ask_about_targets(first, &budget.share(0.75)).is_some();
+        self.find_witnesses(&Budget::new(budget.share(0.5)));
+        self.facts.exhausted =
+            self.ask_about_targets(if is_cut_short { all } else { own }, &budget.share(0.8));
     }
 
     /// What the warnings about a target, and the caller, need to know.
@@ -185,28 +223,56 @@ impl Examination<'_> {
 
     fn find_repairs(&mut self, budget: &Budget) {
         let problems = rules::problems(&self.summary, &self.facts);
-        for condition in problems.into_iter().filter_map(|problem| problem.forbid) {
-            if budget.is_spent() || self.facts.repairs.contains_key(&condition) {
+        for Repair { promises, .. } in problems.into_iter().filter_map(|problem| problem.repair) {
+            if budget.is_spent() || self.facts.repairs.contains_key(&promises) {
                 continue;
             }
-            let found = self.analyser.with(budget.share(0.6)).minimal_fences(&condition);
-            if found.exhausted.is_none() || !found.sets.is_empty() {
-                self.facts.repairs.insert(condition, found.sets);
+            let found = self.analyser.with(budget.share(0.6)).repairs(&promises);
+            if found.exhausted.is_none() && !found.is_open || !found.sets.is_empty() {
+                self.facts.repairs.insert(promises, found.sets);
                 (self.progress)(&self.facts);
             }
         }
     }
 
+    /// A run to a target needs no finished graph, so it can be had while time is left.
+    fn find_witnesses(&mut self, budget: &Budget) {
+        for run in self.runs().into_iter().filter(|(_, goal)| *goal == TraceGoal::Reach) {
+            self.add_evidence(run, budget, Analyser::any_trace);
+        }
+    }
+
     fn find_evidence(&mut self, budget: &Budget) {
-        let problems = rules::problems(&self.summary, &self.facts);
-        for run in problems.into_iter().filter_map(|problem| problem.run) {
-            if budget.is_spent() || self.facts.evidence.contains_key(&run) {
-                continue;
-            }
-            if let Ok(Some(found)) = self.analyser.with(budget.share(0.5)).trace(&run.0, run.1) {
-                self.facts.evidence.insert(run, Evidence::of(self.program, &found));
-                (self.progress)(&self.facts);
-            }
+        for run in self
+            .runs()
+            .into_iter()
+            .filter(|run| !self.facts.evidence.contains_key(run))
+            .collect::<Vec<_>>()
+        {
+            self.add_evidence(run, budget, Analyser::any_trace);
+        }
+        let for_likeliest = Budget::new(budget.at_most(TIME_FOR_LIKELIEST));
+        for run in self.runs() {
+            self.add_evidence(run, &for_likeliest, Analyser::trace);
+        }
+    }
+
+    fn runs(&self) -> Vec<Run> {
+        rules::problems(&self.summary, &self.facts)
+            .into_iter()
+            .filter_map(|problem| problem.run)
+            .collect()
+    }
+
+    fn add_evidence(&mut self, run: Run, budget: &Budget, search: TraceSearch) {
+        if budget.is_spent()
+            || self.facts.evidence.get(&run).is_some_and(|known| known.is_likeliest)
+        {
+            return;
+        }
+        if let Ok(Some(found)) = search(&self.analyser.with(budget.share(0.5)), &run.0, run.1) {
+            self.facts.evidence.insert(run, Evidence::of(self.program, &found));
+            (self.progress)(&self.facts);
         }
     }
 
@@ -221,9 +287,8 @@ impl Examination<'_> {
 
     /// `queries` has one entry for each target; those that ask nothing are left out.
     fn ask_about_targets(&mut self, queries: Vec<Query>, options: &Options) -> Option<Exhausted> {
-        let (asked, queries): (Vec<usize>, Vec<Query>) = (queries.into_iter().enumerate())
-            .filter(|(_, q)| q.reach.is_some() || q.repeat.is_some() || q.cost.is_some())
-            .unzip();
+        let (asked, queries): (Vec<usize>, Vec<Query>) =
+            (queries.into_iter().enumerate()).filter(|(_, query)| asks(query)).unzip();
         self.ask(&queries, options, |facts, analysis| {
             facts.states = facts.states.max(analysis.states);
             for (&target, answer) in asked.iter().zip(&analysis.answers) {
@@ -250,4 +315,8 @@ impl Examination<'_> {
         report(&analysis);
         analysis.exhausted
     }
+}
+
+fn asks(query: &Query) -> bool {
+    query.reach.is_some() || query.repeat.is_some() || query.cost.is_some()
 }

@@ -1,11 +1,12 @@
 //! What the engine has established about a program, with no positions in the text.
 
-use ptso_engine::{Answer, Cost, Exhausted, Probability, Site};
-use ptso_program::{Condition, Program};
+use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site};
+use ptso_program::Program;
 use rustc_hash::FxHashMap;
 
 use super::claims;
 use super::evidence::{Evidence, Run};
+use super::hangs::{Hang, HangSearch};
 use crate::requests::RangeOutcome;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,12 +42,21 @@ pub struct Facts {
     /// The chance that some member of the family faults at a statement.
     pub(super) faults: Vec<(Site, Probability)>,
     pub(super) evidence: FxHashMap<Run, Evidence>,
-    /// The minimal fence sets against a condition. No sets means that no fence can help.
-    pub(super) repairs: FxHashMap<Condition, Vec<Vec<Site>>>,
+    pub hang_search: HangSearch,
+    pub(super) hangs: Vec<Hang>,
+    /// The minimal fence sets that keep some promises. No sets means that no fence can help.
+    pub(super) repairs: FxHashMap<Promises, Vec<Vec<Site>>>,
     pub(super) unneeded_fences: Vec<Site>,
 }
 
 impl Facts {
+    pub(super) const REACHABLE: Answer = Answer {
+        reach: Probability { is_zero: Some(false), ..Probability::UNKNOWN },
+        repeat: None,
+        cost: None,
+        converged: false,
+    };
+
     /// How many of the program's claims are proved true.
     pub fn proved_claims(&self, program: &Program) -> usize {
         let claims = program.claims.iter();
@@ -67,6 +77,8 @@ impl Facts {
             threshold: settings.threshold,
             faults: Vec::new(),
             evidence: FxHashMap::default(),
+            hang_search: HangSearch::NotStarted,
+            hangs: Vec::new(),
             repairs: FxHashMap::default(),
             unneeded_fences: Vec::new(),
         }

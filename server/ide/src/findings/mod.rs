@@ -6,6 +6,8 @@ mod dead_code;
 mod evidence;
 mod examine;
 mod facts;
+mod hang_rules;
+mod hangs;
 mod phrases;
 mod place;
 mod remarks;
@@ -18,6 +20,7 @@ mod unneeded_fences;
 pub use examine::{examine, examine_with};
 pub use facts::{Facts, Settings};
 pub(crate) use facts::{both, improve};
+pub use hangs::HangSearch;
 pub use place::place;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
 
@@ -39,6 +42,10 @@ pub struct Finding {
     pub fixes: Vec<Fix>,
     /// A target that fences may rule out, where the search for them has not finished.
     pub unfenced: Option<String>,
+    /// The same for fences that make the claims hold.
+    pub unrepaired: bool,
+    /// For a hang, the target whose trace shows it.
+    pub hang: Option<String>,
     /// A larger budget may settle it.
     pub needs_budget: bool,
     /// Why it is undecided, if it is.
@@ -73,6 +80,7 @@ pub enum Code {
     Undecided,
     UnneededFence,
     OutOfRange,
+    Hang,
 }
 
 impl Severity {
@@ -99,6 +107,7 @@ impl Code {
             Self::Undecided => "undecided",
             Self::UnneededFence => "unneeded-fence",
             Self::OutOfRange => "out-of-range",
+            Self::Hang => "hang",
         }
     }
 
@@ -108,7 +117,7 @@ impl Code {
             Self::Unreachable | Self::AlmostNever | Self::AlmostNeverRepeated | Self::WeakOnly => {
                 Severity::Warning
             }
-            Self::Undecided | Self::OutOfRange => Severity::Information,
+            Self::Undecided | Self::OutOfRange | Self::Hang => Severity::Information,
             Self::UnneededFence => Severity::Hint,
         }
     }
@@ -126,6 +135,8 @@ impl Finding {
             faded: Vec::new(),
             fixes: Vec::new(),
             unfenced: None,
+            unrepaired: false,
+            hang: None,
             needs_budget: false,
             shortfall: None,
         }

@@ -1,12 +1,15 @@
 //! Puts problems on a text, with their related places and their fixes.
 
-use ptso_program::Condition;
-use ptso_syntax::{Error, ErrorCode, TextEdit, line_end};
+use std::cell::LazyCell;
+
+use ptso_engine::Site;
+use ptso_syntax::{Error, ErrorCode, LineIndex, Span, TextEdit, line_end};
 use rustc_hash::FxHashMap;
 
 use super::dead_code::DeadCode;
+use super::evidence::Evidence;
 use super::facts::Facts;
-use super::rules::{Problem, Subject, problems};
+use super::rules::{Problem, Repair, Subject, problems};
 use super::summary::ProgramSummary;
 use super::{BudgetNames, Code, Finding, Fix, Severity, remarks};
 use crate::{Language, Source, fences, targets, wording};
@@ -45,7 +48,14 @@ fn merge_members(problems: Vec<Problem>, source: &Source) -> Vec<(Problem, Optio
             let first = *firsts
                 .entry((source.map.claims[index].span, problem.code))
                 .or_insert(merged.len());
-            if let Some((_, others)) = merged.get_mut(first) {
+            if let Some((speaker, others)) = merged.get_mut(first) {
+                let family =
+                    targets::family_wide_name(&source.program, source.program.claims[index].target);
+                speaker
+                    .repair
+                    .iter_mut()
+                    .flat_map(|it| &mut it.target)
+                    .for_each(|name| name.clone_from(&family));
                 others.push(format!(
                     "`{}`",
                     source.program.target(source.program.claims[index].target).name
@@ -64,6 +74,15 @@ fn merge_members(problems: Vec<Problem>, source: &Source) -> Vec<(Problem, Optio
     merged.into_iter().map(with_note).collect()
 }
 
+fn span_of(subject: Subject, source: &Source) -> Span {
+    match subject {
+        Subject::Target(id) => source.map.target_span(&source.program, id),
+        Subject::Statement(site) => source.statement(site).header,
+        Subject::Claim(index) => source.map.claims[index].span,
+        Subject::Wait(wait) => source.wait_span(wait),
+    }
+}
+
 fn locate(
     problem: Problem,
     facts: &Facts,
@@ -71,13 +90,7 @@ fn locate(
     budgets: &BudgetNames,
     dead_code: &mut DeadCode,
 ) -> Finding {
-    let (span, target) = match problem.anchor {
-        Subject::Target(id) => (source.map.target_span(&source.program, id), Some(id)),
-        Subject::Statement(site) => (source.statement(site).header, None),
-        Subject::Claim(index) => {
-            (source.map.claims[index].span, Some(source.program.claims[index].target))
-        }
-    };
+    let span = span_of(problem.anchor, source);
     let mut finding = Finding::new(problem.code, span, problem.message);
     finding.severity = problem.severity;
     finding.shortfall = problem.shortfall;
@@ -86,43 +99,29 @@ fn locate(
         finding.needs_budget = shortfall.exhausted().is_some();
     }
     if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {
-        finding.related.extend(evidence.steps.iter().map(|(process, pc, text)| {
-            (source.statement(source.site(*process, *pc)).header, text.clone())
-        }));
-        // The program of a litmus test keeps its negative numbers by wrapping them.
-        if let (Some((process, pc, text)), Language::Ptso) = (&evidence.wrap, source.language) {
-            finding
-                .related
-                .push((source.statement(source.site(*process, *pc)).header, text.clone()));
-            finding
-                .notes
-                .push(format!("a value wraps in this run, which a wider range may avoid ({text})"));
-        }
+        add_evidence(&mut finding, evidence, source);
     }
+    finding.related.extend(problem.link.map(|(subject, text)| (span_of(subject, source), text)));
     // A litmus test states no claim. Its program has one, that every value stays in range.
     if source.language == Language::Litmus && problem.code == Code::ExpectFailed {
         let message = "a run of this test computes a value outside the supported range";
         let error = Error::new(ErrorCode::Unsupported, span, message);
         return Finding { related: finding.related, ..Finding::from(&error) };
     }
-    match (problem.code, problem.severity, target) {
-        (Code::Unreachable, Severity::Warning, Some(label)) => {
+    match (problem.code, problem.severity, problem.anchor) {
+        (Code::Unreachable, Severity::Warning, Subject::Target(label)) => {
             finding.faded = dead_code.after(label);
         }
         (Code::UnneededFence, ..) => finding.faded.push(span),
         _ => {}
     }
-    if let Some(forbidden) = &problem.forbid {
-        if !facts.repairs.contains_key(forbidden) {
-            finding.unfenced = target.map(|id| match problem.anchor {
-                Subject::Claim(_) => source.program.target(id).name.clone(),
-                _ if *forbidden == source.program.target(id).condition => {
-                    source.program.target(id).name.clone()
-                }
-                _ => targets::family_wide_name(&source.program, id),
-            });
+    if let Some(Repair { promises, target }) = problem.repair {
+        finding.hang = target.clone().filter(|_| matches!(problem.anchor, Subject::Wait(_)));
+        match facts.repairs.get(&promises) {
+            Some(sets) => offer_fences(&mut finding, sets, target.is_some(), source),
+            None if problem.code == Code::Fault => {}
+            None => (finding.unrepaired, finding.unfenced) = (target.is_none(), target),
         }
-        offer_fences(&mut finding, forbidden, facts, source);
     }
     if source.language == Language::Ptso && !problem.claims.is_empty() {
         finding.fixes.push(add_claims(&problem.claims, &source.text));
@@ -130,14 +129,47 @@ fn locate(
     finding
 }
 
-fn offer_fences(finding: &mut Finding, forbidden: &Condition, facts: &Facts, source: &Source) {
-    let Some(sets) = facts.repairs.get(forbidden) else { return };
+fn add_evidence(finding: &mut Finding, evidence: &Evidence, source: &Source) {
+    let at = |process, pc| source.statement(source.site(process, pc)).header;
+    finding
+        .related
+        .extend(evidence.steps.iter().map(|(process, pc, text)| (at(*process, *pc), text.clone())));
+    // The program of a litmus test keeps its negative numbers by wrapping them.
+    if let (Some((process, pc, text)), Language::Ptso) = (&evidence.wrap, source.language) {
+        finding.related.push((at(*process, *pc), text.clone()));
+        finding
+            .notes
+            .push(format!("a value wraps in this run, which a wider range may avoid ({text})"));
+    }
+    let (lines, mut stuck) = (LazyCell::new(|| LineIndex::new(&source.text)), Vec::new());
+    for (wait, what) in &evidence.stuck {
+        let (span, name) = (source.wait_span(*wait), &source.program.process(wait.process).name);
+        finding.related.push((span, format!("{name} {what}")));
+        stuck.push(format!("`{name}` at line {}", lines.line_of(span.start) + 1));
+    }
+    if stuck.len() > 1 {
+        finding.notes.push(format!("stuck in this run: {}", wording::list(stuck)));
+    }
+    if !evidence.is_likeliest && !finding.related.is_empty() {
+        finding.notes.push(
+            "the steps are those of a real run, but perhaps not of the most likely one".to_owned(),
+        );
+    }
+}
+
+/// `is_ruled_out` if the sets are against one target, and not for all claims.
+fn offer_fences(finding: &mut Finding, sets: &[Vec<Site>], is_ruled_out: bool, source: &Source) {
+    let effect = if is_ruled_out || finding.code == Code::Fault {
+        "rule it out"
+    } else {
+        "make the claims hold"
+    };
     match sets.first() {
         // Most faults have nothing to do with memory order, and nobody expects a fence to help.
         None if finding.code == Code::Fault => {}
         None => finding.notes.push("no fence can help".to_owned()),
         Some(best) => {
-            finding.notes.push(format!("{} would rule it out", fences::describe(source, best)));
+            finding.notes.push(format!("{} would {effect}", fences::describe(source, best)))
         }
     }
     finding.fixes.extend(sets.iter().take(MOST_FENCE_FIXES).enumerate().map(|(rank, writes)| {

@@ -1,14 +1,15 @@
 //! When each diagnostic applies, and what it says. Knows no positions in the text.
 
-use ptso_engine::{Answer, Probability, Site, TraceGoal};
+use ptso_engine::{Answer, Probability, Promises, Site, TraceGoal};
 use ptso_program::{
     Claim, ClaimKind, Comparison, Condition, Fault, Pc, ProcessId, Question, TargetId, TargetKind,
+    Wait,
 };
 
 use super::evidence::Run;
 use super::facts::Facts;
 use super::summary::ProgramSummary;
-use super::{Code, Severity, claims, phrases};
+use super::{Code, Severity, claims, hang_rules, phrases};
 use crate::{Shortfall, targets, wording};
 
 /// A finding that has no place yet.
@@ -20,23 +21,32 @@ pub(super) struct Problem {
     /// The numbers that the message quotes.
     pub quoted: Vec<(TargetId, Question)>,
     pub run: Option<Run>,
-    /// What fences would have to make unreachable.
-    pub forbid: Option<Condition>,
+    pub repair: Option<Repair>,
+    /// Another place that tells the story, with the words that lead there.
+    pub link: Option<(Subject, String)>,
     /// Claims that would state the finding, and so silence it.
     pub claims: Vec<String>,
     /// Why it is open. If that leaves it incomplete, the message has yet to say so.
     pub shortfall: Option<Shortfall>,
 }
 
+/// What fences would have to bring about.
+pub(super) struct Repair {
+    pub promises: Promises,
+    /// The name under which to ask for them again. `None` if they are to make the claims hold.
+    pub target: Option<String>,
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Subject {
+    Wait(Wait),
     Target(TargetId),
     Statement(Site),
     Claim(usize),
 }
 
 impl Problem {
-    fn new(code: Code, anchor: Subject, message: String) -> Self {
+    pub fn new(code: Code, anchor: Subject, message: String) -> Self {
         Self {
             code,
             severity: code.severity(),
@@ -44,7 +54,8 @@ impl Problem {
             message,
             quoted: Vec::new(),
             run: None,
-            forbid: None,
+            repair: None,
+            link: None,
             claims: Vec::new(),
             shortfall: None,
         }
@@ -59,7 +70,7 @@ pub(super) fn is_compared(summary: &ProgramSummary, target: TargetId) -> bool {
 
 pub(super) fn problems(summary: &ProgramSummary, facts: &Facts) -> Vec<Problem> {
     let rules = Rules { summary, facts };
-    let mut problems = Vec::new();
+    let mut problems: Vec<Problem> = Vec::new();
     for group in &summary.groups {
         let about_group = [
             Rules::unreachable,
@@ -70,6 +81,17 @@ pub(super) fn problems(summary: &ProgramSummary, facts: &Facts) -> Vec<Problem> 
             Rules::undecided,
         ];
         problems.extend(about_group.iter().filter_map(|rule| rule(&rules, group)));
+    }
+    for hang in &facts.hangs {
+        let explains = |it: &&Problem| matches!(it.link, Some((Subject::Wait(wait), _)) if hang_rules::explaining(facts, wait.process).is_some_and(|(own, _)| own.waits == hang.waits));
+        let link = problems
+            .iter()
+            .find(explains)
+            .map(|it| (it.anchor, "so this is visited only finitely often".to_owned()));
+        problems.extend(
+            hang_rules::problem(summary.program, facts, hang)
+                .map(|problem| Problem { link, ..problem }),
+        );
     }
     problems.extend(facts.faults.iter().filter_map(|(site, chance)| rules.fault(*site, chance)));
     let claims = summary.program.claims.iter().enumerate();
@@ -105,7 +127,12 @@ impl Rules<'_> {
         let chance = self.chances(&weak);
         let what = format!("reachable under TSO but not under SC: {chance}");
         let mut problem = self.with_run(self.warning(Code::WeakOnly, group, &weak, &what), &weak);
-        problem.forbid = Some(targets::any_of(self.summary.program, &weak));
+        let program = self.summary.program;
+        let name = match weak[..] {
+            [only] => program.target(only).name.clone(),
+            _ => targets::family_wide_name(program, weak[0]),
+        };
+        problem.repair = Some(self.forbidding(&targets::any_of(program, &weak), name));
         problem.claims = self.each(&weak, |name| format!("expect reach({name}) > 0"));
         Some(problem)
     }
@@ -130,10 +157,21 @@ impl Rules<'_> {
             let repeat = self.facts.tso[id.index()].repeat;
             self.is_trapped(id) && repeat.is_some_and(|repeat| repeat.is_zero == Some(true))
         })?;
-        let what = "in a loop with no way out, yet almost surely visited only finitely often: \
-                    look for starvation or deadlock";
-        let mut problem = self.warning(Code::AlmostNeverRepeated, group, &starved, what);
-        problem.run = Some((self.condition(starved[0]), TraceGoal::Lose));
+        let hang = self
+            .label(starved[0])
+            .and_then(|(process, _)| hang_rules::explaining(self.facts, process));
+        let advice =
+            if hang.is_some() { "its process can hang" } else { "look for starvation or deadlock" };
+        let what = format!(
+            "in a loop with no way out, yet almost surely visited only finitely often: {advice}"
+        );
+        let mut problem = self.warning(Code::AlmostNeverRepeated, group, &starved, &what);
+        match hang {
+            Some((_, wait)) => {
+                problem.link = Some((Subject::Wait(wait), "it can hang here".to_owned()))
+            }
+            None => problem.run = Some((self.condition(starved[0]), TraceGoal::Lose)),
+        }
         problem.claims = self.each(&starved, |name| format!("expect finitely {name}"));
         Some(problem)
     }
@@ -156,7 +194,11 @@ impl Rules<'_> {
         let kind = if let [only] = kinds[..] { Some(only) } else { None };
         let message = phrases::risk(kind, chance);
         let problem = Problem::new(Code::Fault, Subject::Statement(site), message);
-        Some(Problem { forbid: Some(run.0.clone()), run: Some(run), ..problem })
+        let repair = Some(Repair {
+            promises: Promises::forbidding(self.summary.program, &run.0),
+            target: None,
+        });
+        Some(Problem { repair, run: Some(run), ..problem })
     }
 
     /// A proved fault is an error even if the budget ran out before its statement was found.
@@ -247,8 +289,26 @@ impl Rules<'_> {
             }
         };
         problem.run = goal.map(|goal| (self.condition(claim.target), goal));
-        problem.forbid = (claim.kind == ClaimKind::Never).then(|| self.condition(claim.target));
+        problem.repair = match claim.kind {
+            ClaimKind::Never => Some(self.forbidding(&self.condition(claim.target), name.clone())),
+            ClaimKind::Eventually | ClaimKind::Repeatedly | ClaimKind::Finitely => {
+                let program = self.summary.program;
+                let waits = self.facts.hang_search.safe_waits(program);
+                waits.map(|waits| Repair {
+                    promises: Promises::of_claims(program, waits),
+                    target: None,
+                })
+            }
+            ClaimKind::Compare(..) => None,
+        };
         Some(problem)
+    }
+
+    fn forbidding(&self, condition: &Condition, target: String) -> Repair {
+        Repair {
+            promises: Promises::forbidding(self.summary.program, condition),
+            target: Some(target),
+        }
     }
 
     /// Whether the label is reachable and its process can never leave the loop around it.

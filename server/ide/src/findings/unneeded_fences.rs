@@ -1,9 +1,9 @@
 //! The fences that can be deleted: every claim is proved again without each, and so is that no
-//! statement can newly fault.
+//! statement can newly fault, and no wait newly hang.
 
 use ptso_engine::{Analyser, Query, Site, with_fence_deleted, without_fence};
 use ptso_program::{
-    BinaryOp, ClaimKind, Condition, ControlFlow, Expr, Observation, Op, Program, TargetKind,
+    BinaryOp, ClaimKind, Condition, ControlFlow, Expr, Observation, Op, Program, TargetKind, Wait,
 };
 use rustc_hash::FxHashSet;
 
@@ -28,9 +28,12 @@ pub(super) fn find(
     {
         return Vec::new();
     }
+    let Some(safe_waits) = facts.hang_search.safe_waits(program) else { return Vec::new() };
+    let new_hang = Wait::any(safe_waits);
     let new_fault = new_fault(analyser, summary, facts, budget);
-    let is_sound =
-        |weakened: Program| keeps_promises(&analyser.variant(weakened), &new_fault, budget);
+    let is_sound = |weakened: Program| {
+        keeps_promises(&analyser.variant(weakened), [&new_fault, &new_hang], budget)
+    };
     let is_unneeded = |&fence: &Site| {
         // Whoever deletes a labelled fence may leave its label on a `skip` or on what follows.
         !would_share_a_cost(program, fence)
@@ -67,17 +70,24 @@ fn new_fault(
     targets::any(new.into_iter())
 }
 
-/// Whether every claim is proved true, and `new_fault` unreachable.
-fn keeps_promises(analyser: &Analyser, new_fault: &Condition, budget: &Budget) -> bool {
+/// Whether every claim is proved true, and the new fault and the new hang unreachable.
+fn keeps_promises(
+    analyser: &Analyser,
+    [new_fault, new_hang]: [&Condition; 2],
+    budget: &Budget,
+) -> bool {
     let program = analyser.program();
     let ask = |queries: &[Query]| analyser.with(budget.share(0.5)).analyze(queries, &mut |_| {});
     // Most fences guard a `never`, which one run refutes, so those claims go first and together.
-    let unwanted = targets::any(forbidden(program).map(Observation::Target));
+    let is_hang = |id| program.hanging_waits(&program.target(id).condition).is_some();
+    let unwanted =
+        targets::any(forbidden(program).filter(|&id| !is_hang(id)).map(Observation::Target));
     let unwanted = Expr::binary(unwanted, BinaryOp::Or, new_fault.clone());
     if ask(&[Query::reachable(unwanted)]).answers[0].reach.is_zero != Some(true) {
         return false;
     }
-    let others = program.claims.iter().filter(|it| it.kind != ClaimKind::Never);
+    let others =
+        program.claims.iter().filter(|it| it.kind != ClaimKind::Never || is_hang(it.target));
     let mut queries = Vec::new();
     for claim in others.clone() {
         let condition = program.target(claim.target).condition.clone();
@@ -85,10 +95,10 @@ fn keeps_promises(analyser: &Analyser, new_fault: &Condition, budget: &Budget) -
         claims::demand(claim.kind, &mut query);
         queries.push(query);
     }
-    queries.is_empty()
-        || others
-            .zip(ask(&queries).answers)
-            .all(|(it, answer)| claims::holds(it.kind, &answer) == Some(true))
+    queries.push(Query::reachable(new_hang.clone()));
+    let mut answers = ask(&queries).answers;
+    answers.pop().is_some_and(|hang| hang.reach.is_zero == Some(true))
+        && others.zip(answers).all(|(it, answer)| claims::holds(it.kind, &answer) == Some(true))
 }
 
 /// Two costs on one statement do not compile.

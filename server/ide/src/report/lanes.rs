@@ -135,10 +135,8 @@ fn legend(layout: &Layout) -> Markup {
 fn fate(layout: &Layout, fate: &Fate) -> Markup {
     let name = Text(&layout.processes[fate.process.index()]);
     html! {
-        @if fate.repeats.is_empty() {
-            p { code { (name) } " stops." }
-        } @else {
-            p { code { (name) } " can go on for ever in:" }
+        p { code { (name) } " " (Text(&fate.what)) }
+        @if !fate.repeats.is_empty() {
             ul class="loop" {
                 @for statement in &fate.repeats {
                     li data-line=(statement.line) { (numbered(statement)) }

@@ -127,6 +127,11 @@ impl Survey {
                     let layout =
                         |trace| Layout::new(source, &trace, &target.name, TraceGoal::Reach);
                     entry.run = trace.map(layout);
+                    if let (Some(run), Some(_)) =
+                        (&mut entry.run, program.hanging_waits(&target.condition))
+                    {
+                        run.lead_with(&entry.answer.reach);
+                    }
                 }
                 Err(exhausted) => self.exhausted = self.exhausted.or(Some(exhausted)),
             }

@@ -2,11 +2,13 @@
 //! outcomes with its wording, and the front ends only render those.
 
 mod fences;
+mod hangs;
 mod range;
 mod sampling;
 mod trace;
 
-pub use fences::{FenceOutcome, find_fences};
+pub use fences::{FenceOutcome, find_fences, find_repairs};
+pub use hangs::{brings_hang, hang_chance, hanging_waits, safe_waits};
 pub use range::{RangeOutcome, check_range};
 pub use sampling::{FALLBACK_SAMPLING, is_wide, sample_targets, split_for_sampling};
 pub use trace::{TraceOutcome, find_trace};

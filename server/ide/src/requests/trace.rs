@@ -14,6 +14,8 @@ pub enum TraceOutcome {
     NeverLost,
     /// A budget ran out in the search for a run of this kind.
     Incomplete(TraceGoal, Exhausted),
+    /// The same, but here is some run of the kind.
+    Witness(TraceGoal, Trace, Exhausted),
 }
 
 /// With `miss`, a run that avoids the condition for ever. If there is none, one that loses it
@@ -22,12 +24,20 @@ pub fn find_trace(analyser: &Analyser, condition: &Condition, miss: bool) -> Tra
     let budget = Budget::new(analyser.options().clone());
     let goals: &[TraceGoal] =
         if miss { &[TraceGoal::Miss, TraceGoal::Lose] } else { &[TraceGoal::Reach] };
+    // The heading of a hang needs time for its chance.
+    let share = if analyser.program().hanging_waits(condition).is_some() { 0.6 } else { 1.0 };
     for &goal in goals {
-        match analyser.with(budget.rest()).trace(condition, goal) {
-            Ok(Some(run)) => return TraceOutcome::Found(goal, run),
-            Ok(None) => {}
+        // Some run is far quicker to find than the likeliest, and is often that one.
+        let witness = match analyser.with(budget.rest()).any_trace(condition, goal) {
+            Ok(Some(run)) if run.is_likeliest => return TraceOutcome::Found(goal, run),
+            Ok(Some(run)) => run,
+            Ok(None) => continue,
             Err(exhausted) => return TraceOutcome::Incomplete(goal, exhausted),
-        }
+        };
+        return match analyser.with(budget.share(share)).trace(condition, goal) {
+            Ok(run) => TraceOutcome::Found(goal, run.unwrap_or(witness)),
+            Err(exhausted) => TraceOutcome::Witness(goal, witness, exhausted),
+        };
     }
     if miss { TraceOutcome::NeverLost } else { TraceOutcome::Unreachable }
 }
@@ -36,22 +46,28 @@ impl TraceOutcome {
     /// The last kind of run that was looked for.
     pub fn goal(&self) -> TraceGoal {
         match self {
-            Self::Found(goal, _) | Self::Incomplete(goal, _) => *goal,
+            Self::Found(goal, _) | Self::Incomplete(goal, _) | Self::Witness(goal, ..) => *goal,
             Self::Unreachable => TraceGoal::Reach,
             Self::NeverLost => TraceGoal::Lose,
         }
     }
 
+    /// The likeliest run, or else any that was found.
+    pub fn best_run(&self) -> Option<&Trace> {
+        if let Self::Witness(_, run, _) = self { Some(run) } else { self.run() }
+    }
+
+    /// The likeliest run.
     pub fn run(&self) -> Option<&Trace> {
         match self {
             Self::Found(_, run) => Some(run),
-            Self::Unreachable | Self::NeverLost | Self::Incomplete(..) => None,
+            Self::Unreachable | Self::NeverLost | Self::Incomplete(..) | Self::Witness(..) => None,
         }
     }
 
     pub fn exhausted(&self) -> Option<Exhausted> {
         match self {
-            Self::Incomplete(_, exhausted) => Some(*exhausted),
+            Self::Incomplete(_, exhausted) | Self::Witness(.., exhausted) => Some(*exhausted),
             Self::Found(..) | Self::Unreachable | Self::NeverLost => None,
         }
     }
@@ -69,6 +85,7 @@ impl TraceOutcome {
             Self::NeverLost => {
                 Some("Nor is it ever lost: it is almost surely visited infinitely often.".into())
             }
+            Self::Witness(..) => Some("The most likely run was not found. This is another.".into()),
             Self::Incomplete(..) => Some("No run was found, but there may be one.".into()),
         });
         sentences

@@ -1,12 +1,12 @@
 //! Puts the events and configurations of a run into words.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use ptso_engine::{Access, Action, Configuration, Event, ProcessState, Wrap};
+use ptso_engine::{Access, Action, Configuration, Event, ProcessState, Stuck, Trace, Wrap};
 use ptso_program::{Address, Op, Pc, ProcessId, Program, TargetKind, Value, Write};
-use ptso_syntax::LineIndex;
+use ptso_syntax::{LineIndex, Span};
 
-use super::{History, Issued, Reordering, Row, State, Statement, events};
+use super::{Fate, History, Issued, Reordering, Row, State, Statement, events};
 use crate::{Language, Source, targets, wording};
 
 /// Of an `atomic` block with more effects than this, the rest are only counted.
@@ -28,6 +28,21 @@ pub(crate) fn wrapped(program: &Program, process: ProcessId, wrap: &Wrap) -> Str
         wrap.stored,
         wrap.destination.name(program, process)
     )
+}
+
+/// `sleeps for ever on word=0, and no wake comes`, with the values that the cells end up with.
+pub(crate) fn waiting(program: &Program, trace: &Trace, stuck: &Stuck) -> String {
+    let memory = &trace.end().memory;
+    let cell =
+        |&address: &Address| format!("{}={}", program.cell_name(address), memory[address.index()]);
+    let cells = wording::list(stuck.cells.iter().take(MOST_EFFECTS).map(cell));
+    match stuck.cells.len() {
+        _ if stuck.is_asleep => {
+            format!("sleeps for ever on {cells}, waiting for a wake that never comes")
+        }
+        0 => "waits for ever, and reads nothing that could let it out".to_owned(),
+        _ => format!("waits for ever on {cells}, for a value that never comes"),
+    }
 }
 
 impl<'a> Describer<'a> {
@@ -182,6 +197,25 @@ impl<'a> Describer<'a> {
         (!set.is_empty()).then(|| format!("sets {}", set.join(" ")))
     }
 
+    pub fn fates(&self, trace: &Trace) -> Vec<Fate> {
+        let fate = |(pcs, process): (&Vec<Pc>, ProcessId)| {
+            if let Some(stuck) = trace.stuck.iter().find(|stuck| stuck.wait.process == process) {
+                let what = format!("{}, in:", waiting(self.program, trace, stuck));
+                return Fate {
+                    process,
+                    what,
+                    repeats: vec![self.quoted(self.source.wait_span(stuck.wait))],
+                };
+            }
+            let mut seen = BTreeSet::new();
+            let repeats =
+                pcs.iter().map(|&pc| self.statement(process, pc)).filter(|it| seen.insert(it.span));
+            let what = if pcs.is_empty() { "stops." } else { "can go on for ever in:" };
+            Fate { process, what: what.to_owned(), repeats: repeats.collect() }
+        };
+        trace.loops.iter().zip((0..).map(ProcessId)).map(fate).collect()
+    }
+
     pub fn state(&self, configuration: &Configuration, cells: &[Address]) -> State {
         let processes = configuration.processes.iter();
         let value = |address: Address| configuration.memory[address.index()];
@@ -215,9 +249,15 @@ impl<'a> Describer<'a> {
     }
 
     pub fn statement(&self, process: ProcessId, pc: Pc) -> Statement {
-        let site = self.source.site(process, pc);
-        let span = self.source.statement(site).header;
-        Statement { span, line: self.lines.line_of(span.start) + 1, text: self.source.quote(site) }
+        self.quoted(self.source.statement(self.source.site(process, pc)).header)
+    }
+
+    fn quoted(&self, span: Span) -> Statement {
+        Statement {
+            span,
+            line: self.lines.line_of(span.start) + 1,
+            text: self.source.quote_span(span),
+        }
     }
 
     fn writes(&self, buffer: &[Write]) -> Vec<String> {

@@ -162,7 +162,8 @@ pub(super) fn parts_of(access: &Access) -> &[Access] {
 }
 
 pub(super) fn touched_cells(trace: &Trace) -> Vec<Address> {
-    let mut cells = Vec::new();
+    let mut cells: Vec<Address> =
+        trace.stuck.iter().flat_map(|stuck| stuck.cells.clone()).collect();
     for event in &trace.events {
         match &event.action {
             Action::Flush(write) => cells.push(write.address),

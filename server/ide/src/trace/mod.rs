@@ -5,10 +5,10 @@ mod events;
 mod grid;
 mod text;
 
-pub(crate) use describe::wrapped;
+pub(crate) use describe::{waiting, wrapped};
 pub(crate) use events::{History, Issued, Moment, Read, Reordering};
 pub use grid::{Piece, Tone};
-use ptso_engine::{Action, Probability, Trace, TraceGoal};
+use ptso_engine::{Action, Probability, Trace, TraceGoal, Verdict};
 use ptso_program::ProcessId;
 use ptso_syntax::Span;
 
@@ -27,7 +27,7 @@ pub struct Layout {
     /// What each kind of alert in the rows stands for.
     pub legend: Vec<&'static str>,
     pub last: State,
-    /// After a run that loses its target, what each process is left to do. Otherwise empty.
+    /// After a run that loses its target or hangs, what each process is left to do. Otherwise empty.
     pub fates: Vec<Fate>,
 }
 
@@ -70,7 +70,9 @@ pub struct Statement {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fate {
     pub process: ProcessId,
-    /// The statements that it can repeat for ever. None if it stops.
+    /// What it does, after its name: `stops.`, or words that lead to `repeats`.
+    pub what: String,
+    /// The statements that it can repeat for ever, or the wait that it hangs in. None if it stops.
     pub repeats: Vec<Statement>,
 }
 
@@ -90,15 +92,9 @@ impl Layout {
         }
         let legend = describer.mark(&mut rows, &History::of(trace));
         let touched = events::touched_cells(trace);
-        let fates = trace.loops.iter().enumerate().map(|(process, pcs)| {
-            let process = ProcessId::from(process);
-            Fate {
-                process,
-                repeats: pcs.iter().map(|&pc| describer.statement(process, pc)).collect(),
-            }
-        });
+        let fates = describer.fates(trace);
         Self {
-            title: title(&wording::printable(target), goal),
+            title: title(&wording::printable(target), goal, trace.is_likeliest),
             summary: summary(trace, steps, total_cost),
             processes: source
                 .program
@@ -110,16 +106,27 @@ impl Layout {
             rows,
             legend,
             last: describer.state(before, &touched),
-            fates: fates.collect(),
+            fates,
         }
+    }
+
+    /// For the run to a hang, whose chance says more than that of one exact run.
+    pub fn lead_with(&mut self, hang: &Probability) {
+        let lead = match hang.verdict() {
+            Verdict::AlmostSurely => "The hang is almost sure".to_owned(),
+            _ if wording::is_unknown(hang) => "The chance of the hang is not known".to_owned(),
+            _ => format!("The hang has probability {}", wording::probability_with_odds(hang)),
+        };
+        self.summary = format!("{lead}. This exact run: {}", self.summary);
     }
 }
 
-fn title(target: &str, goal: TraceGoal) -> String {
+fn title(target: &str, goal: TraceGoal, is_likeliest: bool) -> String {
+    let run = if is_likeliest { "The most likely run" } else { "A run" };
     match goal {
-        TraceGoal::Reach => format!("The most likely run to {target}"),
-        TraceGoal::Miss => format!("The most likely run that misses {target} for ever"),
-        TraceGoal::Lose => format!("The most likely run after which {target} never holds again"),
+        TraceGoal::Reach => format!("{run} to {target}"),
+        TraceGoal::Miss => format!("{run} that misses {target} for ever"),
+        TraceGoal::Lose => format!("{run} after which {target} never holds again"),
     }
 }
 

@@ -76,8 +76,8 @@ impl Layout {
         let mut lines = Vec::new();
         for fate in &self.fates {
             let name = piece(Tone::Heading, &self.processes[fate.process.index()]);
-            let what = if fate.repeats.is_empty() { " stops." } else { " can go on for ever in:" };
-            lines.push(vec![name, piece(Tone::Plain, what)]);
+
+            lines.push(vec![name, piece(Tone::Plain, format!(" {}", fate.what))]);
             lines.extend(fate.repeats.iter().map(|statement| {
                 let line = piece(Tone::Faint, format!("{:>4} ", statement.line));
                 vec![line, piece(Tone::Plain, shortened(&statement.text))]

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ptso_engine::{Analysis, Exhausted};
 use ptso_ide::requests::split_for_sampling;
-use ptso_ide::results::{Measure, lens_title, lens_value};
+use ptso_ide::results::{Measure, Results, lens_title, lens_value};
+use ptso_ide::{Source, targets};
 use serde_json::Value;
 
 use super::Order;
@@ -14,6 +15,9 @@ use crate::jobs::Job;
 /// Gives the lens's new title.
 pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value> {
     let Order { session, analysed, targets, .. } = order;
+    if targets.is_empty() {
+        return of_unclaimed_hang(order, job, measure).await;
+    }
     let (program, record) = (&analysed.source.program, &analysed.record);
     let epsilon = session.settings().precision;
     let add = |analysis: &Analysis| {
@@ -50,5 +54,21 @@ pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value
     if !supports.lens_refresh && !supports.status {
         order.tell(format!("{}, {title}", order.name));
     }
+    Some(title.into())
+}
+
+/// It has no lens, and no place among the results that are kept.
+async fn of_unclaimed_hang(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value> {
+    let mut source = Source::clone(&order.analysed.source);
+    source.add_hangs(&order.name);
+    let (program, epsilon) = (&source.program, order.session.settings().precision);
+    let targets = targets::select(program, &order.name);
+    let queries: Vec<_> = targets.iter().map(|&id| measure.query(program, id, epsilon)).collect();
+    let analysis =
+        order.compute(job, move |analyser| analyser.analyze(&queries, &mut |_| {})).await?;
+    let mut results = Results::new(program);
+    results.add_answers(measure, &targets, &analysis);
+    let title = lens_title(program, &results, measure, &targets);
+    order.tell(format!("{}, {title}", order.name));
     Some(title.into())
 }

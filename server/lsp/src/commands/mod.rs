@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ptso_engine::{Analyser, Exhausted, Options};
 use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
-use ptso_program::TargetId;
+use ptso_program::{Condition, HANG, TargetId};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
@@ -106,7 +106,10 @@ struct Order<'a> {
     task: Task,
     analysed: Arc<Analysed>,
     name: String,
+    /// Empty for a hang that no claim names.
     targets: Vec<TargetId>,
+    /// `None` without a name.
+    condition: Option<Condition>,
     miss: bool,
 }
 
@@ -120,28 +123,30 @@ impl<'a> Order<'a> {
         let analysed = current.ok_or_else(is_broken)?;
         let name = argument.target.unwrap_or_default();
         let targets = targets::select(&analysed.source.program, &name);
+        let condition = targets::condition(&analysed.source.program, &name);
         let title = match kind {
             Kind::Report => format!("report on {file}"),
             Kind::Check | Kind::Background => format!("full analysis of {file}"),
+            Kind::Fence if !session.editor.supports().apply_edit => {
+                return Err(refusal("the client does not support workspace/applyEdit"));
+            }
+            Kind::Fence if name.is_empty() => format!("fences for the claims of {file}"),
             _ if name.is_empty() => return Err(refusal("missing field `target`")),
-            _ if targets.is_empty() => {
+            _ if condition.is_none() => {
                 let name = wording::printable(&name);
                 return Err(refusal(format!("{file} has no label or target `{name}`")));
             }
             Kind::Reach => format!("{} of {name}", Measure::Reach.name()),
             Kind::Cost => format!("{} of {name}", Measure::Cost.name()),
-            Kind::Trace if targets.len() > 1 => {
+            Kind::Trace if targets.len() > 1 && !name.ends_with(&format!(".{HANG}")) => {
                 return Err(refusal(format!("a trace needs one member of `{name}`")));
             }
             Kind::Trace if argument.miss => format!("trace that loses {name}"),
             Kind::Trace => format!("trace to {name}"),
-            Kind::Fence if !session.editor.supports().apply_edit => {
-                return Err(refusal("the client does not support workspace/applyEdit"));
-            }
             Kind::Fence => format!("fences against {name}"),
         };
         let task = Task { uri: document.uri.clone(), kind, title, target: Some(name.clone()) };
-        Ok(Self { session, key, task, analysed, name, targets, miss: argument.miss })
+        Ok(Self { session, key, task, analysed, name, targets, condition, miss: argument.miss })
     }
 
     fn options(&self, job: &Job) -> Options {

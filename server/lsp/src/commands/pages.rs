@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use ptso_ide::Budget;
 use ptso_ide::report::{report_page_with, trace_page};
-use ptso_ide::requests::{TraceOutcome, find_trace};
+use ptso_ide::requests::{TraceOutcome, find_trace, hang_chance};
 use ptso_ide::trace::Layout;
 
 use super::Order;
@@ -12,23 +13,27 @@ use crate::uri::file_name;
 use crate::viewer::{Format, ShowHtml};
 
 pub async fn trace(order: &Order<'_>, job: Job) {
-    let (target, name) = (order.targets[0], &order.name);
-    let (condition, miss) =
-        (order.analysed.source.program.target(target).condition.clone(), order.miss);
-    let Some(outcome) = order.compute(&job, move |it| find_trace(it, &condition, miss)).await
-    else {
+    let (Some(condition), miss, name) = (order.condition.clone(), order.miss, &order.name) else {
         return;
     };
+    let search = order.compute(&job, move |analyser| {
+        let budget = Budget::new(analyser.options().clone());
+        let outcome = find_trace(analyser, &condition, miss);
+        let is_hang = outcome.best_run().is_some_and(|run| !run.stuck.is_empty());
+        (outcome, is_hang.then(|| hang_chance(&analyser.with(budget.rest()), &condition)).flatten())
+    });
+    let Some((outcome, chance)) = search.await else { return };
     drop(job);
     let (goal, trace) = match &outcome {
-        TraceOutcome::Found(goal, trace) => (*goal, trace),
+        TraceOutcome::Found(goal, trace) | TraceOutcome::Witness(goal, trace, _) => (*goal, trace),
         TraceOutcome::Incomplete(_, exhausted) => return order.tell_shortage(*exhausted),
         TraceOutcome::Unreachable | TraceOutcome::NeverLost => {
             return order.tell(outcome.sentences(name).join(" "));
         }
     };
     let Some((_, analysed)) = order.latest() else { return };
-    let layout = Layout::new(&analysed.source, trace, name, goal);
+    let mut layout = Layout::new(&analysed.source, trace, name, goal);
+    chance.iter().for_each(|chance| layout.lead_with(chance));
     if order.session.editor.supports().html {
         show(order, Format::Html, trace_page(&file_name(&order.task.uri), &layout)).await;
     } else {

@@ -78,14 +78,24 @@ fn follow_ups(snapshot: &Snapshot, finding: &Finding) -> [Option<Command>; 3] {
         let argument = Argument { uri: snapshot.document.uri.clone(), target, miss };
         commands::command(title.to_owned(), kind, &argument)
     };
-    let fence = finding.unfenced.clone().filter(|_| snapshot.supports().apply_edit);
+    let wants_fences = finding.unfenced.is_some() || finding.unrepaired;
+    let fence = (wants_fences && snapshot.supports().apply_edit).then(|| finding.unfenced.clone());
     let trace = counterexample(snapshot, finding);
     let check = "Analyse with the full budget";
     [
-        fence.map(|target| command("Insert fences", Kind::Fence, Some(target), false)),
-        trace.map(|(name, miss)| {
-            command("Show a run that breaks the claim", Kind::Trace, Some(name), miss)
-        }),
+        fence.map(|target| command("Insert fences", Kind::Fence, target, false)),
+        trace
+            .map(|(name, miss)| {
+                command("Show a run that breaks the claim", Kind::Trace, Some(name), miss)
+            })
+            .or_else(|| {
+                Some(command(
+                    "Show a run that hangs",
+                    Kind::Trace,
+                    Some(finding.hang.clone()?),
+                    false,
+                ))
+            }),
         finding.needs_budget.then(|| command(check, Kind::Check, None, false)),
     ]
 }

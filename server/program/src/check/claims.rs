@@ -1,7 +1,7 @@
 //! `expect` items.
 
 use ptso_syntax::tree::{self, ExprKind, Item};
-use ptso_syntax::{Kind, Parse, format_condition};
+use ptso_syntax::{Kind, Parse, Span, format_condition};
 
 use super::calls::size_of_expression;
 use super::expression::meaning;
@@ -47,6 +47,9 @@ impl<'a> Checker<'a> {
     /// One target, or for a label of a family one for each member.
     fn claimed_targets(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<Vec<TargetId>> {
         if let ExprKind::Path(path) = &tree.kind {
+            if self.is_hang(site, path) {
+                return self.claimed_hangs(site, path);
+            }
             if let Some(member) = path.member {
                 let selection = self.select(site, path, member)?;
                 if let Part::Label(label) = selection.part {
@@ -66,15 +69,25 @@ impl<'a> Checker<'a> {
         let (condition, span) = (self.expression(site, tree), site.section.span(tree.extent));
         self.take_used_targets();
         self.grow(size_of_expression(tree), span)?;
-        let (condition, name) = (condition?, format_condition(site.section.text(tree.extent)));
+        let name = format_condition(site.section.text(tree.extent));
+        Some(self.claimed_target(site, span, Target::named(&name, condition?)))
+    }
+
+    /// A target that only claims declare. The first of them stands for it in the text.
+    pub(super) fn claimed_target(
+        &mut self,
+        site: &Position<'a>,
+        name_span: Span,
+        target: Target,
+    ) -> TargetId {
         let fresh = TargetId::from(self.program.targets.len());
-        let id = *self.claimed_conditions.entry(name.clone()).or_insert(fresh);
+        let id = *self.claimed_conditions.entry(target.name.clone()).or_insert(fresh);
         if id == fresh {
-            self.program.targets.push(Target::named(&name, condition));
-            let (span, name_span) = (site.section.item_span(), span);
+            self.program.targets.push(target);
+            let span = site.section.item_span();
             self.map.targets.push(TargetSource { id, name_span, span, uses: Vec::new() });
         }
-        Some(id)
+        id
     }
 
     fn claim_kind(&mut self, site: &Position<'a>, kind: &tree::ClaimKind) -> Option<ClaimKind> {

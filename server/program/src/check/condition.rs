@@ -1,6 +1,6 @@
 //! Named targets and their conditions.
 
-use ptso_syntax::tree::{Call, ExprKind, Path, Quantifier};
+use ptso_syntax::tree::{self, Call, ExprKind, Path, Quantifier};
 use ptso_syntax::{Error, ErrorCode, Kind, NameKind, limits};
 
 use super::calls::size_of_expression;
@@ -25,6 +25,7 @@ struct Measure {
 
 impl Leaf for Observation {
     fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Condition> {
+        checker.refuse_hang(site, path)?;
         if let Some(member) = path.member {
             let selection = checker.select_one(site, path, member)?;
             return match selection.part {
@@ -74,6 +75,7 @@ impl Leaf for Observation {
             | Self::Ended(_)
             | Self::Faulted(_)
             | Self::FaultedAt(..)
+            | Self::Hangs(_)
             | Self::Final(_)
             | Self::Target(_) => None,
         }
@@ -192,6 +194,9 @@ impl<'a> Checker<'a> {
                 self.report.unknown(site.section.span(call.name), message, ["count", "final"]);
             self.report.add(error);
             return None;
+        }
+        if let [tree::Expr { kind: ExprKind::Path(path), .. }] = &call.arguments[..] {
+            self.refuse_hang(site, path)?;
         }
         if let [argument] = &call.arguments[..]
             && let ExprKind::Path(path @ Path { member: Some(member), .. }) = &argument.kind

@@ -10,6 +10,7 @@ mod condition;
 mod constant;
 mod costs;
 mod expression;
+mod hangs;
 mod order;
 mod process;
 mod ranges;

@@ -90,6 +90,7 @@ impl<'a> Checker<'a> {
             statements: Vec::new(),
             labels: self.label_sources(family, layout.filter(|_| !members.is_empty())),
             calls: Vec::new(),
+            loops: Vec::new(),
         };
         let errors = self.report.count();
         // Without an index nothing is built, but the names are checked.
@@ -113,7 +114,7 @@ impl<'a> Checker<'a> {
         for (label, places) in source.labels.iter_mut().zip(places) {
             (label.pc, label.jumps) = (places.first, places.jumps);
         }
-        FamilySource { statements: body.sources, calls: body.calls, ..source }
+        FamilySource { statements: body.sources, calls: body.calls, loops: body.loops, ..source }
     }
 
     fn label_sources(&self, family: usize, layout: Option<&Layout>) -> Vec<LabelSource> {
@@ -225,6 +226,7 @@ impl<'a> Checker<'a> {
             code: code.instructions,
             callers: code.callers,
             loops: code.loops,
+            added_after: Vec::new(),
             start: code.start,
             pending,
         });

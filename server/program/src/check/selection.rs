@@ -84,9 +84,22 @@ impl<'a> Checker<'a> {
             return None;
         };
         let part = self.part(site, family, path, member)?;
+        let (layout, members) = self.members(site, path, family)?;
+        Some(Selection { layout, members, part })
+    }
+
+    /// The one member that the path's index names, or without an index all of them.
+    pub(super) fn members(
+        &mut self,
+        site: &Position<'a>,
+        path: &Path,
+        family: usize,
+    ) -> Option<(Layout, Range<usize>)> {
+        let (scopes, name) = (self.scopes, site.section.text(path.name));
         let layout = self.layouts[family].clone()?;
         let Some(index) = &path.index else {
-            return Some(Selection { members: layout.members(), layout, part });
+            let members = layout.members();
+            return Some((layout, members));
         };
         if scopes.processes[family].index.is_none() {
             let message = format!("`{name}` is one process, not a family, so it takes no index");
@@ -108,7 +121,7 @@ impl<'a> Checker<'a> {
             return self.bad_value(site, index, &problem);
         }
         let member = value.abs_diff(layout.indexes.start) as usize;
-        Some(Selection { members: member..member + 1, layout, part })
+        Some((layout, member..member + 1))
     }
 
     fn part(

@@ -24,7 +24,7 @@ use crate::{json, output};
 pub struct Analyze {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// A label (left.cs, p[0].cs, p.cs) or named target; may be repeated [default: all]
+    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all]
     #[arg(long = "target", value_name = "T")]
     targets: Vec<String>,
     /// Answer one question only
@@ -52,7 +52,7 @@ enum Question {
 
 impl Analyze {
     pub fn run(self) -> Outcome {
-        let (subject, budget) =
+        let (mut subject, budget) =
             Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
         let targets = subject.targets(&self.targets)?;
         let progress = Progress::start(&budget, "exploring");

@@ -8,9 +8,9 @@ mod step;
 mod terms;
 
 use ptso_program::{
-    Address, BinaryOp, Claim, ClaimKind, ClaimSource, Condition, Expr, FamilySource, Observation,
-    Pc, Process, ProcessId, Program, Register, SourceMap, StatementSource, Target, TargetId,
-    TargetKind, TargetSource, UnaryOp, Value, ValueRange, Variable,
+    Address, BinaryOp, Claim, ClaimKind, ClaimSource, Condition, Expr, FamilySource, Loop,
+    Observation, Pc, Process, ProcessId, Program, Register, SourceMap, StatementSource, Target,
+    TargetId, TargetKind, TargetSource, UnaryOp, Value, ValueRange, Variable,
 };
 use ptso_syntax::{Span, limits};
 
@@ -113,7 +113,8 @@ impl Lowering<'_> {
         target("end", TargetKind::End(id), Observation::Ended(id));
         target("fault", TargetKind::Fault(id), Observation::Faulted(id));
         let end = Span::empty(thread.code.last().map_or(thread.span, |last| last.span).end);
-        let spans = layout.origins.iter().map(|&at| thread.code.get(at).map_or(end, |it| it.span));
+        let span_of = |at: usize| thread.code.get(at).map_or(end, |it| it.span);
+        let spans = layout.origins.iter().map(|&at| span_of(at));
         self.map.families.push(FamilySource {
             name: name.clone(),
             name_span: thread.span,
@@ -123,6 +124,11 @@ impl Lowering<'_> {
                 .map(|span| StatementSource { span, header: span, call: None })
                 .collect(),
             calls: Vec::new(),
+            loops: layout
+                .loops()
+                .iter()
+                .map(|pcs| span_of(layout.origins[pcs.end.index() - 1]))
+                .collect(),
             labels,
         });
         let mut code = layout.code.clone();
@@ -130,6 +136,10 @@ impl Lowering<'_> {
         for (instruction, origin) in code.iter_mut().zip(first_origin..) {
             instruction.origin = origin.into();
         }
+        let loops = layout
+            .loops()
+            .into_iter()
+            .map(|pcs| Loop { origin: (first_origin + pcs.end.index() - 1).into(), pcs });
         self.program.processes.push(Process {
             family_name: name.clone(),
             name,
@@ -137,7 +147,8 @@ impl Lowering<'_> {
             weight: 1,
             registers,
             callers: vec![None; code.len()],
-            loops: layout.loops(),
+            loops: loops.collect(),
+            added_after: Vec::new(),
             code,
             start: Pc(0),
             pending: Vec::new(),

@@ -11,8 +11,7 @@ use ptso_syntax::{Parse, Span};
 use self::walk::Walk;
 use super::calls::Callee;
 
-/// The target that holds where a process waits for ever.
-pub(super) const HANG: &str = "hang";
+pub(super) use ptso_program::HANG;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

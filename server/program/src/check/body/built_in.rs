@@ -23,7 +23,7 @@ impl<'a> Lowerer<'_, 'a> {
         self.emit(op);
         let awake = self.take_open();
         self.emit(Some(Op::Asleep(sleeps_on)));
-        self.code.loops.push(asleep..self.here());
+        self.add_loop(asleep..self.here(), self.statement.1.header);
         self.is_between_steps = true;
         self.emit(Some(Op::Skip));
         self.open.extend(awake);

@@ -1,12 +1,15 @@
 //! Blocks, and the statements that decide what runs next.
 
+use std::ops::Range;
+
+use ptso_syntax::Span;
 use ptso_syntax::tree::{Block, Branch, Expr, Extent, For, Statement, StatementKind};
 
 use super::emit::{Entry, Hole};
 use super::value::Pending;
 use super::{Binding, Lowerer};
 use crate::scope::Context;
-use crate::{BinaryOp, Op, Pc, ValueBounds};
+use crate::{BinaryOp, Loop, Op, Pc, ValueBounds};
 
 #[derive(Default)]
 pub(super) struct OpenLoop {
@@ -65,6 +68,8 @@ impl<'a> Lowerer<'_, 'a> {
             StatementKind::Fence => drop(self.only(extent, Op::Fence)),
             StatementKind::Skip => drop(self.only(extent, Op::Skip)),
             StatementKind::Term => {
+                // No step begins at a `term`, so work that precedes it is a step of the caller.
+                self.preceding.clear();
                 self.only(extent, Op::Term);
                 self.open.clear();
             }
@@ -83,17 +88,17 @@ impl<'a> Lowerer<'_, 'a> {
             }
             StatementKind::While(Branch { header, test, body }) => {
                 let (entry, holds) = self.test(*header, extent, test);
-                self.rounds(entry, holds, body);
+                self.rounds(*header, entry, holds, body);
             }
             StatementKind::Loop(word, body) => {
                 let entry = self.begin(*word, extent);
                 let holds = self.branch(Pending::constant(1));
-                self.rounds(entry, holds, body);
+                self.rounds(*word, entry, holds, body);
             }
             StatementKind::Await(test) => {
                 let (entry, holds) = self.test(extent, extent, test);
                 self.go_back(entry);
-                self.close_loop(entry.pc, vec![holds]);
+                self.close_loop(extent, entry.pc, vec![holds]);
             }
             StatementKind::DoWhile(branch) => self.do_while(branch),
             StatementKind::For(counted) => self.counted(extent, counted),
@@ -153,11 +158,11 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     /// The body of a loop whose test has just been lowered.
-    fn rounds(&mut self, entry: Entry, holds: Hole, body: &'a Block) {
+    fn rounds(&mut self, header: Extent, entry: Entry, holds: Hole, body: &'a Block) {
         let mut exits = std::mem::replace(&mut self.open, vec![holds]);
         exits.extend(self.round(|this| this.block(body)));
         self.go_back(entry);
-        self.close_loop(entry.pc, exits);
+        self.close_loop(header, entry.pc, exits);
     }
 
     /// Lowers a loop's body, leaves its `continue`s open with its end, and gives its `break`s.
@@ -169,10 +174,16 @@ impl<'a> Lowerer<'_, 'a> {
         breaks
     }
 
-    fn close_loop(&mut self, first: Pc, exits: Vec<Hole>) {
+    pub(super) fn add_loop(&mut self, pcs: Range<Pc>, header: Span) {
+        let origin = self.origin(header);
+        self.code.loops.push(Loop { pcs, origin });
+        self.body.loops.push(header);
+    }
+
+    fn close_loop(&mut self, header: Extent, first: Pc, exits: Vec<Hole>) {
         // No process ever rests in a loop inside an `atomic` block.
         if self.atomic_block.is_none() {
-            self.code.loops.push(first..self.here());
+            self.add_loop(first..self.here(), self.span(header));
         }
         self.open = exits;
     }
@@ -198,7 +209,7 @@ impl<'a> Lowerer<'_, 'a> {
         self.frame.scopes.truncate(scopes);
         self.fill(holds, first);
         exits.append(&mut self.open);
-        self.close_loop(first, exits);
+        self.close_loop(*header, first, exits);
     }
 
     /// `k := a`, and then `while k < b { …; k := k + 1 }`.
@@ -230,7 +241,7 @@ impl<'a> Lowerer<'_, 'a> {
         self.go_back(entry);
         self.end_repeat_in_atomic_block(outer_rounds);
         self.frame.scopes.pop();
-        self.close_loop(entry.pc, exits);
+        self.close_loop(*header, entry.pc, exits);
     }
 
     fn loop_bound(&mut self, tree: &'a Expr) -> Pending {

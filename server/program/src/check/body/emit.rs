@@ -81,8 +81,7 @@ impl Lowerer<'_, '_> {
     fn push(&mut self, op: Option<Op>, timing: Timing) -> Pc {
         let (pc, (statement, source)) = (self.here(), self.statement);
         let timing = if self.count_in_atomic_block() { Timing::Inside } else { timing };
-        let fresh = OriginId::from(self.checker.origins.len());
-        let origin = *self.checker.origins.entry(source.header.start).or_insert(fresh);
+        let origin = self.origin(source.header);
         let op = op.unwrap_or(Op::Skip);
         self.code.instructions.push(Instruction {
             op,
@@ -98,6 +97,11 @@ impl Lowerer<'_, '_> {
         }
         self.open.push(Hole::Next(pc));
         pc
+    }
+
+    pub(super) fn origin(&mut self, header: Span) -> OriginId {
+        let fresh = OriginId::from(self.checker.origins.len());
+        *self.checker.origins.entry(header.start).or_insert(fresh)
     }
 
     /// Takes the ways on from the last instructions, so that nothing falls into the next one.

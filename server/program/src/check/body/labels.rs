@@ -167,7 +167,7 @@ impl Lowerer<'_, '_> {
                 && scopes.labels(owner)[index].1 < span
                 && pc <= at
             {
-                self.code.loops.push(pc..Pc(at.0 + 1));
+                self.add_loop(pc..Pc(at.0 + 1), self.body.sources[at.index()].header);
             }
         }
     }

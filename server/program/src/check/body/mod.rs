@@ -16,7 +16,6 @@ mod statement;
 mod value;
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use ptso_syntax::tree::{Block, Extent, Setting};
 use ptso_syntax::{ErrorCode, Span};
@@ -31,7 +30,7 @@ use self::registers::Registers;
 use super::{Checker, Position};
 use crate::scope::Context;
 use crate::{
-    CallSource, Expr, Instruction, Op, Operand, Pc, Register, RegisterId, StatementId,
+    CallSource, Expr, Instruction, Loop, Op, Operand, Pc, Register, RegisterId, StatementId,
     StatementSource,
 };
 
@@ -41,7 +40,7 @@ pub(super) struct Code {
     pub registers: Vec<Register>,
     pub instructions: Vec<Instruction>,
     pub callers: Vec<Option<StatementId>>,
-    pub loops: Vec<Range<Pc>>,
+    pub loops: Vec<Loop>,
     pub start: Pc,
 }
 
@@ -51,6 +50,7 @@ pub(super) struct Body<'a> {
     /// By `Pc`.
     pub sources: Vec<StatementSource>,
     pub calls: Vec<CallSource>,
+    pub loops: Vec<Span>,
     pub pending: Vec<&'a Setting>,
     /// Each label, once for each call of its function.
     labels: Vec<LabelCopy>,
