@@ -5,15 +5,17 @@ use std::sync::Arc;
 use ptso_engine::{Analyser, Demand, Exhausted, Model, Options, Query, TraceGoal};
 
 use crate::generate::{Loops, Shape, processes, program};
-use crate::{compile, condition, cost, overlap, seeds};
+use crate::{compile, condition, cost, overlap, styled_seeds};
 
 #[test]
 fn earlier_requests_change_no_answer() {
-    for seed in seeds(30) {
+    for (style, seed) in styled_seeds(30, 6) {
         let (pending, processes) = (seed % 5 == 0, processes(seed, 6));
         let extra = 2 * (3 - processes);
-        let text =
-            program(seed, Shape { loops: Loops::Any, pending, policies: false, extra, processes });
+        let text = program(
+            seed,
+            Shape { style, loops: Loops::Any, pending, policies: false, extra, processes },
+        );
         let program = Arc::new(compile(&text));
         let fresh = || Analyser::new(Arc::clone(&program), Options::default());
         let kept = fresh();

@@ -7,7 +7,8 @@ use ptso_engine::{
 };
 
 use crate::generate::{Loops, Shape, processes, program};
-use crate::{analyze_all, compile, condition, cost, overlap, seeds};
+use crate::tally::Tally;
+use crate::{analyze_all, compile, condition, cost, overlap, styled_seeds};
 
 fn assert_contains(rough: &Answer, fine: &Answer, context: &str) {
     // The true value is only known to lie in the fine interval.
@@ -32,9 +33,10 @@ fn assert_contains(rough: &Answer, fine: &Answer, context: &str) {
 
 #[test]
 fn intervals_from_tiny_budgets_contain_the_values_from_large_ones() {
-    let (mut wide, mut wide_costs) = (0, 0);
-    for seed in seeds(30) {
+    let [mut wide, mut wide_costs] = <[Tally; 2]>::default();
+    for (style, seed) in styled_seeds(30, 8) {
         let shape = Shape {
+            style,
             loops: Loops::Any,
             pending: seed % 5 == 0,
             policies: seed % 2 == 0,
@@ -53,15 +55,13 @@ fn intervals_from_tiny_budgets_contain_the_values_from_large_ones() {
                 assert_contains(rough, fine, &format!("seed {seed}, {memory_limit} bytes\n{text}"));
                 let is_informative =
                     |it: Interval| it.lo > 0.0 && it.hi.is_finite() && !it.is_within(1e-5);
-                wide += u32::from(is_informative(rough.reach.interval));
-                wide_costs += u32::from(cost(rough).is_some_and(is_informative));
+                wide.note(style, is_informative(rough.reach.interval));
+                wide_costs.note(style, cost(rough).is_some_and(is_informative));
             }
         }
     }
-    assert!(
-        wide >= 20 && wide_costs >= 20,
-        "only {wide} and {wide_costs} intervals were cut short"
-    );
+    wide.assert_at_least(20, 20);
+    wide_costs.assert_at_least(20, 20);
 }
 
 #[test]

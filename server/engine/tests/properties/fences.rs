@@ -1,33 +1,52 @@
 //! The guided search for fences against trying every subset.
 
-use ptso_engine::{Options, Query, Site, analyze, minimal_fences, with_fences};
-use ptso_program::{Op, Pc};
+use std::collections::HashSet;
 
-use crate::generate::{Loops, Shape, processes, program};
-use crate::{compile, condition, seeds};
+use ptso_engine::{Options, Query, Site, analyze, minimal_fences, with_fences};
+use ptso_program::{Op, Pc, Program, Timing};
+
+use crate::generate::{Loops, Shape, Style, processes, program};
+use crate::tally::Tally;
+use crate::{compile, condition, styled_seeds};
+
+/// The writes in the text that go through a buffer, each named by its first copy.
+fn writes(program: &Program) -> Vec<Site> {
+    let (mut writes, mut seen) = (Vec::new(), HashSet::new());
+    for process in &program.processes {
+        for (pc, it) in process.code.iter().enumerate() {
+            let is_buffered = matches!(it.op, Op::Write { .. }) && it.timing != Timing::Inside;
+            if is_buffered && seen.insert(it.origin) {
+                writes.push(Site { family: process.family, pc: Pc::from(pc) });
+            }
+        }
+    }
+    writes
+}
 
 #[test]
 fn the_sets_found_are_exactly_the_minimal_ones() {
-    let (mut needing, mut several) = (0, 0);
-    for seed in seeds(120) {
+    let [mut needing, mut several, mut in_calls] = <[Tally; 3]>::default();
+    for (style, seed) in styled_seeds(120, 80) {
         let loops = if seed % 2 == 0 { Loops::Any } else { Loops::None };
         let text = program(
             seed,
             Shape {
+                style,
                 loops,
                 pending: seed % 7 == 0,
                 policies: false,
-                extra: 5 - processes(seed, 5),
+                extra: match style {
+                    Style::Basic => 5 - processes(seed, 5),
+                    Style::Full => 3 * (3 - processes(seed, 5)),
+                },
                 processes: processes(seed, 5),
             },
         );
         let program = compile(&text);
-        let mut writes = Vec::new();
-        for process in &program.processes {
-            let code =
-                process.code.iter().enumerate().filter(|(_, it)| matches!(it.op, Op::Write { .. }));
-            writes.extend(code.map(|(pc, _)| Site { family: process.family, pc: Pc::from(pc) }));
-        }
+        let writes = writes(&program);
+        let has_copies = |site: &Site| {
+            program.processes.iter().flat_map(|process| site.copies(&program, process)).count() > 1
+        };
         for name in ["all", "other"] {
             let forbidden = condition(&program, name);
             let sites = |mask: u32| -> Vec<Site> {
@@ -59,9 +78,12 @@ fn the_sets_found_are_exactly_the_minimal_ones() {
                 (&expected, None),
                 "seed {seed}, {name}\n{text}"
             );
-            needing += u32::from(expected.iter().any(|set| !set.is_empty()));
-            several += u32::from(expected.len() > 1);
+            needing.note(style, expected.iter().any(|set| !set.is_empty()));
+            several.note(style, expected.len() > 1);
+            in_calls.note(style, expected.iter().flatten().any(has_copies));
         }
     }
-    assert!(needing >= 30 && several >= 3, "{needing} needed fences, {several} had several sets");
+    needing.assert_at_least(30, 20);
+    several.assert_at_least(3, 1);
+    in_calls.assert_at_least(0, 5);
 }

@@ -165,3 +165,46 @@ fn a_counter_that_nothing_tests_changes_no_cost() {
     let counted = cost(&answer(&lock("n := n + 1 - i"), "clash")).unwrap();
     assert!(crate::overlap(plain, counted) && counted.is_within(1e-6), "{plain:?} and {counted:?}");
 }
+
+#[test]
+fn a_wake_picks_each_sleeper_alike() {
+    // The sleepers are so heavy that all are asleep before the wake.
+    let text = "var gate\nproc w { futex_wake(gate) }\n\
+        proc s[i in 0..3] weight 1_000_000_000_000_000 >> i { futex_wait(gate, 0); up: skip }";
+    assert_near(answer(text, "s[0].up").reach.interval, 1.0 / 3.0);
+}
+
+#[test]
+fn a_stale_read_sees_all_of_a_block_or_none() {
+    let text = "var x, a, b\nproc p { reg r = 1; atomic { a := 2; a := 1; b := 1 }; r := x }\n\
+        proc q { reg s, t; x := 1; s := a; t := b }\n\
+        target before = final(p.r == 0 && q.s == 0 && q.t == 0)\n\
+        target across = final(p.r == 0 && q.s == 0 && q.t == 1)\n\
+        target torn = final(q.s == 1 && q.t == 0) || q.s == 2";
+    let verdicts = ["before", "across", "torn"].map(|name| answer(text, name).reach.verdict());
+    assert_eq!(verdicts, [Verdict::Sometimes, Verdict::Sometimes, Verdict::Never]);
+}
+
+#[test]
+fn no_read_goes_back_past_the_wake_before_it() {
+    let text = "var x, y, gate\nproc p { x := 1; futex_wake(gate) }\n\
+        proc q { futex_wait(gate, 0); loop { y := 1; if x == 0 { stale: skip } } }";
+    assert_eq!(answer(text, "q.stale").reach.verdict(), Verdict::Never);
+}
+
+#[test]
+fn each_outcome_of_the_first_step_starts_a_run() {
+    let text = "var x, z\nproc w { pending z = 1 }\n\
+        proc p { reg r; atomic { x := random(3) + z }; loop { r := x; z := r } }\n\
+        target last = p.r == 2\ntarget flushed = p.r == 3";
+    assert_near(answer(text, "last").reach.interval, 1.0 / 3.0);
+    assert_eq!(answer(text, "flushed").reach.verdict(), Verdict::Never);
+}
+
+#[test]
+fn a_draw_that_rounds_to_certain_keeps_its_other_outcome() {
+    let text = "proc p { while flip(0.999999999999999999) {} }\n\
+        proc q { if !flip(0.999999999999999999) { rare: skip } }";
+    assert_near(answer(text, "q.rare").reach.interval, 1e-18);
+    assert_near(cost(&answer(text, "p.end")).unwrap(), 1e18);
+}

@@ -10,18 +10,28 @@ mod naive;
 mod numbers;
 mod rational;
 mod reductions;
+mod replay;
 mod sampling;
 mod search;
 mod state_counts;
+mod tally;
 mod traces;
 mod verdicts;
 
 use ptso_engine::{Analysis, Answer, Cost, Interval, Options, Query, analyze};
 use ptso_program::{Condition, Program};
 
+use crate::generate::Style;
+
 /// The seeds of a test. `PTSO_SEEDS=100` runs a hundred times as many.
 fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("PTSO_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// The seeds of a test on random programs, this many in each style.
+fn styled_seeds(basic: u64, full: u64) -> impl Iterator<Item = (Style, u64)> {
+    let styled = |style, count| seeds(count).map(move |seed| (style, seed));
+    styled(Style::Basic, basic).chain(styled(Style::Full, full))
 }
 
 fn compile(text: &str) -> Program {

@@ -7,16 +7,17 @@ use num_traits::{One, Zero};
 use ptso_engine::{Model, Options, Probability, Reductions, Verdict, outcomes, reach_curve};
 use ptso_program::{Address, Expr, Observation, ProcessId, RegisterId};
 
-use crate::generate::{Loops, Shape, processes, program};
+use crate::generate::{Loops, Shape, Style, processes, program};
 use crate::naive::Naive;
 use crate::rational::{ExactChain, encloses, number};
-use crate::{analyze_all, compile, condition, cost, seeds};
+use crate::tally::Tally;
+use crate::{analyze_all, compile, condition, cost, styled_seeds};
 
 const EPSILON: f64 = 1e-9;
 
-fn shape(seed: u64, loops: Loops) -> Shape {
+fn shape(style: Style, seed: u64, loops: Loops) -> Shape {
     // A third process leaves no room for more statements in a chain of exact rationals.
-    let extra = if processes(seed, 5) == 3 {
+    let extra = if processes(seed, 5) == 3 || style == Style::Full && seed % 7 < 4 {
         0
     } else if loops == Loops::None {
         2
@@ -24,6 +25,7 @@ fn shape(seed: u64, loops: Loops) -> Shape {
         1
     };
     Shape {
+        style,
         loops,
         pending: seed % 4 == 1,
         policies: !seed.is_multiple_of(3),
@@ -44,10 +46,10 @@ fn agrees(found: Probability, exact: &BigRational) -> bool {
 }
 
 /// Returns how many of the chains had a cycle.
-fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
-    let (mut compared, mut with_three, mut cyclic) = (0, 0, 0);
-    for seed in seeds(count) {
-        let text = program(seed, shape(seed, loops));
+fn compare(loops: Loops, reductions: Reductions) -> Tally {
+    let [mut compared, mut with_three, mut cyclic] = <[Tally; 3]>::default();
+    for (style, seed) in styled_seeds(60, 70) {
+        let text = program(seed, shape(style, seed, loops));
         let program = compile(&text);
         let model = if seed % 8 == 0 { Model::Sc } else { Model::Tso };
         let naive = Naive { program: &program, model };
@@ -55,9 +57,9 @@ fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
         let Some(chain) = ExactChain::new(naive, if is_three { 900 } else { 400 }) else {
             continue;
         };
-        with_three += u64::from(is_three);
-        compared += 1;
-        cyclic += u64::from(chain.has_cycle());
+        with_three.note(style, is_three);
+        compared.note(style, true);
+        cyclic.note(style, chain.has_cycle());
         let analysis =
             analyze_all(&program, EPSILON, &Options { model, reductions, ..Options::default() });
         for (target, answer) in program.targets.iter().zip(&analysis.answers) {
@@ -76,27 +78,25 @@ fn compare(count: u64, loops: Loops, reductions: Reductions) -> u64 {
             }
         }
     }
-    assert!(3 * compared > seeds(count).end, "only {compared} chains were small enough");
-    assert!(with_three >= 3, "only {with_three} chains had three processes");
+    compared.assert_at_least(21, 21);
+    with_three.assert_at_least(3, 2);
     cyclic
 }
 
 #[test]
 fn loop_free_programs_match_exact_rationals() {
-    compare(60, Loops::None, Reductions::default());
+    compare(Loops::None, Reductions::default());
 }
 
 #[test]
 fn eliminated_cycles_match_exact_rationals() {
-    assert!(compare(60, Loops::Spinning, Reductions::default()) >= 15);
+    compare(Loops::Spinning, Reductions::default()).assert_at_least(15, 8);
 }
 
 #[test]
 fn swept_cycles_match_exact_rationals() {
-    assert!(
-        compare(60, Loops::Spinning, Reductions { elimination: false, ..Reductions::default() })
-            >= 15
-    );
+    let reductions = Reductions { elimination: false, ..Reductions::default() };
+    compare(Loops::Spinning, reductions).assert_at_least(15, 8);
 }
 
 #[test]
@@ -104,10 +104,12 @@ fn outcomes_match_exact_rationals() {
     let observed =
         [Observation::Register(ProcessId(1), RegisterId(0)), Observation::Memory(Address(0))];
     let is_over = Expr::Leaf(Observation::Final(Box::new(Expr::Constant(1))));
-    let mut several = 0;
-    for seed in seeds(80) {
-        let text =
-            program(seed, shape(seed, if seed % 2 == 0 { Loops::None } else { Loops::Spinning }));
+    let mut several = Tally::default();
+    for (style, seed) in styled_seeds(80, 80) {
+        let text = program(
+            seed,
+            shape(style, seed, if seed % 2 == 0 { Loops::None } else { Loops::Spinning }),
+        );
         let program = compile(&text);
         let naive = Naive { program: &program, model: Model::Tso };
         let Some(chain) = ExactChain::new(naive, 250) else { continue };
@@ -132,16 +134,16 @@ fn outcomes_match_exact_rationals() {
             );
             assert!(found.probability.is_within(EPSILON), "seed {seed}: {found:?}\n{text}");
         }
-        several += u32::from(found.len() > 1);
+        several.note(style, found.len() > 1);
     }
-    assert!(several >= 10);
+    several.assert_at_least(10, 8);
 }
 
 #[test]
 fn curves_match_exact_rationals() {
-    let mut rising = 0;
-    for seed in seeds(30) {
-        let text = program(seed, shape(seed, Loops::Spinning));
+    let mut rising = Tally::default();
+    for (style, seed) in styled_seeds(30, 60) {
+        let text = program(seed, shape(style, seed, Loops::Spinning));
         let program = compile(&text);
         let naive = Naive { program: &program, model: Model::Tso };
         let Some(chain) = ExactChain::new(naive, 200) else { continue };
@@ -162,9 +164,9 @@ fn curves_match_exact_rationals() {
             mass = next;
             if let Some((_, interval)) = curve.iter().find(|(steps, _)| *steps == step) {
                 assert!(encloses(*interval, &hit), "seed {seed}, step {step}: {curve:?}\n{text}");
-                rising += u32::from(interval.lo > 0.0 && interval.is_within(0.01));
+                rising.note(style, interval.lo > 0.0 && interval.is_within(0.01));
             }
         }
     }
-    assert!(rising >= 30);
+    rising.assert_at_least(30, 20);
 }

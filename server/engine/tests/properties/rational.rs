@@ -7,7 +7,7 @@ use num_traits::{One, Zero};
 use ptso_engine::Interval;
 use ptso_program::Ratio;
 
-use crate::naive::{Naive, State};
+use crate::naive::{Naive, State, Step};
 
 pub fn number(value: u64) -> BigRational {
     BigRational::from_integer(value.into())
@@ -22,19 +22,35 @@ pub fn encloses(interval: Interval, value: &BigRational) -> bool {
     exact(interval.lo) <= *value && (interval.hi.is_infinite() || *value <= exact(interval.hi))
 }
 
-/// Each enabled process with its probability, cost and result; or nobody, if none is enabled.
-pub fn picks(naive: Naive, state: &State) -> Vec<(Option<usize>, BigRational, u64, State)> {
-    let weight = |process: usize| {
+/// One outcome of the step of one process.
+pub struct Pick {
+    /// Nobody, if no process is enabled.
+    pub process: Option<usize>,
+    pub probability: BigRational,
+    pub step: Step,
+}
+
+pub fn picks(naive: Naive, state: &State) -> Vec<Pick> {
+    let (mut picks, mut total) = (Vec::new(), number(0));
+    for process in 0..state.threads.len() {
+        let steps = naive.steps(state, process);
+        if steps.is_empty() {
+            continue;
+        }
         let sticky = naive.program.sticky.filter(|_| state.last == Some(process));
-        number(naive.program.processes[process].weight) * sticky.map_or(number(1), fraction)
-    };
-    let steps: Vec<_> =
-        (0..state.threads.len()).filter_map(|p| Some((p, naive.step(state, p)?))).collect();
-    if steps.is_empty() {
-        return vec![(None, number(1), 0, state.clone())];
+        let weight =
+            number(naive.program.processes[process].weight) * sticky.map_or(number(1), fraction);
+        for step in steps {
+            let probability = &weight * fraction(step.chance);
+            picks.push(Pick { process: Some(process), probability, step });
+        }
+        total += weight;
     }
-    let total: BigRational = steps.iter().map(|(process, _)| weight(*process)).sum();
-    steps.into_iter().map(|(p, (next, cost))| (Some(p), weight(p) / &total, cost, next)).collect()
+    if picks.is_empty() {
+        return vec![Pick { process: None, probability: number(1), step: Step::idle(state) }];
+    }
+    picks.iter_mut().for_each(|pick| pick.probability /= &total);
+    picks
 }
 
 /// Each update word's probability and result. A skipped update counts as the empty word.
@@ -61,14 +77,14 @@ impl ExactChain {
         let mut numbers = HashMap::from([(naive.initial(), 0)]);
         while let Some(state) = chain.states.get(chain.rows.len()) {
             let mut row = BTreeMap::<_, (BigRational, BigRational)>::new();
-            for (_, picked, cost, stepped) in picks(naive, state) {
-                for (chosen, next) in words(naive, &stepped) {
+            for Pick { probability: picked, step, .. } in picks(naive, state) {
+                for (chosen, next) in words(naive, &step.state) {
                     let next = *numbers.entry(next).or_insert_with_key(|next| {
                         chain.states.push(next.clone());
                         chain.states.len() - 1
                     });
                     let entry = row.entry(next).or_default();
-                    entry.1 += &picked * &chosen * number(cost);
+                    entry.1 += &picked * &chosen * number(step.cost);
                     entry.0 += &picked * chosen;
                 }
             }

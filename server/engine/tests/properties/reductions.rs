@@ -2,13 +2,15 @@
 
 use ptso_engine::{Options, Reductions};
 
-use crate::generate::{Loops, Shape, processes, program};
-use crate::{analyze_all, compile, cost, overlap, seeds};
+use crate::generate::{Loops, Shape, Style, processes, program};
+use crate::tally::Tally;
+use crate::{analyze_all, compile, cost, overlap, styled_seeds};
 
 const EPSILON: f64 = 1e-6;
 
-fn shape(seed: u64, loops: Loops) -> Shape {
+fn shape(style: Style, seed: u64, loops: Loops) -> Shape {
     Shape {
+        style,
         loops,
         pending: seed.is_multiple_of(5),
         policies: seed.is_multiple_of(3),
@@ -17,11 +19,10 @@ fn shape(seed: u64, loops: Loops) -> Shape {
     }
 }
 
-/// Returns in how many programs the states or the digits moved, which shows that the switch works.
-fn compare(loops: Loops, reductions: Reductions) -> u32 {
-    let mut moved = 0;
-    for seed in seeds(25) {
-        let text = program(seed, shape(seed, loops));
+fn compare(loops: Loops, reductions: Reductions) {
+    let mut moved = Tally::default();
+    for (style, seed) in styled_seeds(25, 8) {
+        let text = program(seed, shape(style, seed, loops));
         let program = compile(&text);
         let on = analyze_all(&program, EPSILON, &Options::default());
         let off = analyze_all(&program, EPSILON, &Options { reductions, ..Options::default() });
@@ -42,42 +43,41 @@ fn compare(loops: Loops, reductions: Reductions) -> u32 {
                 (on, off) => assert_eq!(on, off, "{context}"),
             }
         }
-        moved += u32::from(on != off);
+        moved.note(style, on != off);
     }
-    moved
+    // That the states or the digits moved shows that the switch works.
+    moved.assert_at_least(1, 1);
 }
 
 #[test]
 fn zeroing_dead_registers_changes_no_answer() {
-    assert!(compare(Loops::Any, Reductions { dead_registers: false, ..Reductions::default() }) > 0);
+    compare(Loops::Any, Reductions { dead_registers: false, ..Reductions::default() });
 }
 
 #[test]
 fn pruning_by_control_flow_changes_no_answer() {
-    assert!(compare(Loops::Any, Reductions { control_flow: false, ..Reductions::default() }) > 0);
+    compare(Loops::Any, Reductions { control_flow: false, ..Reductions::default() });
 }
 
 #[test]
 fn closure_alone_gives_the_answers_of_the_plain_graph() {
-    assert!(
-        compare(Loops::Spinning, Reductions { plain_graph: false, ..Reductions::default() }) > 0
-    );
+    compare(Loops::Spinning, Reductions { plain_graph: false, ..Reductions::default() });
 }
 
 #[test]
 fn proving_reads_changes_no_answer() {
-    assert!(compare(Loops::Any, Reductions { proved_reads: false, ..Reductions::default() }) > 0);
+    compare(Loops::Any, Reductions { proved_reads: false, ..Reductions::default() });
 }
 
 #[test]
 fn elimination_changes_no_answer() {
-    assert!(compare(Loops::Any, Reductions { elimination: false, ..Reductions::default() }) > 0);
+    compare(Loops::Any, Reductions { elimination: false, ..Reductions::default() });
 }
 
 #[test]
 fn taking_repeat_from_reach_changes_no_answer() {
     let reductions = Reductions { lasting_conditions: false, ..Reductions::default() };
-    assert!(compare(Loops::Any, reductions) > 0);
+    compare(Loops::Any, reductions);
 }
 
 /// No random program is large and slow enough for GMRES, but a walk on a ring of 60 is.
@@ -99,10 +99,10 @@ fn guessing_by_gmres_changes_no_answer() {
 
 #[test]
 fn answers_are_the_same_for_any_number_of_threads() {
-    for seed in seeds(10) {
-        let program = compile(&program(seed, shape(seed, Loops::Any)));
+    for (style, seed) in styled_seeds(10, 3) {
+        let program = compile(&program(seed, shape(style, seed, Loops::Any)));
         let with =
             |threads| analyze_all(&program, EPSILON, &Options { threads, ..Options::default() });
-        assert_eq!(with(1), with(3), "seed {seed}");
+        assert_eq!(with(1), with(3), "{style:?}, seed {seed}");
     }
 }

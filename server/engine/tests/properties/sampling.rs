@@ -4,7 +4,8 @@ use ptso_engine::{Options, Sampling, Simulation, simulate};
 use ptso_program::{Condition, Program};
 
 use crate::generate::{Loops, Shape, processes, program};
-use crate::{analyze_all, compile, cost, overlap, seeds};
+use crate::tally::Tally;
+use crate::{analyze_all, compile, cost, overlap, styled_seeds};
 
 fn sample(program: &Program, runs: u64, steps: u64, seed: u64, threads: usize) -> Simulation {
     let conditions: Vec<Condition> =
@@ -21,12 +22,13 @@ fn sample(program: &Program, runs: u64, steps: u64, seed: u64, threads: usize) -
 
 #[test]
 fn estimates_agree_with_proved_intervals() {
-    let mut narrow = 0;
-    for seed in seeds(24) {
+    let mut narrow = Tally::default();
+    for (style, seed) in styled_seeds(24, 12) {
         let loops = if seed % 3 == 0 { Loops::Any } else { Loops::None };
         let text = program(
             seed,
             Shape {
+                style,
                 loops,
                 pending: seed % 4 == 0,
                 policies: seed % 2 == 0,
@@ -44,11 +46,11 @@ fn estimates_agree_with_proved_intervals() {
             if estimate.undecided == 0 && estimate.hits > 5000 {
                 let exact = cost(answer).unwrap().lo;
                 assert!((estimate.mean_cost.unwrap() - exact).abs() <= 0.1 * exact, "{context}");
-                narrow += u32::from(estimate.misses > 0);
+                narrow.note(style, estimate.misses > 0);
             }
         }
     }
-    assert!(narrow >= 20);
+    narrow.assert_at_least(20, 10);
 }
 
 #[test]

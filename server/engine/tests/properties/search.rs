@@ -24,11 +24,10 @@ impl<'a> BoundedGraph<'a> {
         let mut numbers = HashMap::from([(first, 0)]);
         let mut done = 0;
         while let Some((state, is_settled)) = graph.nodes.get(done).cloned() {
-            let processes = 0..state.threads.len();
             let mut successors: Vec<Node> = if is_settled {
-                processes.filter_map(|p| Some((naive.step(&state, p)?.0, false))).collect()
+                naive.successors(&state).into_iter().map(|next| (next, false)).collect()
             } else {
-                processes.filter_map(|p| Some((state.flush(p)?, false))).collect()
+                (0..state.threads.len()).filter_map(|p| Some((state.flush(p)?, false))).collect()
             };
             if successors.is_empty() || !is_settled {
                 successors.push((state, !is_settled));

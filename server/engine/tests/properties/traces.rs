@@ -4,47 +4,16 @@ use std::collections::HashMap;
 
 use num_rational::BigRational;
 use num_traits::Zero;
-use ptso_engine::{Access, Action, Model, Options, Trace, TraceGoal, trace};
+use ptso_engine::{Access, Model, Options, TraceGoal, trace};
 use ptso_program::{Condition, Program};
 
-use crate::generate::{Loops, Shape, processes, program};
+use crate::generate::{Loops, Shape, Style, processes, program};
 use crate::naive::{Naive, State};
-use crate::rational::{ExactChain, encloses, number, picks, words};
+use crate::rational::{ExactChain, Pick, encloses, number, picks, words};
+use crate::replay::{accesses, replay};
 use crate::search::BoundedGraph;
-use crate::{compile, seeds};
-
-/// The configurations of a trace after each whole transition, and its probability.
-fn replay(naive: Naive, run: &Trace) -> (Vec<State>, BigRational) {
-    let (mut states, mut probability) = (vec![naive.initial()], number(1));
-    let mut events = run.events.iter().peekable();
-    while let Some(&event) = events.peek() {
-        let stepper = matches!(event.action, Action::Step { .. }).then_some(event.process.index());
-        let pick = picks(naive, states.last().unwrap()).into_iter().find(|pick| pick.0 == stepper);
-        let (_, picked, cost, mut state) =
-            pick.expect("the trace takes a step that is not enabled");
-        let mut after = &event.after;
-        if let Action::Step { cost: stated, .. } = event.action {
-            assert_eq!(stated, cost);
-            events.next();
-        }
-        let words = words(naive, &state);
-        let mut is_empty = true;
-        while let Some(flush) = events.next_if(|event| matches!(event.action, Action::Flush(_))) {
-            (state, after, is_empty) =
-                (state.flush(flush.process.index()).unwrap(), &flush.after, false);
-        }
-        assert_eq!(state.memory, after.memory);
-        for (ours, theirs) in state.threads.iter().zip(&after.processes) {
-            assert_eq!(
-                (ours.pc, &ours.registers, &ours.buffer),
-                (theirs.pc, &theirs.registers, &theirs.buffer)
-            );
-        }
-        probability *= picked * &words[usize::from(!is_empty)].0;
-        states.push(state);
-    }
-    (states, probability)
-}
+use crate::tally::Tally;
+use crate::{compile, styled_seeds};
 
 /// The greatest probability of a run to the condition, in a program without loops.
 fn best(
@@ -60,8 +29,10 @@ fn best(
         return value.clone();
     }
     let mut greatest = number(0);
-    for (_, picked, _, stepped) in picks(naive, state) {
-        for (chosen, next) in words(naive, &stepped).into_iter().filter(|(_, next)| next != state) {
+    for Pick { probability: picked, step, .. } in picks(naive, state) {
+        for (chosen, next) in
+            words(naive, &step.state).into_iter().filter(|(_, next)| next != state)
+        {
             greatest = greatest.max(&picked * chosen * best(naive, &next, goal, known));
         }
     }
@@ -69,9 +40,10 @@ fn best(
     greatest
 }
 
-fn programs(count: u64, loops: Loops) -> impl Iterator<Item = (String, Program)> {
-    seeds(count).map(move |seed| {
+fn programs(basic: u64, full: u64, loops: Loops) -> impl Iterator<Item = (Style, String, Program)> {
+    styled_seeds(basic, full).map(move |(style, seed)| {
         let shape = Shape {
+            style,
             loops,
             pending: seed % 4 == 0,
             policies: seed % 2 == 0,
@@ -80,14 +52,14 @@ fn programs(count: u64, loops: Loops) -> impl Iterator<Item = (String, Program)>
         };
         let text = format!("// seed {seed}\n{}", program(seed, shape));
         let program = compile(&text);
-        (text, program)
+        (style, text, program)
     })
 }
 
 #[test]
 fn traces_arrive_at_the_target_with_the_stated_probability() {
-    let mut missed_writes = 0;
-    for (text, program) in programs(60, Loops::Any) {
+    let mut missed_writes = Tally::default();
+    for (style, text, program) in programs(60, 30, Loops::Any) {
         let naive = Naive { program: &program, model: Model::Tso };
         for target in &program.targets {
             let found = trace(&program, &target.condition, TraceGoal::Reach, &Options::default());
@@ -103,16 +75,18 @@ fn traces_arrive_at_the_target_with_the_stated_probability() {
                 encloses(run.probability, &probability) && run.probability.is_within(1e-9),
                 "{text}"
             );
-            let misses = |event: &&ptso_engine::Event| matches!(&event.action, Action::Step { access: Access::Read { missed, .. }, .. } if !missed.is_empty());
-            missed_writes += run.events.iter().filter(misses).count();
+            for access in run.events.iter().flat_map(accesses) {
+                let misses = matches!(access, Access::Read { missed, .. } if !missed.is_empty());
+                missed_writes.note(style, misses);
+            }
         }
     }
-    assert!(missed_writes >= 10);
+    missed_writes.assert_at_least(10, 10);
 }
 
 #[test]
 fn no_run_is_likelier_than_the_trace() {
-    for (text, program) in programs(25, Loops::None) {
+    for (_, text, program) in programs(25, 8, Loops::None) {
         let naive = Naive { program: &program, model: Model::Tso };
         for target in program.targets.iter().rev().take(3) {
             let greatest = best(naive, &naive.initial(), &target.condition, &mut HashMap::new());
@@ -129,8 +103,8 @@ fn no_run_is_likelier_than_the_trace() {
 
 #[test]
 fn a_miss_avoids_the_target_and_ends_where_it_is_unreachable() {
-    let mut stuck = 0;
-    for (text, program) in programs(80, Loops::Spinning) {
+    let mut stuck = Tally::default();
+    for (style, text, program) in programs(80, 60, Loops::Spinning) {
         let naive = Naive { program: &program, model: Model::Tso };
         let Some(chain) = ExactChain::new(naive, 250 * (program.processes.len() - 1)) else {
             continue;
@@ -161,9 +135,9 @@ fn a_miss_avoids_the_target_and_ends_where_it_is_unreachable() {
                     goal == TraceGoal::Lose
                         || !states.iter().any(|it| naive.holds(it, &target.condition))
                 );
-                stuck += u32::from(run.loops.iter().any(|statements| !statements.is_empty()));
+                stuck.note(style, run.loops.iter().any(|statements| !statements.is_empty()));
             }
         }
     }
-    assert!(stuck >= 10);
+    stuck.assert_at_least(10, 10);
 }

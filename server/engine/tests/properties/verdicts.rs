@@ -1,12 +1,16 @@
 //! Verdicts for unbounded buffers against plain store-buffer search.
 
-use ptso_engine::{Answer, Demand, Model, Options, Query, Reductions, Verdict, analyze};
-use ptso_program::{Program, TargetKind};
+use ptso_engine::{
+    Access, Answer, Demand, Model, Options, Query, Reductions, TraceGoal, Verdict, analyze, trace,
+};
+use ptso_program::{Condition, Program, TargetKind};
 
-use crate::generate::{Loops, Shape, processes, program};
+use crate::generate::{Loops, Shape, Style, processes, program};
 use crate::naive::Naive;
+use crate::replay::{accesses, replay};
 use crate::search::BoundedGraph;
-use crate::{compile, seeds};
+use crate::tally::Tally;
+use crate::{compile, styled_seeds};
 
 fn verdicts(program: &Program, model: Model, reductions: Reductions) -> Vec<Answer> {
     let demand = Some(Demand { verdict: true, ..Demand::default() });
@@ -42,15 +46,44 @@ fn difference(program: &Program, answers: &[Answer], graph: &BoundedGraph) -> Op
     })
 }
 
-/// Returns the share of programs in which something is reachable under TSO only.
-fn compare(count: u64, pending: bool, reductions: Reductions) -> f64 {
-    let (mut compared, mut weak) = (0, 0);
-    for seed in seeds(count) {
+/// The programs in which something is reachable under TSO only, and what the run there takes.
+#[derive(Default)]
+struct Weak {
+    programs: Tally,
+    with_draw: Tally,
+    with_block: Tally,
+    with_wake: Tally,
+}
+
+impl Weak {
+    fn note(&mut self, style: Style, naive: Naive, condition: &Condition) {
+        let found = trace(naive.program, condition, TraceGoal::Reach, &Options::default());
+        let run = found.unwrap().unwrap();
+        assert!(naive.holds(replay(naive, &run).0.last().unwrap(), condition));
+        let has = |is_it: fn(&Access) -> bool| run.events.iter().flat_map(accesses).any(is_it);
+        self.programs.note(style, true);
+        self.with_draw.note(style, has(|it| matches!(it, Access::Draw(_))));
+        self.with_block.note(style, has(|it| matches!(it, Access::Block(_))));
+        self.with_wake
+            .note(style, has(|it| matches!(it, Access::Wake { woken, .. } if !woken.is_empty())));
+    }
+
+    fn assert_each_kind(&self, count: u64) {
+        self.with_draw.assert_at_least(0, count);
+        self.with_block.assert_at_least(0, count);
+        self.with_wake.assert_at_least(0, count);
+    }
+}
+
+fn compare(basic: u64, full: u64, pending: bool, reductions: Reductions) -> Weak {
+    let (mut compared, mut weak) = (Tally::default(), Weak::default());
+    for (style, seed) in styled_seeds(basic, full) {
         let shape = Shape {
+            style,
             loops: Loops::Any,
             pending,
             policies: false,
-            extra: 3,
+            extra: if style == Style::Basic { 3 } else { 2 },
             processes: processes(seed, 7),
         };
         let text = program(seed, shape);
@@ -68,35 +101,38 @@ fn compare(count: u64, pending: bool, reductions: Reductions) -> f64 {
                 "seed {seed}\n{text}"
             );
         }
-        compared += 1;
+        compared.note(style, true);
         if !pending {
             let sc = verdicts(&program, Model::Sc, reductions);
             let graph =
                 BoundedGraph::new(Naive { model: Model::Sc, ..naive }, 0, usize::MAX).unwrap();
             assert_eq!(difference(&program, &sc, &graph), None, "SC, seed {seed}\n{text}");
-            weak += u64::from(
-                answers.iter().zip(&sc).any(|(tso, sc)| tso.reach.is_zero != sc.reach.is_zero),
-            );
+            let is_weak = |&it: &usize| answers[it].reach.is_zero != sc[it].reach.is_zero;
+            if let Some(target) = (0..sc.len()).find(is_weak) {
+                weak.note(style, naive, &program.targets[target].condition);
+            }
         }
     }
-    assert!(2 * compared > seeds(count).end, "only {compared} graphs were small enough");
-    weak as f64 / compared as f64
+    compared.assert_at_least(basic / 2, full / 2);
+    weak
 }
 
 #[test]
 fn verdicts_match_store_buffer_search() {
-    let weak = compare(250, false, Reductions::default());
-    assert!(weak > 0.2, "only {weak} of the programs differ from SC");
+    let weak = compare(250, 130, false, Reductions::default());
+    weak.programs.assert_at_least(50, 26);
+    weak.assert_each_kind(3);
 }
 
 #[test]
 fn verdicts_from_the_superset_match_store_buffer_search() {
-    let weak = compare(120, false, Reductions { proved_reads: false, ..Reductions::default() });
-    assert!(weak > 0.2, "only {weak} of the programs differ from SC");
+    let weak = compare(120, 40, false, Reductions { proved_reads: false, ..Reductions::default() });
+    weak.programs.assert_at_least(24, 8);
+    weak.assert_each_kind(1);
 }
 
 #[test]
 fn verdicts_with_pending_writes_match_store_buffer_search() {
-    compare(150, true, Reductions::default());
-    compare(50, true, Reductions { proved_reads: false, ..Reductions::default() });
+    compare(150, 40, true, Reductions::default());
+    compare(50, 15, true, Reductions { proved_reads: false, ..Reductions::default() });
 }
