@@ -2,14 +2,22 @@
 
 use ptso_program::{
     Address, BinaryOp, Condition, Expr, Observation, Op, Operand, Pc, Place, ProcessId, UnaryOp,
+    ValueRange,
 };
 
 use super::Writer;
-use super::term::{LARGEST_INT, Term};
+use super::term::Term;
 
 /// A term that is written more than once becomes a formula above this many characters. That keeps
 /// the model's text in proportion to the program's.
 const INLINE: usize = 48;
+
+/// An instruction of a process.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub process: ProcessId,
+    pub pc: Pc,
+}
 
 pub struct Evaluation {
     /// Meaningless, though harmless to compute, if the expression faults.
@@ -25,6 +33,7 @@ pub struct Evaluation {
 pub struct Cells {
     pub base: Address,
     pub length: u32,
+    pub range: ValueRange,
     pub index: Term,
     pub faults: Term,
 }
@@ -45,10 +54,10 @@ impl Cells {
 }
 
 impl Writer<'_> {
-    pub fn operand_expression(&mut self, process: ProcessId, expr: &Expr<Operand>) -> Evaluation {
+    pub fn operand_expression(&mut self, site: Site, expr: &Expr<Operand>) -> Evaluation {
         self.evaluate(expr, &|writer, operand| match operand {
-            Operand::Register(id) => writer.process(process).registers[id.index()].clone().into(),
-            Operand::Read(place) => writer.read(process, place),
+            Operand::Register(id) => writer.register_at(site, *id).into(),
+            Operand::Read(place) => writer.read(site, place),
         })
     }
 
@@ -58,22 +67,24 @@ impl Writer<'_> {
         faults.not().and(value)
     }
 
-    pub fn locate(&mut self, process: ProcessId, place: &Place) -> Cells {
+    pub fn locate(&mut self, site: Site, place: &Place) -> Cells {
         let (base, length, index) = match place {
             Place::Cell(address) => (*address, 1, Term::number(0).into()),
             Place::Element { base, length, index } => {
-                (*base, *length, self.operand_expression(process, index))
+                (*base, *length, self.operand_expression(site, index))
             }
         };
         let Evaluation { value, faults, .. } = index;
         let index = self.share(value.into_integer());
         let below = index.clone().compare("<", Term::number(0));
         let faults = faults.or(below).or(index.clone().compare(">=", Term::number(length)));
+        let range = self.program.variable_at(base).range;
         match index.constant().and_then(|offset| u32::try_from(offset).ok()) {
             Some(offset) if offset < length => {
-                Cells { base: Address(base.0 + offset), length: 1, index: Term::number(0), faults }
+                let base = Address(base.0 + offset);
+                Cells { base, length: 1, range, index: Term::number(0), faults }
             }
-            _ => Cells { base, length, index, faults },
+            _ => Cells { base, length, range, index, faults },
         }
     }
 
@@ -86,11 +97,6 @@ impl Writer<'_> {
         self.vocabulary.tag(self.program, cells.base).plus(cells.index.clone())
     }
 
-    /// What a variable or register holds after being given this value.
-    pub fn reduce(&mut self, value: Term) -> Term {
-        self.remainder(value.into_integer(), Term::number(self.program.domain)).into_int()
-    }
-
     pub fn share(&mut self, term: Term) -> Term {
         if term.size() <= INLINE {
             term
@@ -99,16 +105,20 @@ impl Writer<'_> {
         }
     }
 
-    fn read(&mut self, process: ProcessId, place: &Place) -> Evaluation {
-        let cells = self.locate(process, place);
+    fn read(&mut self, site: Site, place: &Place) -> Evaluation {
+        let cells = self.locate(site, place);
         let (mut value, mut forwarded) = (self.in_memory(&cells), Term::truth(false));
-        let (tag, names) = (self.tag_of(&cells), self.process(process));
+        let (tag, names) = (self.tag_of(&cells), self.process(site.process));
         if cells.each().any(|(address, _)| names.written.binary_search(&address).is_ok()) {
             for (slot_tag, slot_value) in names.slots.iter().rev() {
                 let matches = slot_tag.clone().compare("=", tag.clone());
                 value = matches.clone().choose(slot_value.clone(), value);
                 forwarded = matches.or(forwarded);
             }
+            // A slot has room for any variable, and an index that faults may match another's write.
+            let (lo, hi) = (i128::from(cells.range.low), i128::from(cells.range.high) - 1);
+            value =
+                if cells.faults.is_false() { value.within(lo, hi) } else { value.clamped(lo, hi) };
             value = self.define(&format!("{}_read", self.scope), value);
         }
         let faults = self.share(cells.faults);
@@ -170,9 +180,13 @@ impl Writer<'_> {
                 let operand = self.evaluate(operand, leaf);
                 self.combine(Term::number(-1).into(), BinaryOp::Subtract, operand)
             }
-            Expr::Conditional(..) => {
-                self.refuse("`?:`");
-                Term::number(0).into()
+            Expr::Conditional(arms, otherwise) => {
+                let mut rest = self.evaluate(otherwise, leaf);
+                for (test, value) in arms.iter().rev() {
+                    let (test, value) = (self.evaluate(test, leaf), self.evaluate(value, leaf));
+                    rest = self.conditional(test, value, rest);
+                }
+                rest
             }
             Expr::Chain(first, rest) => {
                 let mut left = self.evaluate(first, leaf);
@@ -182,6 +196,22 @@ impl Writer<'_> {
                 }
                 left
             }
+        }
+    }
+
+    fn conditional(&mut self, test: Evaluation, then: Evaluation, other: Evaluation) -> Evaluation {
+        let (holds, faults) = (self.share(test.value.into_boolean()), self.share(test.faults));
+        let chosen =
+            |then: Term, other: Term| holds.clone().and(then).or(holds.clone().not().and(other));
+        let reads = test.reads.or(faults.clone().not().and(chosen(then.reads, other.reads)));
+        let faults = faults.or(chosen(then.faults, other.faults));
+        let value = holds.choose(then.value.into_integer(), other.value.into_integer());
+        self.require_exact(&value, "a side of `?:`");
+        Evaluation {
+            value: self.share(value),
+            faults: self.share(faults),
+            reads: self.share(reads),
+            forwarded: test.forwarded.or(then.forwarded).or(other.forwarded),
         }
     }
 
@@ -198,107 +228,12 @@ impl Writer<'_> {
             faults = faults.or(gets_there.and(right.faults));
         }
         let (value, fails) = self.apply(value, op, right.value);
-        // A statement has one read, so at most one side can be forwarded.
+        // An instruction has one read, so at most one side can be forwarded.
         Evaluation {
             value,
             faults: faults.or(fails),
             reads,
             forwarded: forwarded.or(right.forwarded),
         }
-    }
-
-    /// The result, and when the operation itself faults.
-    fn apply(&mut self, left: Term, op: BinaryOp, right: Term) -> (Term, Term) {
-        if let (Some(a), Some(b)) = (left.constant(), right.constant())
-            && let (Ok(a), Ok(b)) = (a.try_into(), b.try_into())
-        {
-            let result = op.apply(a, b);
-            return (Term::number(result.unwrap_or(0)), Term::truth(result.is_err()));
-        }
-        let construct = match op {
-            BinaryOp::Add => "a sum",
-            BinaryOp::Subtract => "a difference",
-            BinaryOp::Multiply => "a product",
-            BinaryOp::Divide | BinaryOp::Remainder => "an operand of a division",
-            _ => "an operand of a test",
-        };
-        self.require_exact(&left, construct);
-        self.require_exact(&right, construct);
-        let value = match op {
-            BinaryOp::Or => left.or(right),
-            BinaryOp::And => left.and(right),
-            BinaryOp::Equal => left.compare("=", right),
-            BinaryOp::NotEqual => left.compare("!=", right),
-            BinaryOp::Less => left.compare("<", right),
-            BinaryOp::LessOrEqual => left.compare("<=", right),
-            BinaryOp::Greater => left.compare(">", right),
-            BinaryOp::GreaterOrEqual => left.compare(">=", right),
-            BinaryOp::Add => left.plus(right),
-            BinaryOp::Subtract => left.minus(right),
-            BinaryOp::Multiply => left.times(right),
-            BinaryOp::Divide | BinaryOp::Remainder => return self.divide(left, op, right),
-            BinaryOp::ShiftLeft
-            | BinaryOp::ShiftRight
-            | BinaryOp::BitAnd
-            | BinaryOp::BitXor
-            | BinaryOp::BitOr => {
-                self.refuse("a bit operator");
-                left
-            }
-            BinaryOp::Index => {
-                self.refuse("this index");
-                left
-            }
-        };
-        self.require_exact(&value, construct);
-        (value, Term::truth(false))
-    }
-
-    /// Euclidean division is division by the magnitude, rounded down and given the divisor's sign.
-    fn divide(&mut self, left: Term, op: BinaryOp, right: Term) -> (Term, Term) {
-        let right = self.share(right.into_integer());
-        let (most, one) = (right.magnitude().max(1), Term::number(1));
-        let magnitude = match right.lo {
-            _ if right.constant().is_some() => Term::number(most),
-            1.. => right.clone(),
-            0 => right.clone().max(one),
-            _ => right.clone().max(Term::number(0).minus(right.clone()).max(one)),
-        };
-        let value = if op == BinaryOp::Remainder {
-            let magnitude = self.share(magnitude);
-            self.remainder(left.into_integer(), magnitude)
-        } else if right.lo >= 0 {
-            self.quotient(left, magnitude)
-        } else {
-            let is_negative = right.clone().compare("<", Term::number(0));
-            let sign = is_negative.choose(Term::number(-1), Term::number(1));
-            sign.times(self.quotient(left, magnitude))
-        };
-        (value, right.equals(0))
-    }
-
-    fn quotient(&mut self, left: Term, divisor: Term) -> Term {
-        let quotient = left.floor_divided(divisor);
-        self.note_quotient(&quotient);
-        quotient
-    }
-
-    /// Never negative. `modulus` is positive. Where `mod` would overflow or meet a double, this is
-    /// `left − modulus · floor(left / modulus)`.
-    fn remainder(&mut self, left: Term, modulus: Term) -> Term {
-        if let Some(plain) = left.modulo(&modulus) {
-            return plain;
-        }
-        let left = self.share(left);
-        // A multiple of the modulus near 2³¹ leaves the same remainder, and a quotient that fits.
-        if let Some(small) = modulus.constant().filter(|&it| it <= LARGEST_INT / 2)
-            && left.magnitude() / small >= LARGEST_INT
-        {
-            let smaller = self.remainder(left, Term::number(LARGEST_INT / small * small));
-            return self.remainder(smaller, modulus);
-        }
-        let multiple = modulus.clone().times(self.quotient(left.clone(), modulus.clone()));
-        let rest = left.minus(multiple).within(0, modulus.hi - 1);
-        if rest.fits_int() { rest.into_int() } else { rest }
     }
 }

@@ -2,12 +2,15 @@
 
 use ptso_engine::Model;
 use ptso_program::{Ratio, TargetKind};
+use ptso_syntax::Span;
 
 use super::phases::is_in;
+use super::registers::idle_value;
 use super::term::{AS_DOUBLE, Term};
 use super::{Update, Writer};
 
 const LINE_WIDTH: usize = 100;
+const COMMENT_LENGTH: usize = 2 * LINE_WIDTH;
 
 impl Writer<'_> {
     pub fn heading(&mut self, text: &str) {
@@ -17,6 +20,14 @@ impl Writer<'_> {
 
     pub fn comment(&mut self, text: &str) {
         self.commands.push(format!("  {}", comment(text)));
+    }
+
+    /// A long statement may be quoted for each of its steps, so only its start is looked at.
+    pub fn quote(&mut self, span: Span) {
+        let text = &self.text[span.range()];
+        let mut letters = text.char_indices().filter(|(_, it)| !it.is_whitespace());
+        let end = letters.nth(COMMENT_LENGTH).map_or(text.len(), |(at, _)| at);
+        self.comment(&format!("line {}: {}", self.line, &text[..end]));
     }
 
     /// A command that can never run is left out.
@@ -132,13 +143,14 @@ impl Writer<'_> {
     fn declarations(&self) -> Vec<String> {
         // Neither tool takes a range of one value.
         let declare = |name: &Term, initial: i128| {
-            format!("{name} : [0..{}] init {initial};", name.hi.max(1))
+            format!("{name} : [{}..{}] init {initial};", name.lo, name.hi.max(name.lo + 1))
         };
         let mut lines = vec![format!("phase : [0..{}] init SCHEDULE;", self.phases().len() - 1)];
         if self.program.sticky.is_some() {
             let processes = self.program.processes.len();
             lines.push(format!("last : [0..{processes}] init 0; // who ran last, counted from 1"));
         }
+        lines.extend(self.vocabulary.scratch.values().map(|it| declare(it, idle_value(it))));
         for (&value, address) in self.program.memory.iter().zip(0_usize..) {
             lines.push(declare(&self.cell(address.into()), value.into()));
         }
@@ -148,7 +160,8 @@ impl Writer<'_> {
             lines.extend([String::new(), comment(&format!("{}{buffer}", process.name))]);
             lines.push(declare(&names.pc, process.start.0.into()));
             for (register, name) in process.registers.iter().zip(&names.registers) {
-                lines.push(declare(name, register.initial.into()));
+                let initial = register.range.map_or(idle_value(name), |_| register.initial.into());
+                lines.extend((!name.is_number()).then(|| declare(name, initial)));
             }
             if !names.slots.is_empty() {
                 lines.push(declare(&names.size, process.pending.len() as i128));
@@ -180,7 +193,7 @@ impl Writer<'_> {
 fn comment(text: &str) -> String {
     let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let mut line = "// ".to_owned();
-    for character in words.chars().take(2 * LINE_WIDTH) {
+    for character in words.chars().take(COMMENT_LENGTH) {
         match character {
             ' '..='~' => line.push(character),
             _ => line.extend(character.escape_unicode()),

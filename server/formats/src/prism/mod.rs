@@ -3,20 +3,34 @@
 //! The model is a CTMC whose rates are raw weights, so nothing has to be normalised and its
 //! embedded chain is the program's. The update step is factored into single flushes.
 
+mod arithmetic;
+mod bits;
+mod blocks;
 mod buffers;
+mod effects;
 mod evaluate;
+mod flow;
+mod futex;
 mod layout;
 mod phases;
 mod range;
+mod registers;
 mod steps;
 mod term;
+mod timing;
 mod vocabulary;
+mod waits;
 mod words;
 
-use ptso_engine::Model;
-use ptso_program::{Address, ProcessId, Program, SourceMap, TargetKind};
-use ptso_syntax::LineIndex;
+use std::collections::BTreeMap;
 
+use ptso_engine::Model;
+use ptso_program::{Address, Instruction, ProcessId, Program, RegisterId, SourceMap, TargetKind};
+use ptso_syntax::{LineIndex, Span};
+
+use self::evaluate::Site;
+use self::flow::Flow;
+use self::range::without_bounds;
 use self::term::Term;
 use self::vocabulary::{ProcessNames, Vocabulary};
 
@@ -25,8 +39,10 @@ pub const MAX_BOUND: usize = 64;
 const DEFAULT_BOUND: usize = 6;
 /// Of the tables of update words together, which is about 10 MB of text.
 const MAX_TABLE: f64 = 400_000.0;
+/// Of the parts of the model that can outgrow the program's text, such as the outcomes of draws.
+const MAX_PARTS: usize = 400_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     #[error("the buffer bound must be from {least} to {MAX_BOUND} for this program")]
     Bound { least: usize },
@@ -45,7 +61,7 @@ pub enum Refusal {
     )]
     Operation { construct: &'static str, line: usize },
     #[error("line {line}: the PRISM export cannot express {construct}")]
-    Unsupported { construct: &'static str, line: usize },
+    Unsupported { construct: String, line: usize },
 }
 
 pub struct Exported {
@@ -64,6 +80,12 @@ struct Writer<'a> {
     text: &'a str,
     lines: LineIndex<'a>,
     vocabulary: Vocabulary,
+    /// By process.
+    flows: Vec<Flow>,
+    /// The registers of the process at hand that stand for another term than their variable.
+    assumed: BTreeMap<RegisterId, Term>,
+    /// So far, of at most [`MAX_PARTS`].
+    parts: usize,
     /// The most writes that may be pending in all buffers together.
     bound: usize,
     can_escape: bool,
@@ -109,12 +131,21 @@ pub fn export_with_notes(
         .collect();
     let bound = choose_bound(program, &needs, bound)?;
     let capacities: Vec<usize> = needs.iter().map(|&need| need.min(bound)).collect();
+    let lines = LineIndex::new(text);
+    let flows = (program.processes.iter())
+        .map(|process| {
+            Flow::of(program, process).map_err(|it| without_bounds(it, process, source_map, &lines))
+        })
+        .collect::<Result<Vec<_>, _>>()?;
     let mut writer = Writer {
         program,
         source_map,
         text,
-        lines: LineIndex::new(text),
-        vocabulary: Vocabulary::new(program, &capacities),
+        lines,
+        vocabulary: Vocabulary::new(program, &flows, &capacities),
+        flows,
+        assumed: BTreeMap::new(),
+        parts: 0,
         bound,
         can_escape: needs.iter().sum::<usize>() > bound,
         targets: Vec::new(),
@@ -126,9 +157,11 @@ pub fn export_with_notes(
         commands: Vec::new(),
         rewards: Vec::new(),
     };
-    writer.check_domain();
-    writer.transitions();
-    writer.targets();
+    writer.check_ranges();
+    if writer.refusal.is_none() {
+        writer.transitions();
+        writer.targets();
+    }
     match writer.refusal {
         Some(refusal) => Err(refusal),
         None => Ok(Exported { storm_only: writer.storm_only.clone(), text: writer.finish(model) }),
@@ -155,13 +188,40 @@ fn choose_bound(
     }
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
     fn process(&self, id: ProcessId) -> &ProcessNames {
         &self.vocabulary.processes[id.index()]
     }
 
-    fn refuse(&mut self, construct: &'static str) {
-        self.refusal.get_or_insert(Refusal::Unsupported { construct, line: self.line });
+    fn flow(&self, id: ProcessId) -> &Flow {
+        &self.flows[id.index()]
+    }
+
+    fn instruction(&self, site: Site) -> &'a Instruction {
+        &self.program.process(site.process).code[site.pc.index()]
+    }
+
+    /// Makes it the instruction at hand, and gives its statement.
+    fn turn_to(&mut self, site: Site) -> Span {
+        let family = self.program.process(site.process).family;
+        let span = self.source_map.statement(family, site.pc).header;
+        self.scope = format!("{}_at{}", self.process(site.process).prefix, site.pc.0);
+        self.line = self.lines.line_of(span.start) + 1;
+        span
+    }
+
+    fn refuse(&mut self, construct: impl Into<String>) {
+        let (construct, line) = (construct.into(), self.line);
+        self.refusal.get_or_insert(Refusal::Unsupported { construct, line });
+    }
+
+    /// Whether the model has room for this many more parts. If not, it is refused.
+    fn spend(&mut self, parts: usize, construct: &str) -> bool {
+        self.parts = self.parts.saturating_add(parts);
+        if self.parts > MAX_PARTS {
+            self.refuse(construct);
+        }
+        self.parts <= MAX_PARTS
     }
 
     fn cell(&self, address: Address) -> Term {

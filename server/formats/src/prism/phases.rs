@@ -1,6 +1,6 @@
 //! The variable `phase`, which says what part of a transition comes next.
 //!
-//! Picking a process and running its statement are separate phases. Storm averages the rewards of
+//! Picking a process and running its step are separate phases. Storm averages the rewards of
 //! all commands that are enabled in a state, which would make conditional costs wrong.
 
 use ptso_program::ProcessId;
@@ -67,12 +67,11 @@ impl Writer<'_> {
     }
 
     fn enabled(&mut self, id: ProcessId) -> Term {
+        let waits = self.waits(id);
         let names = self.process(id);
-        let code = self.program.process(id).code.iter().zip(0..);
-        let draining = code.filter(|(instruction, _)| instruction.op.needs_empty_buffer());
-        let waits = Term::any(draining.map(|(_, pc)| names.pc.clone().equals(pc)))
-            .and(names.size.clone().compare(">", Term::number(0)));
-        let stopped = self.ended(id).or(names.pc.clone().equals(self.fault_place(id)));
+        let waits = waits.and(names.size.clone().compare(">", Term::number(0)));
+        let faulted = names.pc.clone().equals(self.fault_place(id));
+        let stopped = self.ended(id).or(faulted).or(self.is_asleep(id));
         self.define(&format!("{}_enabled", names.prefix), stopped.or(waits).not())
     }
 }

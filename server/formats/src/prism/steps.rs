@@ -1,22 +1,46 @@
 //! The commands and rewards of the process step.
+//!
+//! Each instruction is one transition, and the process stays in its running phase until its step
+//! ends. The cost is paid where the step has its event, or else where it faults or ends.
 
-use ptso_program::{
-    Atomic, Expr, Instruction, Op, Operand, Pc, Place, ProcessId, RegisterId, Timing, ValueRange,
-};
+use ptso_program::{Op, Pc, ProcessId, Timing};
 
-use super::evaluate::{Cells, Evaluation};
+use super::blocks::Copies;
+use super::effects::Effect;
+use super::evaluate::Site;
 use super::phases::{enter, is_in, named};
+use super::registers::reset;
 use super::term::Term;
+use super::timing::{ends_step, is_event, next_events};
 use super::{Update, Writer};
 
-/// What a statement does.
-struct Effect {
-    faults: Term,
-    updates: Vec<Update>,
-    next: Term,
-    cost: Term,
-    /// It adds a write to the buffer.
-    buffers: bool,
+/// How the step under way may get to an instruction.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    before_event: bool,
+    after_event: bool,
+}
+
+/// The instructions of one process, by place.
+struct Plan {
+    effects: Vec<Option<Effect>>,
+    entries: Vec<Entry>,
+    /// Of the last `atomic` block that has begun.
+    copies: Copies,
+}
+
+impl Entry {
+    /// The model then keeps the answer in a variable, which is 0 everywhere else.
+    fn is_open(self) -> bool {
+        self.before_event && self.after_event
+    }
+}
+
+impl Plan {
+    /// A step that has had its event can end without looking at this instruction.
+    fn has_sure_event(&self, pc: Pc) -> bool {
+        self.effects[pc.index()].as_ref().is_some_and(|it| it.event.is_true())
+    }
 }
 
 impl Writer<'_> {
@@ -27,161 +51,169 @@ impl Writer<'_> {
     pub fn steps(&mut self, id: ProcessId) {
         let process = self.program.process(id);
         self.heading(&format!("{}; at place {} it has faulted", process.name, process.code.len()));
+        let (mut plan, mut quoted) = (self.plan(id), None);
         for (instruction, pc) in process.code.iter().zip((0..).map(Pc)) {
-            self.scope = format!("{}_at{}", self.process(id).prefix, pc.0);
-            let span = self.source_map.statement(process.family, pc).header;
-            self.line = self.lines.line_of(span.start) + 1;
-            let Some(effect) = self.effect(id, instruction) else { continue };
-            self.comment(&format!("line {}: {}", self.line, &self.text[span.range()]));
-            let names = self.process(id);
-            let guard = is_in(&names.running).and(names.pc.clone().equals(pc.0));
-            let cost = instruction.cost.map_or(effect.cost.clone(), Term::amount).enclosed();
-            self.rewards.push(format!("  [] {guard} : {cost};"));
-            self.statement(id, guard, effect);
+            let site = Site { process: id, pc };
+            let Some(effect) = &plan.effects[pc.index()] else { continue };
+            let span = self.turn_to(site);
+            if quoted.replace(span) != Some(span) || instruction.timing == Timing::Starts {
+                self.quote(span);
+            }
+            if instruction.op == Op::AtomicBlock {
+                plan.copies = self.copies(site, &plan.effects);
+            }
+            self.commands_of(site, effect, &plan);
         }
     }
 
-    fn statement(&mut self, id: ProcessId, guard: Term, effect: Effect) {
-        let (pc, faults) = (self.process(id).pc.clone(), self.share(effect.faults));
-        let stop = [(pc.clone(), Term::number(self.fault_place(id))), enter(self.after_step())];
-        self.command(guard.clone().and(faults.clone()), "1", &stop);
-        let (phase, escapes) = match effect.buffers {
-            true => (self.begin_update(self.pending().plus(Term::number(1))), self.is_full()),
-            false => (self.after_step(), Term::truth(false)),
-        };
-        let guard = guard.and(faults.not());
-        let updates = [vec![(pc, effect.next)], effect.updates, vec![enter(phase)]].concat();
-        self.command(guard.clone().and(escapes.clone().not()), "1", &updates);
+    fn plan(&mut self, id: ProcessId) -> Plan {
+        let process = self.program.process(id);
+        let (mut effects, mut entries) = (Vec::new(), vec![Entry::default(); process.code.len()]);
+        for (next_event, pc) in next_events(process).into_iter().zip((0..).map(Pc)) {
+            let (site, instruction) = (Site { process: id, pc }, &process.code[pc.index()]);
+            self.turn_to(site);
+            let runs = self.flow(id).reaches(pc) && self.refusal.is_none();
+            effects.push(runs.then(|| self.effect(site, next_event)).flatten());
+            let Some(Effect { event, .. }) = &effects[pc.index()] else { continue };
+            let Entry { before_event, after_event } = entries[pc.index()];
+            let entry = match instruction.timing {
+                Timing::Inside => Entry { before_event: false, after_event: true },
+                // A step that ends before a second event leaves it to the next.
+                Timing::Continues if !event.is_true() => {
+                    Entry { before_event: before_event || !event.is_false(), after_event }
+                }
+                _ => Entry { before_event: true, after_event: false },
+            };
+            entries[pc.index()] = entry;
+            let may_skip_event = !event.is_true() && !is_event(&instruction.op);
+            for next in instruction.successors() {
+                if process.code[next.index()].timing == Timing::Continues {
+                    let there = &mut entries[next.index()];
+                    there.before_event |= entry.before_event && may_skip_event;
+                    there.after_event |= entry.after_event || !event.is_false();
+                }
+            }
+        }
+        Plan { effects, entries, copies: Copies::default() }
+    }
+
+    fn commands_of(&mut self, site: Site, effect: &Effect, plan: &Plan) {
+        let (instruction, entry) = (self.instruction(site), plan.entries[site.pc.index()]);
+        let names = self.process(site.process);
+        let pc = names.pc.clone();
+        let guard = is_in(&names.running).and(pc.clone().equals(site.pc.0));
+        let flag = entry.is_open().then(|| self.event_flag());
+        let had_event = flag.clone().map_or(Term::truth(entry.after_event), |it| it.equals(1));
+        self.reward(site, guard.clone().and(had_event.clone().not()), effect);
+
+        let mut stop = Vec::from_iter(flag.map(reset));
+        stop.push(enter(self.after_step()));
+        let is_second_event = had_event.clone().and(effect.event.clone());
+        self.command(guard.clone().and(is_second_event.clone()), "1", &stop);
+        let guard = guard.and(is_second_event.not());
+
+        if !effect.faults.is_false() {
+            let mut updates = vec![(pc.clone(), Term::number(self.fault_place(site.process)))];
+            updates.extend(self.resets(site, None));
+            if instruction.timing == Timing::Inside {
+                updates.extend(plan.copies.restore());
+            }
+            updates.extend(stop);
+            self.command(guard.clone().and(effect.faults.clone()), "1", &updates);
+        }
+        let guard = guard.and(effect.faults.clone().not());
+
+        let escapes = Term::truth(effect.buffers).and(self.is_full());
+        let has_event =
+            Term::truth(is_event(&instruction.op)).or(had_event).or(effect.event.clone());
+        for (way, next, moves) in self.ways(site, effect, &has_event, plan) {
+            let guard = guard.clone().and(escapes.clone().not()).and(way);
+            for outcome in &effect.outcomes {
+                let updates =
+                    [&[(pc.clone(), next.clone())], &outcome.updates[..], &moves].concat();
+                let rate = Term::amount(outcome.weight).to_string();
+                self.command(guard.clone().and(outcome.when.clone()), &rate, &updates);
+            }
+        }
         self.command(guard.and(escapes), "1", &[enter(named("ESCAPED"))]);
     }
 
-    /// `None` for `term`, which is not a step.
-    fn effect(&mut self, id: ProcessId, instruction: &Instruction) -> Option<Effect> {
-        let costs = self.program.costs;
-        let mut effect = Effect {
-            faults: Term::truth(false),
-            updates: Vec::new(),
-            next: Term::number(instruction.next.0),
-            cost: Term::amount(costs.local),
-            buffers: false,
+    /// `guard` says that the step gets here without an event.
+    fn reward(&mut self, site: Site, guard: Term, effect: &Effect) {
+        let (code, instruction) =
+            (&self.program.process(site.process).code, self.instruction(site));
+        let ends_at = |next: Pc| ends_step(instruction, &code[next.index()]);
+        let ends = match &effect.jump {
+            Some((test, to)) if ends_at(*to) != ends_at(instruction.next) => {
+                if ends_at(*to) {
+                    test.clone()
+                } else {
+                    test.clone().not()
+                }
+            }
+            _ => Term::truth(ends_at(instruction.next) || is_event(&instruction.op)),
         };
-        if instruction.timing != Timing::Starts {
-            self.refuse("a statement with several steps");
+        let guard = guard.and(ends.or(effect.event.clone()).or(effect.faults.clone()));
+        if !guard.is_false() {
+            let cost = instruction.cost.map_or(effect.cost.clone(), Term::amount).enclosed();
+            self.rewards.push(format!("  [] {guard} : {cost};"));
         }
-        let usual = Some(ValueRange::below(self.program.domain));
-        let registers = self.program.process(id).registers.iter().map(|it| it.range);
-        let variables = self.program.variables.iter().map(|it| Some(it.range));
-        if registers.chain(variables).any(|range| range != usual) {
-            self.refuse("a range other than the domain's");
-        }
-        match &instruction.op {
-            Op::Draw { .. } => self.refuse("a draw"),
-            Op::FutexWait { .. } | Op::Asleep(_) | Op::FutexWake { .. } => self.refuse("a futex"),
-            Op::AtomicBlock => self.refuse("an `atomic` block"),
-            Op::Term => return None,
-            Op::Skip => {}
-            Op::Fence => effect.cost = Term::amount(costs.fence),
-            Op::Assign { register, value } => {
-                let value = self.local(id, value, &mut effect);
-                effect.updates.push((self.register(id, *register), self.reduce(value)));
-            }
-            Op::Branch { test, taken } => {
-                let test = self.local(id, test, &mut effect);
-                effect.next = test.choose(Term::number(taken.0), effect.next);
-            }
-            Op::Assert(test) => {
-                let test = self.local(id, test, &mut effect);
-                effect.faults = effect.faults.or(test.not());
-            }
-            Op::Write { place, value } => {
-                let cells = self.target_cells(id, place, &mut effect);
-                let value = self.stored(id, value, &mut effect);
-                effect.buffers = !self.process(id).slots.is_empty();
-                effect.updates = match effect.buffers {
-                    true => self.push_write(id, self.tag_of(&cells), value),
-                    false => self.store(&cells, value),
-                };
-                effect.cost = Term::amount(costs.write);
-            }
-            Op::Atomic { result, place, atomic } => {
-                let cells = self.target_cells(id, place, &mut effect);
-                let (new, returned) = self.atomic(id, &cells, atomic, &mut effect);
-                effect.updates = self.store(&cells, new);
-                effect
-                    .updates
-                    .extend(result.map(|it| (self.register(id, it), self.reduce(returned))));
-                effect.cost = Term::amount(costs.atomic);
-            }
-        }
-        Some(effect)
     }
 
-    /// The value of an expression that may hold the statement's read, which then sets its cost.
-    fn local(&mut self, id: ProcessId, expr: &Expr<Operand>, effect: &mut Effect) -> Term {
-        let Evaluation { value, faults, reads, forwarded } = self.operand_expression(id, expr);
-        let costs = self.program.costs;
-        let either = |test: Term, then: Term, otherwise: Term| match then.constant() {
-            Some(same) if otherwise.constant() == Some(same) => then,
-            _ => test.choose(then, otherwise),
-        };
-        let read = either(forwarded, Term::amount(costs.forward), Term::amount(costs.read));
-        effect.cost = either(reads, read, Term::amount(costs.local));
-        effect.faults = faults;
-        value
-    }
-
-    fn target_cells(&mut self, id: ProcessId, place: &Place, effect: &mut Effect) -> Cells {
-        let cells = self.locate(id, place);
-        effect.faults = cells.faults.clone();
-        cells
-    }
-
-    fn stored(&mut self, id: ProcessId, expr: &Expr<Operand>, effect: &mut Effect) -> Term {
-        let Evaluation { value, faults, .. } = self.operand_expression(id, expr);
-        effect.faults = effect.faults.clone().or(faults);
-        let reduced = self.reduce(value);
-        self.share(reduced)
-    }
-
-    /// What memory then holds, and what the register gets.
-    fn atomic(
+    /// When the process goes each way, to which place, and what else changes with that.
+    fn ways(
         &mut self,
-        id: ProcessId,
-        cells: &Cells,
-        atomic: &Atomic,
-        effect: &mut Effect,
-    ) -> (Term, Term) {
-        let held = self.in_memory(cells);
-        match atomic {
-            Atomic::Exchange(value) => (self.stored(id, value, effect), held),
-            Atomic::FetchSub(_)
-            | Atomic::FetchOr(_)
-            | Atomic::FetchAnd(_)
-            | Atomic::FetchXor(_) => {
-                self.refuse("this atomic");
-                (held.clone(), held)
-            }
-            Atomic::FetchAdd(value) => {
-                let sum = held.clone().plus(self.stored(id, value, effect));
-                (self.reduce(sum), held)
-            }
-            Atomic::Cas { old, new } | Atomic::CompareExchange { old, new } => {
-                let succeeds = held.clone().compare("=", self.stored(id, old, effect));
-                let new = succeeds.clone().choose(self.stored(id, new, effect), held.clone());
-                (new, if let Atomic::Cas { .. } = atomic { succeeds } else { held })
-            }
-        }
-    }
-
-    fn store(&mut self, cells: &Cells, value: Term) -> Vec<Update> {
-        let value = if cells.length > 1 { self.share(value) } else { value };
-        let update = |(address, is_meant): (_, Term)| {
-            (self.cell(address), is_meant.choose(value.clone(), self.cell(address)))
+        site: Site,
+        effect: &Effect,
+        has_event: &Term,
+        plan: &Plan,
+    ) -> Vec<(Term, Term, Vec<Update>)> {
+        let next = self.instruction(site).next;
+        let mut way = |to: Pc| (Term::number(to.0), self.moves(site, to, effect, has_event, plan));
+        let (next, moves) = way(next);
+        let Some((test, to)) = effect.jump.clone() else {
+            return vec![(Term::truth(true), next, moves)];
         };
-        cells.each().map(update).collect()
+        let (taken, other_moves) = way(to);
+        let text = |(name, value): &Update| format!("{name}={value}");
+        if moves.iter().map(text).eq(other_moves.iter().map(text)) {
+            return vec![(Term::truth(true), test.choose(taken, next), moves)];
+        }
+        vec![(test.clone(), taken, other_moves), (test.not(), next, moves)]
     }
 
-    fn register(&self, process: ProcessId, register: RegisterId) -> Term {
-        self.process(process).registers[register.index()].clone()
+    fn moves(
+        &mut self,
+        site: Site,
+        next: Pc,
+        effect: &Effect,
+        has_event: &Term,
+        plan: &Plan,
+    ) -> Vec<Update> {
+        let (from, to) = (self.instruction(site), self.instruction(Site { pc: next, ..site }));
+        let mut updates = self.resets(site, Some(next));
+        match (from.timing == Timing::Inside, to.timing == Timing::Inside) {
+            (false, true) => updates.extend(plan.copies.make()),
+            (true, false) => updates.extend(plan.copies.clear()),
+            _ => {}
+        }
+        let ends = Term::truth(plan.has_sure_event(next))
+            .and(has_event.clone())
+            .or(Term::truth(ends_step(from, to)));
+        if plan.entries[next.index()].is_open() {
+            updates.push((self.event_flag(), has_event.clone().into_integer()));
+        } else if plan.entries[site.pc.index()].is_open() {
+            updates.push(reset(self.event_flag()));
+        }
+        let after = match effect.buffers {
+            true => self.begin_update(self.pending().plus(Term::number(1))),
+            false => self.after_step(),
+        };
+        updates.push(enter(ends.choose(after, named("phase"))));
+        updates
+    }
+
+    fn event_flag(&mut self) -> Term {
+        self.vocabulary.scratch("had_event", 0, 1)
     }
 }

@@ -89,6 +89,15 @@ impl Term {
         self.constant() == Some(0)
     }
 
+    pub fn is_true(&self) -> bool {
+        self.constant().is_some_and(|value| value != 0)
+    }
+
+    /// Whether it is a constant with no name.
+    pub fn is_number(&self) -> bool {
+        self.constant().is_some_and(|value| self.text == Self::number(value).text)
+    }
+
     pub fn magnitude(&self) -> i128 {
         self.hi.max(self.lo.saturating_neg())
     }
@@ -200,6 +209,15 @@ impl Term {
         Self { binding: Binding::Comparison, ..Self::boolean(text) }
     }
 
+    pub fn is_outside(self, lo: i128, hi: i128) -> Self {
+        self.clone().compare("<", Self::number(lo)).or(self.compare(">", Self::number(hi)))
+    }
+
+    /// The sum with a constant, which is written as a difference if that is negative.
+    pub fn moved(self, by: i128) -> Self {
+        if by < 0 { self.minus(Self::number(-by)) } else { self.plus(Self::number(by)) }
+    }
+
     pub fn plus(self, other: Self) -> Self {
         let (left, right) = (self.into_integer(), other.into_integer());
         match (left.constant(), right.constant()) {
@@ -229,6 +247,21 @@ impl Term {
         let (lo, hi) = (self.lo.max(other.lo), self.hi.max(other.hi));
         let kind = self.kind.max(other.kind);
         Self { kind, ..Self::integer(format!("max({self}, {other})"), lo, hi) }
+    }
+
+    /// The nearest value in `lo..=hi`.
+    pub fn clamped(self, lo: i128, hi: i128) -> Self {
+        let [least, most] = [self.lo, self.hi].map(|it| it.max(lo).min(hi));
+        if least == most && self.constant() != Some(least) {
+            return Self::number(least);
+        }
+        let raised = if self.lo < lo { self.max(Self::number(lo)) } else { self };
+        if raised.hi <= hi {
+            return raised;
+        }
+        let top = Self::number(hi);
+        let kind = raised.kind.max(top.kind);
+        Self { kind, ..Self::integer(format!("min({raised}, {top})"), least, most) }
     }
 
     /// Rounds down. `divisor` is positive. PRISM's `/` is that of real numbers, so it may not be

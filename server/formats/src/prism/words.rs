@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ptso_program::{Op, Process};
+use ptso_program::{Op, Process, Timing};
 
 use super::term::Term;
 
@@ -17,7 +17,7 @@ pub fn most_pending(process: &Process, ceiling: usize) -> usize {
         most[pc.index()] = Some(before);
         let instruction = &process.code[pc.index()];
         let after = match instruction.op {
-            Op::Write { .. } => ceiling.min(before + 1),
+            Op::Write { .. } if instruction.timing != Timing::Inside => ceiling.min(before + 1),
             ref op if op.needs_empty_buffer() => 0,
             _ => before,
         };

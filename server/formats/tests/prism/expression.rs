@@ -134,6 +134,14 @@ impl Value {
 }
 
 impl Scope {
+    /// Quicker than [`Self::evaluate`], since it stops at the first conjunct that fails.
+    pub fn holds(&self, guard: &Expression) -> bool {
+        match guard {
+            Expression::Apply(sign, parts) if sign == "&" => parts.iter().all(|it| self.holds(it)),
+            _ => self.evaluate(guard).truth(),
+        }
+    }
+
     /// Every operand is evaluated, so that its type is checked on the branch not taken as well.
     pub fn evaluate(&self, expression: &Expression) -> Value {
         use Value::{Bool, Double, Int};
@@ -157,6 +165,7 @@ impl Scope {
             // PRISM's result is never negative. Storm's may be, which is the harder case to get right.
             ("mod", &[Int(a), Int(b @ 1..)]) => Int(a % b),
             ("max", &[Int(a), Int(b)]) => Int(a.max(b)),
+            ("min", &[Int(a), Int(b)]) => Int(a.min(b)),
             ("+", &[Int(a), Int(b)]) => int(i128::from(a) + i128::from(b), self.largest),
             ("-", &[Int(a), Int(b)]) => int(i128::from(a) - i128::from(b), self.largest),
             ("*", &[Int(a), Int(b)]) => int(i128::from(a) * i128::from(b), self.largest),
@@ -164,6 +173,7 @@ impl Scope {
                 let (a, b) = (a.number(), b.number());
                 match sign {
                     "max" => Double(a.max(b)),
+                    "min" => Double(a.min(b)),
                     "+" => Double(a + b),
                     "-" => Double(a - b),
                     "*" => Double(a * b),
