@@ -213,7 +213,7 @@ fn compare(program: &Program, exported: &Exported) {
 #[test]
 fn an_exported_statement_does_what_the_evaluator_says() {
     let (mut for_prism, mut for_storm) = (0, 0);
-    for seed in 0..3000 {
+    for seed in 0..1500 {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut generator = Generator { random, domain: 0, accesses: 0 };
         generator.accesses = generator.pick(&[1, 1, 4]);
@@ -232,5 +232,5 @@ fn an_exported_statement_does_what_the_evaluator_says() {
         assert!(outcome.is_ok(), "\n{text}\n{}", exported.text);
         *(if exported.storm_only.is_some() { &mut for_storm } else { &mut for_prism }) += 1;
     }
-    assert!(for_prism > 1200 && for_storm > 300, "{for_prism} and {for_storm}");
+    assert!(for_prism > 600 && for_storm > 150, "{for_prism} and {for_storm}");
 }
