@@ -30,7 +30,7 @@ impl Writer<'_> {
     /// overflowed.
     pub fn shift(&mut self, left: Term, op: BinaryOp, amount: Term) -> (Term, Term) {
         let (left, amount) = (left.into_integer(), self.share(amount.into_integer()));
-        let faults = amount.clone().is_outside(0, 63);
+        let faults = amount.clone().lies_outside(0, 63);
         if faults.constant() == Some(1) {
             return (Term::number(0), faults);
         }

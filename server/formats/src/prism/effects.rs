@@ -189,7 +189,7 @@ impl Writer<'_> {
             Draw::Uniform(bound) => {
                 let bound = self.argument(site, bound, effect).into_integer();
                 let (bound, most) = (self.share(bound), i128::from(*DRAW_BOUNDS.end()));
-                effect.faults = effect.faults.clone().or(bound.clone().is_outside(1, most));
+                effect.faults = effect.faults.clone().or(bound.clone().lies_outside(1, most));
                 let count = bound.hi.clamp(0, most);
                 if self.spend(count as usize, "`random` with this many outcomes") {
                     let is_below = |value| Term::number(value).compare("<", bound.clone());

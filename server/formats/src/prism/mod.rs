@@ -30,7 +30,7 @@ use ptso_syntax::{LineIndex, Span};
 
 use self::evaluate::Site;
 use self::flow::Flow;
-use self::range::without_bounds;
+use self::range::{check_ranges, without_bounds};
 use self::term::Term;
 use self::vocabulary::{ProcessNames, Vocabulary};
 
@@ -132,6 +132,7 @@ pub fn export_with_notes(
     let bound = choose_bound(program, &needs, bound)?;
     let capacities: Vec<usize> = needs.iter().map(|&need| need.min(bound)).collect();
     let lines = LineIndex::new(text);
+    check_ranges(program, source_map, text, &lines)?;
     let flows = (program.processes.iter())
         .map(|process| {
             Flow::of(program, process).map_err(|it| without_bounds(it, process, source_map, &lines))
@@ -157,11 +158,9 @@ pub fn export_with_notes(
         commands: Vec::new(),
         rewards: Vec::new(),
     };
-    writer.check_ranges();
-    if writer.refusal.is_none() {
-        writer.transitions();
-        writer.targets();
-    }
+    writer.note_wide_variables();
+    writer.transitions();
+    writer.targets();
     match writer.refusal {
         Some(refusal) => Err(refusal),
         None => Ok(Exported { storm_only: writer.storm_only.clone(), text: writer.finish(model) }),

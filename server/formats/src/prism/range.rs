@@ -1,7 +1,7 @@
 //! Where a program's numbers outgrow what PRISM and Storm compute exactly.
 
 use ptso_program::scope::Scopes;
-use ptso_program::{Pc, Process, ProcessId, RegisterId, SourceMap};
+use ptso_program::{Pc, Process, Program, RegisterId, SourceMap, ValueBounds, ValueRange};
 use ptso_syntax::{LineIndex, Span};
 
 use super::arithmetic::noun;
@@ -10,53 +10,72 @@ use super::term::{LARGEST_INT, Term};
 use super::{Refusal, Writer};
 
 /// Half of what a double holds exactly, which leaves room to add two values.
-pub const MAX_VALUE: i128 = 1 << 52;
+const MAX_VALUE: i128 = 1 << 52;
 
-impl Writer<'_> {
-    pub fn check_ranges(&mut self) {
-        let largest = i128::from(self.program.domain - 1);
-        if largest > MAX_VALUE {
-            self.refusal = Some(Refusal::Value);
-        }
-        // PRISM counts the values of a variable in an integer, too.
-        if largest >= LARGEST_INT {
-            self.storm_only = Some(format!("the domain of {}", self.program.domain));
-        }
-        let program = self.program;
-        for variable in &program.variables {
-            self.check_range(&self.cell(variable.base), &variable.name, |_, scopes| {
-                Some(scopes.variables.iter().find(|it| it.name == variable.name)?.span)
-            });
-        }
-        for (process, id) in program.processes.iter().zip((0..).map(ProcessId)) {
-            for (register, index) in process.registers.iter().zip((0..).map(RegisterId)) {
-                self.check_range(&self.register(id, index), &register.name, |map, scopes| {
-                    declaration(map, scopes, process, index)
-                });
-            }
-            if self.process(id).slots.first().is_some_and(|(_, value)| is_wide(value)) {
-                self.storm_only.get_or_insert(format!("the buffer of `{}`", process.name));
-            }
+pub fn is_too_large(bounds: ValueBounds) -> bool {
+    i128::from(bounds.max).max(-i128::from(bounds.min)) > MAX_VALUE
+}
+
+/// Refuses a domain or a declared range that is not exact in doubles.
+pub fn check_ranges(
+    program: &Program,
+    source_map: &SourceMap,
+    text: &str,
+    lines: &LineIndex,
+) -> Result<(), Refusal> {
+    if i128::from(program.domain - 1) > MAX_VALUE {
+        return Err(Refusal::Value);
+    }
+    let is_inexact = |range: ValueRange| is_too_large(ValueBounds::holding(Some(range)));
+    // A lowered program does not say where its names are declared.
+    let refuse = |name: &str, declared: &dyn Fn(&Scopes) -> Option<Span>| {
+        let span = declared(&Scopes::of(&ptso_syntax::parse(text)));
+        Err(Refusal::Unsupported {
+            construct: format!("the range of `{name}`, which passes 2^52"),
+            line: span.map_or(1, |span| lines.line_of(span.start) + 1),
+        })
+    };
+    if let Some(variable) = program.variables.iter().find(|it| is_inexact(it.range)) {
+        return refuse(&variable.name, &|scopes| {
+            Some(scopes.variables.iter().find(|it| it.name == variable.name)?.span)
+        });
+    }
+    for process in &program.processes {
+        if let Some(at) = process.registers.iter().position(|it| it.range.is_some_and(is_inexact)) {
+            let name = &process.registers[at].name;
+            return refuse(name, &|scopes| declaration(source_map, scopes, process, at.into()));
         }
     }
+    Ok(())
+}
 
-    /// A lowered program does not say where its names are declared, so a refusal looks that up.
-    fn check_range(
-        &mut self,
-        variable: &Term,
-        name: &str,
-        declared: impl Fn(&SourceMap, &Scopes) -> Option<Span>,
-    ) {
-        if is_wide(variable) && !variable.is_number() {
-            self.storm_only.get_or_insert_with(|| match name {
-                "" => "a value within a statement".to_owned(),
-                _ => format!("the range of `{name}`"),
-            });
+impl Writer<'_> {
+    /// PRISM counts the values of a variable in an integer, too.
+    pub fn note_wide_variables(&mut self) {
+        let program = self.program;
+        if i128::from(program.domain - 1) >= LARGEST_INT {
+            self.storm_only = Some(format!("the domain of {}", program.domain));
         }
-        if variable.magnitude() > MAX_VALUE && self.refusal.is_none() {
-            let span = declared(self.source_map, &Scopes::of(&ptso_syntax::parse(self.text)));
-            self.line = span.map_or(1, |span| self.lines.line_of(span.start) + 1);
-            self.refuse(format!("the range of `{name}`, which passes 2^52"));
+        let mut note = |variable: &Term, cause: &dyn Fn() -> String| {
+            let extent = variable.magnitude().max(variable.hi - variable.lo);
+            if extent >= LARGEST_INT && !variable.is_number() {
+                self.storm_only.get_or_insert_with(cause);
+            }
+        };
+        let range_of = |name: &str| match name {
+            "" => "a value within a statement".to_owned(),
+            _ => format!("the range of `{name}`"),
+        };
+        for variable in &program.variables {
+            note(&self.vocabulary.cell(program, variable.base), &|| range_of(&variable.name));
+        }
+        for (process, names) in program.processes.iter().zip(&self.vocabulary.processes) {
+            for (register, variable) in process.registers.iter().zip(&names.registers) {
+                note(variable, &|| range_of(&register.name));
+            }
+            if let Some((_, value)) = names.slots.first() {
+                note(value, &|| format!("the buffer of `{}`", process.name));
+            }
         }
     }
 
@@ -104,10 +123,6 @@ pub fn without_bounds(
             },
         },
     }
-}
-
-fn is_wide(variable: &Term) -> bool {
-    variable.magnitude().max(variable.hi - variable.lo) >= LARGEST_INT
 }
 
 /// A `reg`, or else the statement that first gives a `let` or a parameter its value.

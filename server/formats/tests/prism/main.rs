@@ -121,7 +121,7 @@ fn a_refusal_names_the_construct_and_its_line() {
         ("proc p { reg r\nr := r & 1 << 60 }", 2, "`&`"),
         ("var x\nproc p {\nfetch_or(x, 1 << 60) }", 3, "`fetch_or`"),
         ("proc p { reg r\nr := r ? 1 << 60 : 0 }", 2, "`?:`"),
-        ("var x\nvar y: 0..1 << 60\nproc p { y := 1 }", 2, "the range of `y`"),
+        ("var x\nvar y: 0..1 << 60\nproc p { y++ }", 2, "the range of `y`"),
         ("proc p { skip\nreg r: -1 << 60..1 }", 2, "the range of `r`"),
         ("proc p { reg r\nlet s: 0..1 << 60 = r }", 2, "the range of `s`"),
         ("proc p { reg r\nr := random(r) }\ntarget t = p.r << p.r", 3, "a shift"),

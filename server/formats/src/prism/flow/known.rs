@@ -5,7 +5,7 @@ use ptso_program::{
     Value, ValueBounds,
 };
 
-use crate::prism::range::MAX_VALUE;
+use crate::prism::range::is_too_large;
 
 /// In the order of the registers. One that is left out may hold anything.
 #[derive(Clone, Default, PartialEq)]
@@ -138,10 +138,6 @@ impl Known {
     fn position(&self, register: RegisterId) -> Result<usize, usize> {
         self.0.binary_search_by_key(&register, |&(it, _)| it)
     }
-}
-
-pub fn is_too_large(bounds: ValueBounds) -> bool {
-    i128::from(bounds.max).max(-i128::from(bounds.min)) > MAX_VALUE
 }
 
 pub fn hull(one: ValueBounds, other: ValueBounds) -> ValueBounds {

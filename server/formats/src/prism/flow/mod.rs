@@ -10,8 +10,9 @@ use ptso_program::{
     BinaryOp, ControlFlow, Op, Operand, Pc, Process, Program, RegisterId, ValueBounds,
 };
 
-use self::known::{Known, hull, is_too_large};
+use self::known::{Known, hull};
 use self::search::{Found, Search};
+use super::range::is_too_large;
 
 pub use self::known::operation;
 
