@@ -1,5 +1,7 @@
 //! Where the parts of a lowered program stand in the text.
 
+use std::collections::BTreeMap;
+
 use ptso_syntax::Span;
 
 use crate::{FamilyId, Pc, ProcessId, Program, TargetId, TargetKind};
@@ -14,6 +16,8 @@ pub struct SourceMap {
     pub claims: Vec<ClaimSource>,
     /// Every place at which a condition, claim or cost names a label, `end` or `fault`.
     pub mentions: Vec<Mention>,
+    /// Each label in a function that is called, with its target in every process that calls it.
+    pub function_labels: BTreeMap<Span, Vec<TargetId>>,
     pub allows: Vec<Allow>,
     /// In text order.
     pub remarks: Vec<Remark>,

@@ -1,7 +1,5 @@
 //! The places in a text that stand for targets.
 
-use std::collections::BTreeMap;
-
 use ptso_formats::litmus::CONDITION;
 use ptso_program::{TargetId, TargetSource};
 use ptso_syntax::Span;
@@ -10,33 +8,24 @@ use crate::{Language, Source, targets};
 
 /// The declaration of a label or of a named target, or the first claim on a condition.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Anchor {
+pub struct Anchor<'a> {
     pub span: Span,
     /// As [`targets::common_name`] gives it.
     pub name: String,
     /// For a label, one for each process that has it.
-    pub targets: Vec<TargetId>,
+    pub targets: &'a [TargetId],
     pub is_label: bool,
 }
 
 /// In text order.
-pub fn anchors(source: &Source) -> Vec<Anchor> {
-    // A label in a function is one place, however many families call it.
-    let mut labels: BTreeMap<(Span, &str), Vec<TargetId>> = BTreeMap::new();
-    for family in source.map.families.iter().filter(|family| !family.members.is_empty()) {
-        for label in &family.labels {
-            labels.entry((label.span, &label.name)).or_default().extend(&label.targets);
-        }
-    }
-    let anchor = |span, targets: Vec<TargetId>, is_label| Anchor {
-        span,
-        name: targets::common_name(&source.program, &targets),
-        targets,
-        is_label,
-    };
-    let labels = labels.into_iter().map(|((span, _), targets)| anchor(span, targets, true));
+pub fn anchors(source: &Source) -> Vec<Anchor<'_>> {
+    let anchor = |span, targets, is_label| Anchor { span, name: targets::common_name(&source.program, targets), targets, is_label };
+    let own = source.map.families.iter().flat_map(|family| &family.labels);
+    let own = own.filter(|it| it.targets.first().is_some_and(|&id| !source.program.target(id).is_in_function()));
+    let shared = source.map.function_labels.iter().map(|(span, targets)| (*span, &targets[..]));
+    let labels = own.map(|it| (it.span, &it.targets[..])).chain(shared).map(|(span, targets)| anchor(span, targets, true));
     // The reader of a litmus test may add targets of its own, which the user never wrote.
-    let named = source.map.targets.iter().map(|it| anchor(it.name_span, vec![it.id], false));
+    let named = source.map.targets.iter().map(|it| anchor(it.name_span, std::slice::from_ref(&it.id), false));
     let named = named.filter(|it| source.language == Language::Ptso || it.name == CONDITION);
     let mut anchors: Vec<Anchor> = labels.chain(named).collect();
     anchors.sort_by_key(|anchor| anchor.span);

@@ -59,6 +59,9 @@ impl<'a> Checker<'a> {
         for (family, indexes) in indexes.into_iter().enumerate() {
             let layout = indexes.and_then(|indexes| self.layout(family, indexes, &mut count));
             let source = self.family(family, layout.as_ref());
+            for label in source.labels.iter().skip(scopes.processes[family].labels.len()) {
+                self.map.function_labels.entry(label.span).or_default().extend(&label.targets);
+            }
             self.map.families.push(source);
             self.layouts.push(layout);
         }
