@@ -2,7 +2,7 @@
 
 use crate::error::syntax;
 use crate::grammar::Unexpected;
-use crate::habits::{self, Clause};
+use crate::habits::{self, Clause, Setting};
 use crate::layout::{self, Layout};
 use crate::token::{Kind, Kinds, Token};
 use crate::tree::Extent;
@@ -40,9 +40,13 @@ pub(crate) fn errors(
         last_clause_end = Some(end);
         damage.push(tokens[start].extent.to(tokens[end.max(start + 1) - 1].extent));
         if !same_line && explained <= limits::ERRORS {
-            let in_process = matches!(tokens[0].kind, Kind::Proc | Kind::Fn)
-                && tokens[..start].iter().any(|token| token.kind == Kind::OpenBrace);
-            let clause = Clause::new(text, &tokens[start..=end], at - start, expected, in_process);
+            let in_block = tokens[..start].iter().any(|token| token.kind == Kind::OpenBrace);
+            let setting = match tokens[0].kind {
+                Kind::Proc if in_block => Setting::Process,
+                Kind::Fn if in_block => Setting::Function,
+                _ => Setting::TopLevel,
+            };
+            let clause = Clause::new(text, &tokens[start..=end], at - start, expected, setting);
             errors.push(habits::recognise(&clause).unwrap_or_else(|| plain(&clause)));
             explained += 1;
         }
@@ -66,8 +70,7 @@ fn is_unclosed(text: &str, comment: Token) -> bool {
 fn misspelt(text: &str, token: Token) -> Error {
     let (span, written) = (token.extent.at(0), token.extent.text(text));
     match (token.kind, token.kind.spelling()) {
-        (_, Some(meant)) => syntax(span, format!("write `{meant}` instead of `{written}`"))
-            .with_rewrite(span, meant),
+        (_, Some(meant)) => habits::sign(span, written, meant),
         (Kind::Comment, _) if is_unclosed(text, token) => {
             syntax(Span::new(span.start, span.start + 2), "expected a `*/` to close this comment")
         }
@@ -86,8 +89,8 @@ fn plain(clause: &Clause<'_>) -> Error {
     let written = clause.text_of(found);
     let (span, description) = match found.kind {
         Kind::Newline | Kind::EndOfText => {
-            let last = clause.before().unwrap_or(found);
-            (Span::empty(last.extent.end as usize), "the end of the line".to_owned())
+            let end = clause.before().map_or(found.extent.start, |last| last.extent.end);
+            (Span::empty(end as usize), "the end of the line".to_owned())
         }
         kind => {
             let description = match written.chars().next() {

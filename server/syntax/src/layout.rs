@@ -60,11 +60,16 @@ pub(crate) fn first_item(text: &str) -> Layout {
             _ => {}
         }
         if let (Some(line_end), Some(last)) = (line_end.take(), item.last()) {
-            let second = lexer.clone().next().kind;
+            let mut ahead = lexer.clone();
+            let second = ahead.next().kind;
             if token.extent.start == line_start && item.is_cut_by(last, token.kind, second) {
                 break token;
             }
-            if item.ends_statement(last, token.kind, second) {
+            // In a block, `l: skip` is neither a declaration with a range nor the rest of a `?`.
+            let is_labelled = second == Kind::Colon
+                && !item.blocks.is_empty()
+                && Kinds::STATEMENT_WORD.has(ahead.next().kind);
+            if is_labelled || item.ends_statement(last, token.kind, second) {
                 item.push(line_end);
             }
         }
@@ -160,6 +165,13 @@ impl OpenItem {
             && matches!(last, Kind::OpenParen | Kind::Comma)
     }
 
+    /// Whether the range of a declaration has begun, so that an `=` may follow its last name.
+    fn is_in_range(&self) -> bool {
+        let ends = Kinds::BOUNDARY.with(Kind::Assign).with(Kind::Comma);
+        let mut since = self.tokens.iter().rev().take_while(|token| !ends.has(token.kind));
+        since.any(|it| it.kind == Kind::Range || it.kind == Kind::Colon && self.blocks.is_empty())
+    }
+
     /// Whether a line end counts, given the token before it and the two after it.
     fn ends_statement(&self, last: Kind, first: Kind, second: Kind) -> bool {
         if matches!(first, Kind::OpenBrace | Kind::Else)
@@ -173,11 +185,13 @@ impl OpenItem {
         let continues = self.brackets > 0 || last.continues_line() || after_colon;
         let two_operands = last.ends_operand()
             && Kinds::OPERAND.has(first)
-            && last != Kind::In
+            && !matches!(last, Kind::In | Kind::Exists | Kind::Forall)
+            && !(last == Kind::Var && self.tokens[0].kind == Kind::Fn && self.blocks.is_empty())
             && first != Kind::In;
         let new_statement = match (last, first, second) {
             // The next entry of a list, such as `b = 1`, `b: u8` or `fence = 20`.
             (Kind::Comma, _, Kind::Assign | Kind::Colon) | (Kind::Comma, Kind::Fence, _) => false,
+            (.., Kind::Assign) if self.is_in_range() => false,
             (.., Kind::Assign | Kind::CompoundAssign | Kind::Increment) => first.is_name(),
             (.., Kind::Colon) => self.questions == 0 && !self.blocks.is_empty(),
             (_, Kind::Let | Kind::For | Kind::Await | Kind::Return, Kind::Name) => true,

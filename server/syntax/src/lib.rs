@@ -3,6 +3,7 @@
 //! The lexer's tokens are cut into top-level items, and the grammar parses each item alone. That
 //! keeps an error within its item, and lets an edit reuse the trees of the others.
 
+mod barrier;
 mod encoding;
 mod error;
 mod explain;
@@ -21,6 +22,7 @@ mod token;
 pub mod tree;
 mod walk;
 
+pub use barrier::{Barrier, barrier};
 pub use encoding::{DecodeError, Decoded, EncodeError, Encoding, decode, encode};
 pub use error::{Error, ErrorCode, Hint, NameKind, excerpt};
 pub use format::{format, format_condition};

@@ -143,9 +143,13 @@ impl Kinds {
     pub const BINARY: Self = Self::range(Kind::Or, Kind::Percent);
     pub const ITEM_WORD: Self = Self::range(Kind::Const, Kind::Cost);
     pub const STATEMENT_WORD: Self = Self::range(Kind::If, Kind::Reg);
+    pub const UNRESERVED_STATEMENT_WORD: Self =
+        Self::range(Kind::Let, Kind::Return).with(Kind::Start).with(Kind::Pending);
     pub const QUANTIFIER: Self = Self::range(Kind::Exists, Kind::Forall);
     pub const PREFIX: Self = Self::of(Kind::Not).with(Kind::Minus).with(Kind::BitNot);
     pub const STEP: Self = Self::range(Kind::Increment, Kind::Decrement);
+    /// The signs that make a statement an assignment.
+    pub const CHANGE: Self = Self::STEP.with(Kind::Assign).with(Kind::CompoundAssign);
     pub const TERMINATOR: Self = Self::of(Kind::Newline).with(Kind::Semicolon);
     pub const BOUNDARY: Self =
         Self::TERMINATOR.with(Kind::OpenBrace).with(Kind::CloseBrace).with(Kind::EndOfText);

@@ -136,7 +136,10 @@ fn indexes<'t>(expression: Rule<'t, Expr>) -> Rule<'t, (Option<Expr>, Vec<Expr>)
 
 pub(super) fn path<'t>(expression: Rule<'t, Expr>) -> Rule<'t, Path> {
     let member = quiet(Kind::Dot).ignore_then(label());
-    group((name(), indexes(expression), member.then(member.or_not()).or_not()))
+    // Only a function has labels inside it, and `p.1.2` would hold a decimal number.
+    let nested = quiet(Kind::Dot).ignore_then(quiet(Kinds::NAME)).then(member.or_not());
+    let members = nested.map(|(it, inner)| (it.extent, inner)).or(member.map(|it| (it, None)));
+    group((name(), indexes(expression), members.or_not()))
         .map_with(|(name, (index, more_indexes), members), extra| Path {
             extent: extent_of(extra.slice()),
             name,
