@@ -103,6 +103,13 @@ pub(super) fn size_of_expression(expression: &Expr) -> usize {
     size
 }
 
+/// Of an expression that has been lowered.
+pub(super) fn size_of<Leaf>(expr: &crate::Expr<Leaf>) -> usize {
+    let mut size = 1;
+    expr.for_each_child(&mut |child| size += size_of(child));
+    size
+}
+
 fn steps_of(statement: &Statement) -> usize {
     if let StatementKind::If(branches, _) = &statement.kind {
         branches.len()

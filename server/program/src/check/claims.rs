@@ -3,7 +3,6 @@
 use ptso_syntax::tree::{self, ExprKind, Item};
 use ptso_syntax::{Kind, Parse, format_condition};
 
-use super::calls::size_of_expression;
 use super::expression::meaning;
 use super::selection::Part;
 use super::{Checker, Position};
@@ -63,9 +62,10 @@ impl<'a> Checker<'a> {
 
     /// A condition in a claim becomes a target, whose name is its text.
     fn claimed_condition(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<TargetId> {
+        let size = self.size;
         let (condition, span) = (self.expression(site, tree), site.section.span(tree.extent));
         self.take_used_targets();
-        self.grow(size_of_expression(tree), span)?;
+        self.admit(self.measure(condition.as_ref()?), self.size - size, span)?;
         let (condition, name) = (condition?, format_condition(site.section.text(tree.extent)));
         let fresh = TargetId::from(self.program.targets.len());
         let id = *self.claimed_conditions.entry(name.clone()).or_insert(fresh);

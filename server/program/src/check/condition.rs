@@ -1,27 +1,15 @@
 //! Named targets and their conditions.
 
 use ptso_syntax::tree::{Call, ExprKind, Path, Quantifier};
-use ptso_syntax::{Error, ErrorCode, Kind, NameKind, limits};
+use ptso_syntax::{ErrorCode, Kind, NameKind};
 
-use super::calls::size_of_expression;
+use super::calls::{size_of, size_of_expression};
 use super::expression::{Leaf, combine, meaning};
 use super::order::{DEFINED_BY_ITSELF, Use, dependency_order};
 use super::selection::{Part, Selection};
 use super::{Checker, Position};
 use crate::scope::{Context, Symbol};
 use crate::{BinaryOp, Condition, Expr, Observation, Target, TargetId, TargetSource, ValueRange};
-
-/// The tallest tree that the limit on nesting allows one expression: at each level, ten
-/// precedences, a sign and a `final`. Naming other targets must not build a taller one.
-const TALLEST: usize = 12 * (limits::NESTING + 2);
-
-/// Of a condition with the targets that it names written out.
-#[derive(Clone, Copy, Default)]
-struct Measure {
-    size: usize,
-    height: usize,
-    references: usize,
-}
 
 impl Leaf for Observation {
     fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Condition> {
@@ -135,35 +123,26 @@ impl<'a> Checker<'a> {
             span: target.section.item_span(),
             uses: Vec::new(),
         }));
-        let mut uses = Vec::new();
+        let (mut uses, mut counted) = (Vec::new(), Vec::new());
         for target in targets {
-            let site = Position::new(target.section, Context::Condition);
+            let (site, size) = (Position::new(target.section, Context::Condition), self.size);
             let condition =
                 target.tree.value.as_ref().and_then(|tree| self.expression(&site, tree));
             self.program
                 .targets
                 .push(Target::named(target.name, condition.unwrap_or(Expr::Constant(0))));
             uses.push(self.take_used_targets());
+            counted.push(self.size - size);
         }
-        let mut measures = vec![Measure::default(); targets.len()];
         for target in
             dependency_order(&|it| targets[it].name, DEFINED_BY_ITSELF, &uses, &mut self.report)
         {
-            let condition = &self.program.targets[first + target].condition;
-            let measure = measure(condition, &|id: TargetId| measures[id.index() - first]);
-            measures[target] = measure;
-            let span = targets[target].span;
-            if measure.references > limits::NESTING || measure.height > TALLEST {
-                let message = format!(
-                    "with the targets that it names, this is nested deeper than the limit of {} \
-                     levels",
-                    limits::NESTING
-                );
-                return self.report.add(Error::new(ErrorCode::Limit, span, message));
-            }
-            if self.grow(measure.size, span).is_none() {
+            let id = TargetId::from(first + target);
+            let measure = self.measure(&self.program.target(id).condition);
+            if self.admit(measure, counted[target], targets[target].span).is_none() {
                 return;
             }
+            self.measures.insert(id, measure);
         }
     }
 
@@ -198,7 +177,6 @@ impl<'a> Checker<'a> {
             && let selection @ Selection { part: Part::Label(label), .. } =
                 self.select(site, path, *member)?
         {
-            self.grow(selection.members.len(), span)?;
             return self.count_at(site, path, &selection, label);
         }
         self.fail(ErrorCode::Misuse, span, "expected one label of a family, as in `count(p.cs)`")
@@ -212,7 +190,12 @@ impl<'a> Checker<'a> {
         selection: &Selection,
         label: usize,
     ) -> Option<Condition> {
+        // A label in a function is as large as the function has calls, in each member alike.
+        let span = site.section.span(path.extent);
+        self.grow(selection.members.len(), span)?;
         let targets = self.mention(site, path, selection, label);
+        let size = targets.first().map_or(1, |&id| size_of(&self.program.target(id).condition));
+        self.grow((size - 1).saturating_mul(targets.len()), span)?;
         let conditions = targets.iter().map(|&id| self.program.target(id).condition.clone());
         Some(
             conditions
@@ -220,20 +203,4 @@ impl<'a> Checker<'a> {
                 .unwrap_or(Expr::Constant(0)),
         )
     }
-}
-
-fn measure(condition: &Condition, named: &impl Fn(TargetId) -> Measure) -> Measure {
-    let mut inner = Measure::default();
-    let mut add = |part: Measure| {
-        inner.size = inner.size.saturating_add(part.size);
-        inner.height = inner.height.max(part.height);
-        inner.references = inner.references.max(part.references);
-    };
-    if let Expr::Leaf(Observation::Target(id)) = condition {
-        add(Measure { references: named(*id).references + 1, ..named(*id) });
-    } else if let Expr::Leaf(Observation::Final(operand)) = condition {
-        add(measure(operand, named));
-    }
-    condition.for_each_child(&mut |child| add(measure(child, named)));
-    Measure { size: inner.size.saturating_add(1), height: inner.height + 1, ..inner }
 }

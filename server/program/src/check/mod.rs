@@ -10,6 +10,10 @@ mod condition;
 mod constant;
 mod costs;
 mod expression;
+mod habits;
+mod initial;
+mod measure;
+mod names;
 mod order;
 mod process;
 mod ranges;
@@ -53,6 +57,8 @@ struct Checker<'a> {
     labelled: HashMap<TargetId, Vec<StatementId>>,
     /// The targets that were made for conditions in claims, by name.
     claimed_conditions: HashMap<String, TargetId>,
+    /// Of each named target that is within the limits.
+    measures: HashMap<TargetId, measure::Measure>,
     /// The variables of the quantifiers around the condition being lowered, with their values.
     quantified: Vec<(usize, Option<Value>)>,
     /// The targets that the condition being lowered names.
@@ -116,6 +122,7 @@ impl<'a> Checker<'a> {
             origins: HashMap::new(),
             labelled: HashMap::new(),
             claimed_conditions: HashMap::new(),
+            measures: HashMap::new(),
             quantified: Vec::new(),
             used_targets: Vec::new(),
             size: 0,

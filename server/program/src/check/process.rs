@@ -3,17 +3,20 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use ptso_syntax::tree::{self, ExprKind, Setting};
-use ptso_syntax::{ErrorCode, NameKind, Span, excerpt, limits};
+use ptso_syntax::tree;
+use ptso_syntax::{ErrorCode, Span, limits};
 
 use super::body::{self, Body, LabelPlaces};
 use super::calls::{size_of_block, size_of_expression};
 use super::{Checker, Position};
-use crate::scope::{BUILT_IN_LABELS, Context, Declaration, ProcessScope, Symbol};
+use crate::scope::{BUILT_IN_LABELS, Context, ProcessScope};
 use crate::{
-    Expr, FamilySource, LabelSource, Observation, Pc, Process, ProcessId, Register, Target,
-    TargetId, TargetKind, Value, Write,
+    Expr, FamilySource, LabelSource, Observation, Pc, Process, ProcessId, Target, TargetId,
+    TargetKind, Value, Write,
 };
+
+/// So many bytes of a name count as one operand towards the size of a program.
+const BYTES_IN_A_UNIT: usize = 64;
 
 /// Where the members of a family, and their targets, are in the program.
 #[derive(Clone)]
@@ -191,11 +194,16 @@ impl<'a> Checker<'a> {
         let calls = self.calls_in(scope.section, &scope.tree.body);
         let size = member_size(scope).saturating_add(self.calls.size_of(&calls));
         self.grow(members.saturating_mul(size), scope.span)?;
+        let mut names = 0;
         for function in self.calls.reached_from(&calls) {
+            let called = &self.scopes.functions[function];
             layout.functions.push((function, layout.labels));
-            layout.labels += self.scopes.functions[function].labels.len();
+            layout.labels += called.labels.len();
+            let bytes =
+                called.labels.iter().map(|it| scope.name.len() + called.name.len() + it.0.len());
+            names += bytes.map(|bytes| bytes / BYTES_IN_A_UNIT).sum::<usize>();
         }
-        self.grow(layout.functions.len(), scope.span)?;
+        self.grow(layout.functions.len() + members * names, scope.span)?;
         Some(layout)
     }
 
@@ -231,64 +239,6 @@ impl<'a> Checker<'a> {
         (process, body)
     }
 
-    fn register(&mut self, site: &Position<'a>, register: &Declaration<'a>) -> Register {
-        if register.tree.length.is_some() {
-            let message = "a register holds one value; only a shared variable can be an array";
-            self.fail::<()>(ErrorCode::Misuse, register.span, message);
-        }
-        let range = self.declared_range(site, register.tree);
-        let value =
-            register.tree.value.as_ref().filter(|it| self.is_constant_start(site, register, it));
-        let initial = self.stored(site, value, register.name, range);
-        Register { name: register.name.to_owned(), initial, range: Some(range) }
-    }
-
-    /// `reg r = x` looks like a read, but a `reg` takes no step.
-    fn is_constant_start(
-        &mut self,
-        site: &Position<'a>,
-        register: &Declaration<'a>,
-        value: &tree::Expr,
-    ) -> bool {
-        let mut varies = false;
-        value.walk(&mut |part| {
-            if let ExprKind::Path(path) = &part.kind {
-                let (name, offset) =
-                    (site.section.text(path.name), site.section.span(path.name).start);
-                let symbol = self.scopes.resolve_at(name, site.context, offset);
-                varies |= matches!(
-                    symbol,
-                    Some(Symbol::Variable(_) | Symbol::Register { .. } | Symbol::Local(_))
-                );
-            }
-            varies |= matches!(part.kind, ExprKind::Call(_));
-        });
-        if varies {
-            let (name, value_text) = (register.name, excerpt(site.section.text(value.extent)));
-            let message = format!(
-                "a `reg` starts at a constant, before any step; write `let {name} = {value_text}`, or \
-                 `reg {name}` and then `{name} := {value_text}`"
-            );
-            self.fail::<()>(ErrorCode::Misuse, site.section.span(value.extent), message);
-        }
-        !varies
-    }
-
-    fn pending(&mut self, site: &Position<'a>, Setting { path, value }: &Setting) -> Option<Write> {
-        let symbol = self.symbol(site, path, &[NameKind::Variable]);
-        let Some(Symbol::Variable(variable)) = symbol else {
-            self.constant(site, value);
-            let message = format!(
-                "a pending write goes to a shared variable, and this is {}",
-                self.scopes.noun(symbol?)
-            );
-            return self.fail(ErrorCode::Misuse, site.section.span(path.name), message);
-        };
-        let (name, range) = (site.section.text(path.name), self.program.variables[variable].range);
-        let value = self.stored(site, Some(value), name, range);
-        Some(Write { address: self.cell(site, path, variable)?, value })
-    }
-
     fn label_targets(
         &mut self,
         name: &str,
@@ -321,7 +271,6 @@ fn member_name(family: &str, index: Option<Value>) -> String {
 
 /// What one member adds to the program, calls aside. Each member has its own copy of the names.
 fn member_size(scope: &ProcessScope<'_>) -> usize {
-    const BYTES_IN_A_UNIT: usize = 64;
     let labels = scope.labels.iter().map(|(label, _)| scope.name.len() + label.len());
     let names = labels.chain(scope.registers.iter().map(|register| register.name.len()));
     let names = names.map(|bytes| 1 + bytes / BYTES_IN_A_UNIT).sum::<usize>();

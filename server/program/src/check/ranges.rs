@@ -3,7 +3,7 @@
 use ptso_syntax::ErrorCode;
 use ptso_syntax::tree::{self, Declarator, Expr, ExprKind, Item};
 
-use super::{Checker, Position};
+use super::{Checker, Position, habits};
 use crate::scope::{Context, Symbol};
 use crate::{NAMED_RANGES, Value, ValueRange};
 
@@ -23,12 +23,7 @@ impl<'a> Checker<'a> {
         low: Option<&Expr>,
         high: &Expr,
     ) -> Option<ValueRange> {
-        let Some(low) = low else {
-            let named = self.named_range(site, high);
-            return named.or_else(|| {
-                self.constant_in(site, high, 1..=Value::MAX, "the domain").map(ValueRange::below)
-            });
-        };
+        let Some(low) = low else { return self.range_without_ends(site, high) };
         let (from, to) = (self.constant(site, low), self.constant(site, high));
         let range = ValueRange { low: from?, high: to? };
         if range.low >= range.high {
@@ -45,12 +40,20 @@ impl<'a> Checker<'a> {
         Some(range)
     }
 
-    fn named_range(&self, site: &Position<'a>, tree: &Expr) -> Option<ValueRange> {
-        let ExprKind::Path(path) = &tree.kind else { return None };
-        let name = site.section.text(path.extent);
-        let is_hidden =
-            matches!(self.scopes.resolve(name, Context::Constant), Some(Symbol::Constant(_)));
-        NAMED_RANGES.iter().find(|(other, _)| *other == name && !is_hidden).map(|&(_, range)| range)
+    fn range_without_ends(&mut self, site: &Position<'a>, tree: &Expr) -> Option<ValueRange> {
+        if let ExprKind::Path(path) = &tree.kind
+            && let name = site.section.text(path.extent)
+            && !matches!(self.scopes.resolve(name, Context::Constant), Some(Symbol::Constant(_)))
+        {
+            if let Some(&(_, range)) = NAMED_RANGES.iter().find(|(other, _)| *other == name) {
+                return Some(range);
+            }
+            if let Some(advice) = habits::advice_on_range(name) {
+                let message = format!("there is no range `{name}`; {advice}");
+                return self.fail(ErrorCode::UnknownName, site.section.span(path.extent), message);
+            }
+        }
+        self.constant_in(site, tree, 1..=Value::MAX, "the number of values").map(ValueRange::below)
     }
 
     /// `None` if there is none, or it has an error.

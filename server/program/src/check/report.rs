@@ -9,6 +9,8 @@ pub(super) struct Report<'a> {
     errors: Vec<Error>,
     /// A function is checked once for each call, and its errors are told once.
     told: HashSet<(Span, String)>,
+    /// Where an unknown name has been told, so that no later call looks for its near miss again.
+    named: HashSet<Span>,
     /// Shown or not.
     count: usize,
     text: &'a str,
@@ -38,6 +40,7 @@ impl<'a> Report<'a> {
         Self {
             errors: syntax_errors,
             told: HashSet::new(),
+            named: HashSet::new(),
             count: 0,
             text,
             room: limits::ERRORS + 1,
@@ -61,6 +64,7 @@ impl<'a> Report<'a> {
         if self.would_show(error.code, error.span)
             && self.told.insert((error.span, error.message.clone()))
         {
+            self.named.extend((error.code == ErrorCode::UnknownName).then_some(error.span));
             self.errors.push(error);
         }
     }
@@ -96,6 +100,7 @@ impl<'a> Report<'a> {
         let nearest = self.damage.get(self.damage.partition_point(|other| other.end < span.start));
         let intact = nearest.is_none_or(|nearest| !nearest.meets(span));
         match code {
+            ErrorCode::UnknownName if self.named.contains(&span) => false,
             _ if !self.is_broken => true,
             ErrorCode::UnknownName => intact && !self.suspects.contains(&self.text[span.range()]),
             ErrorCode::TwoAccesses | ErrorCode::Duplicate => intact,

@@ -1,18 +1,28 @@
 //! Atomics, futexes and draws.
 
 use ptso_syntax::tree::{self, Call};
-use ptso_syntax::{Error, ErrorCode};
+use ptso_syntax::{Barrier, Error, ErrorCode, barrier};
 
 use super::Lowerer;
+use crate::check::habits;
 use crate::{
     Atomic, BUILT_INS, BuiltIn, DRAW_BOUNDS, Draw, Expr, Op, Operand, Pc, Place, Ratio, RegisterId,
-    built_in,
+    Value, ValueBounds, built_in,
 };
 
 impl<'a> Lowerer<'_, 'a> {
-    /// A call of anything but a function. `result` takes the value, if it is used.
-    pub(super) fn built_in(&mut self, call: &'a Call, result: Option<RegisterId>) {
+    /// A call of anything but a function. `result` takes the value, if it is used. If
+    /// `is_only_value`, nothing else is assigned to it while it is taken.
+    pub(super) fn built_in(
+        &mut self,
+        call: &'a Call,
+        result: Option<RegisterId>,
+        is_only_value: bool,
+    ) {
         let op = self.built_in_op(call, result);
+        if is_only_value && let (Some(result), Some(op)) = (result, &op) {
+            self.registers.narrow(result, self.bounds_of_result(op));
+        }
         let (sleeps_on, asleep) = match &op {
             Some(Op::FutexWait { place, asleep, .. }) => (place.clone(), *asleep),
             _ => {
@@ -27,6 +37,22 @@ impl<'a> Lowerer<'_, 'a> {
         self.is_between_steps = true;
         self.emit(Some(Op::Skip));
         self.open.extend(awake);
+    }
+
+    fn bounds_of_result(&self, op: &Op) -> ValueBounds {
+        if let Op::Draw { draw: Draw::Uniform(bound), .. } = op {
+            let bound = self.bounds_of(bound).max.clamp(1, *DRAW_BOUNDS.end());
+            return ValueBounds::new(0, bound - 1);
+        }
+        if let Op::FutexWake { all: true, .. } = op {
+            return ValueBounds::new(0, self.checker.process_count as Value);
+        }
+        if let Op::Atomic { place, atomic, .. } = op
+            && !matches!(atomic, Atomic::Cas { .. })
+        {
+            return ValueBounds::holding(Some(self.range_of(place)));
+        }
+        ValueBounds::new(0, 1)
     }
 
     fn built_in_op(&mut self, call: &'a Call, result: Option<RegisterId>) -> Option<Op> {
@@ -134,44 +160,20 @@ impl<'a> Lowerer<'_, 'a> {
             return self.misuse(call.name, format!("only a target can use `{name}`"));
         }
         let (whole, message) = (self.span(call.extent), format!("there is no function `{name}`"));
-        let error =
-            if call.arguments.is_empty() && is_barrier(name) && whole == self.statement.1.header {
-                let message = format!("{message}; for a memory barrier, write `fence`");
-                Error::new(ErrorCode::Misuse, whole, message).with_rewrite(whole, "fence")
-            } else if let meant @ Some(_) = built_in_known_as(name) {
-                Error::new(ErrorCode::UnknownName, span, message).with_near_miss(meant)
-            } else {
-                let functions = self.checker.scopes.functions.iter().map(|function| function.name);
-                self.checker.report.unknown(
-                    span,
-                    message,
-                    functions.chain(BUILT_INS.map(|(name, ..)| name)),
-                )
-            };
+        let is_bare = call.arguments.is_empty() && whole == self.statement.1.header;
+        let error = if let Some(kind) = barrier(name) {
+            let kind = if is_bare { kind } else { Barrier::Either };
+            kind.explain(Error::new(ErrorCode::Misuse, whole, message))
+        } else if let Some(advice) = habits::advice_on_call(name) {
+            Error::new(ErrorCode::UnknownName, span, format!("{message}; {advice}"))
+        } else if let meant @ Some(_) = habits::built_in_known_as(name) {
+            Error::new(ErrorCode::UnknownName, span, message).with_near_miss(meant)
+        } else {
+            let functions = self.checker.scopes.functions.iter().map(|function| function.name);
+            let names = functions.chain(BUILT_INS.map(|(name, ..)| name));
+            self.checker.report.unknown(span, message, names)
+        };
         self.checker.report.add(error);
         None
-    }
-}
-
-fn is_barrier(name: &str) -> bool {
-    let name = name.to_lowercase();
-    ["fence", "barrier", "sync", "membar"].iter().any(|part| name.contains(part))
-        || name.ends_with("mb")
-}
-
-/// The built-in call that goes by this name in textbooks, in C or on x86.
-fn built_in_known_as(name: &str) -> Option<&'static str> {
-    match name.to_lowercase().replace('_', "").trim_start_matches("atomic") {
-        "swap" | "exchange" | "getandset" | "fetchandstore" => Some("xchg"),
-        "faa" | "xadd" | "fetchadd" | "fetchandadd" | "getandadd" => Some("fetch_add"),
-        "fetchsub" | "fetchandsub" => Some("fetch_sub"),
-        "fetchor" | "fetchandor" => Some("fetch_or"),
-        "fetchand" | "fetchandand" => Some("fetch_and"),
-        "fetchxor" | "fetchandxor" => Some("fetch_xor"),
-        "compareandswap" | "compareandset" | "compareexchange" | "compareexchangestrong" => {
-            Some("cas")
-        }
-        "rand" | "choose" | "nondet" => Some("random"),
-        _ => None,
     }
 }

@@ -4,6 +4,7 @@ use ptso_syntax::tree::{self, Call, Extent};
 use ptso_syntax::{Error, ErrorCode, Span, limits};
 
 use super::emit::Hole;
+use super::place::BoundIndex;
 use super::{Binding, Frame, Lowerer};
 use crate::check::Position;
 use crate::scope::{Context, LocalKind};
@@ -19,11 +20,11 @@ pub(super) struct ValuedCall {
 }
 
 impl<'a> Lowerer<'_, 'a> {
-    /// `result` takes the value, if it is used.
+    /// `result` is a fresh hidden register that takes the value, if it is used.
     pub(super) fn call(&mut self, call: &'a Call, result: Option<RegisterId>) {
         let scopes = self.checker.scopes;
         let Some(function) = scopes.function(self.text(call.name)) else {
-            return self.built_in(call, result);
+            return self.built_in(call, result, true);
         };
         let scope = &scopes.functions[function];
         let names = scope.tree.parameters.iter().map(|it| scope.section.text(it.extent));
@@ -102,12 +103,13 @@ impl<'a> Lowerer<'_, 'a> {
         let (path, symbol) = self.shared_argument(tree, "a `var` parameter stands for")?;
         let mut own = Vec::new();
         for index in path.indexes() {
-            let message = "an index of a `var` argument may not read shared memory or make a call; put the value in a `let` first";
-            own.push(if self.events(index).is_none() {
+            let message = "an index of a `var` argument may not read shared memory or make a \
+                           call; put the value in a `let` first";
+            own.push(BoundIndex::new(if self.events(index).is_none() {
                 self.value(index).expr
             } else {
                 self.misuse(index.extent, message)
-            });
+            }));
         }
         let (variable, mut indexes) = self.shared(symbol)?;
         if indexes.len() + own.len()
@@ -164,9 +166,13 @@ impl<'a> Lowerer<'_, 'a> {
         if let Context::Process(_) = self.frame.site.context {
             let (span, message) =
                 (self.span(extent), "`return` belongs in a function; a process ends with `term`");
-            self.checker
-                .report
-                .add(Error::new(ErrorCode::Misuse, span, message).with_rewrite(span, "term"));
+            let error = Error::new(ErrorCode::Misuse, span, message);
+            let is_plain = value.is_none() && self.atomic_block.is_none();
+            self.checker.report.add(if is_plain {
+                error.with_rewrite(span, "term")
+            } else {
+                error
+            });
         }
         if let Some(value) = value {
             let result = self.frame.result.unwrap_or_else(|| self.registers.hidden());

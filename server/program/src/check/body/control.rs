@@ -237,7 +237,8 @@ impl<'a> Lowerer<'_, 'a> {
         if self.events(tree).is_none() {
             return self.value(tree);
         }
-        let message = "the bounds of a `for` may not read shared memory or make a call; put the value in a `let` first";
+        let message = "the bounds of a `for` may not read shared memory or make a call; put the \
+                       value in a `let` first";
         self.misuse(tree.extent, message).unwrap_or(Pending::ERROR)
     }
 }

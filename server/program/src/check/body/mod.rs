@@ -9,12 +9,14 @@ mod built_in;
 mod call;
 mod control;
 mod emit;
+mod events;
 mod labels;
 mod place;
 mod registers;
 mod statement;
 mod value;
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -25,15 +27,14 @@ use self::atomic_block::AtomicBlock;
 use self::call::ValuedCall;
 use self::control::OpenLoop;
 use self::emit::Hole;
+use self::events::Events;
 pub(super) use self::labels::LabelPlaces;
 use self::labels::{Jump, LabelCopy};
+use self::place::BoundIndex;
 use self::registers::Registers;
 use super::{Checker, Position};
 use crate::scope::Context;
-use crate::{
-    CallSource, Expr, Instruction, Op, Operand, Pc, Register, RegisterId, StatementId,
-    StatementSource,
-};
+use crate::{CallSource, Instruction, Op, Pc, Register, RegisterId, StatementId, StatementSource};
 
 /// What goes into the process.
 #[derive(Default)]
@@ -65,7 +66,7 @@ enum Binding {
     Register(RegisterId),
     /// A variable with its first indexes. They are expressions over the caller's registers, which
     /// no call can change, so it is the same to work them out at each use.
-    Shared(usize, Vec<Option<Expr<Operand>>>),
+    Shared(usize, Vec<BoundIndex>),
 }
 
 /// The process's own body, or one call of a function.
@@ -103,6 +104,7 @@ struct Lowerer<'c, 'a> {
     preceding: Vec<Pc>,
     atomic_block: Option<AtomicBlock>,
     valued_calls: Vec<ValuedCall>,
+    known_events: RefCell<HashMap<Span, Events>>,
     /// The blocks and expressions that are open, through all calls. It bounds the recursion.
     nesting: usize,
     start: Option<Span>,
@@ -167,6 +169,7 @@ impl<'c, 'a> Lowerer<'c, 'a> {
             preceding: Vec::new(),
             atomic_block: None,
             valued_calls: Vec::new(),
+            known_events: RefCell::default(),
             nesting: 0,
             start: None,
         }

@@ -1,16 +1,34 @@
 //! The cells that statements read and write.
 
+use std::rc::Rc;
+
 use ptso_syntax::tree::{self, ExprKind, Path};
 use ptso_syntax::{NameKind, excerpt};
 
 use super::value::{Form, Pending};
 use super::{Binding, Lowerer};
+use crate::check::calls::size_of;
 use crate::scope::Symbol;
 use crate::{Address, BinaryOp, Expr, Operand, Place, Value};
 
+/// An index that a `var` parameter has. Calls hand it on without copying it, and only its uses add
+/// to the program's size.
+#[derive(Clone)]
+pub(super) struct BoundIndex {
+    /// `None` after an error.
+    expr: Option<Rc<Expr<Operand>>>,
+    size: usize,
+}
+
+impl BoundIndex {
+    pub fn new(expr: Option<Expr<Operand>>) -> Self {
+        Self { size: expr.as_ref().map_or(0, size_of), expr: expr.map(Rc::new) }
+    }
+}
+
 impl<'a> Lowerer<'_, 'a> {
     /// The variable that a shared name stands for, with the indexes that a `var` parameter has.
-    pub(super) fn shared(&self, symbol: Symbol) -> Option<(usize, Vec<Option<Expr<Operand>>>)> {
+    pub(super) fn shared(&self, symbol: Symbol) -> Option<(usize, Vec<BoundIndex>)> {
         if let Symbol::Variable(variable) = symbol {
             return Some((variable, Vec::new()));
         }
@@ -39,12 +57,11 @@ impl<'a> Lowerer<'_, 'a> {
             path.indexes().for_each(|index| drop(self.value(index)));
             return None;
         };
-        let mut size = 0;
-        given.iter().flatten().for_each(|index| size += size_of(index));
-        self.checker.grow(size, self.span(path.extent))?;
+        self.checker.grow(given.iter().map(|index| index.size).sum(), self.span(path.extent))?;
         let described = &self.checker.program.variables[variable];
         let (base, length, lengths) = (described.base, described.length, described.lengths.clone());
-        let indexes = given.into_iter().map(Err).chain(path.indexes().map(Ok));
+        let given = given.into_iter().map(|index| Err(index.expr.as_deref().cloned()));
+        let indexes = given.chain(path.indexes().map(Ok));
         let has_later_event = later.iter().any(|tree| !self.events(tree).is_none());
         // The place checks the one index of a plain array itself, unless that would be too late.
         let is_checked_early = has_later_event || lengths.len() > 1;
@@ -92,10 +109,4 @@ impl<'a> Lowerer<'_, 'a> {
         let found = excerpt(self.text(argument.extent));
         self.misuse(argument.extent, format!("{user} a shared variable, and `{found}` is not one"))
     }
-}
-
-fn size_of(expr: &Expr<Operand>) -> usize {
-    let mut size = 1;
-    expr.for_each_child(&mut |child| size += size_of(child));
-    size
 }

@@ -90,7 +90,7 @@ impl<'a> Lowerer<'_, 'a> {
         if let ExprKind::Call(call) = &tree.kind
             && self.checker.scopes.function(self.text(call.name)).is_none()
         {
-            return self.built_in(call, Some(register));
+            return self.built_in(call, Some(register), is_only_value);
         }
         let value = self.value(tree);
         let (name, range) =
@@ -146,16 +146,16 @@ impl<'a> Lowerer<'_, 'a> {
     /// The same cell is taken to be one that is written alike.
     fn check_read_then_write(&mut self, written: &Path, value: &tree::Expr) {
         let letters = |path: &Path| self.text(path.extent).chars().filter(|it| !it.is_whitespace());
-        let mut is_read = false;
+        let is_written = |it: &tree::Expr| matches!(&it.kind, ExprKind::Path(path) if letters(path).eq(letters(written)));
+        let (mut is_read, mut is_argument) = (false, false);
         value.walk(&mut |part| {
-            is_read |= matches!(&part.kind, ExprKind::Path(read) if letters(read).eq(letters(written)));
-        });
-        // An atomic or a function names its variable without reading it here.
-        let mut is_argument = false;
-        value.walk(&mut |part| {
-            let ExprKind::Call(call) = &part.kind else { return };
-            let mut shared = call.arguments.iter().enumerate().filter(|&(at, _)| self.is_shared_parameter(call, at));
-            is_argument |= shared.any(|(_, it)| matches!(&it.kind, ExprKind::Path(it) if letters(it).eq(letters(written))));
+            is_read |= is_written(part);
+            // An atomic or a function names its variable without reading it here.
+            if let ExprKind::Call(call) = &part.kind {
+                let mut arguments = call.arguments.iter().enumerate();
+                is_argument |=
+                    arguments.any(|(at, it)| is_written(it) && self.is_shared_parameter(call, at));
+            }
         });
         if is_read && !is_argument {
             self.remark_on_update(written);

@@ -12,7 +12,7 @@ use crate::check::Checker;
 use crate::check::expression::{
     BINARY_OPERATORS, combine, conditional, meaning, negated_literal, prefix, unary,
 };
-use crate::scope::{LocalKind, Symbol};
+use crate::scope::Symbol;
 use crate::{BinaryOp, Expr, Op, Operand, Pc, RegisterId, UnaryOp, ValueBounds};
 
 /// What is left to evaluate of an expression, after the instructions emitted for it.
@@ -31,24 +31,6 @@ pub(super) enum Form {
     /// Work on registers, which may fault.
     Work,
     Read,
-}
-
-/// What the text of an expression holds.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Events {
-    reads: usize,
-    has_call: bool,
-}
-
-impl Events {
-    pub fn is_none(self) -> bool {
-        self.reads == 0 && !self.has_call
-    }
-
-    /// Whether it can be one instruction together with what comes before it.
-    fn fits_after(self, before: Form) -> bool {
-        !self.has_call && self.reads + usize::from(before == Form::Read) <= 1
-    }
 }
 
 impl Pending {
@@ -78,28 +60,6 @@ impl Pending {
 }
 
 impl<'a> Lowerer<'_, 'a> {
-    pub(super) fn events(&self, tree: &tree::Expr) -> Events {
-        let mut events = Events::default();
-        tree.walk(&mut |part| {
-            events.has_call |= matches!(part.kind, ExprKind::Call(_));
-            events.reads +=
-                usize::from(matches!(&part.kind, ExprKind::Path(path) if self.is_shared(path)));
-        });
-        events
-    }
-
-    pub(super) fn is_shared(&self, path: &Path) -> bool {
-        let scopes = self.checker.scopes;
-        match scopes.resolve_at(
-            self.text(path.name),
-            self.frame.site.context,
-            self.span(path.name).start,
-        ) {
-            Some(Symbol::Local(local)) => scopes.locals[local].kind == LocalKind::SharedParameter,
-            symbol => matches!(symbol, Some(Symbol::Variable(_))),
-        }
-    }
-
     /// It emits nothing for an expression with at most one read and no call.
     pub(super) fn value(&mut self, tree: &'a tree::Expr) -> Pending {
         let site = self.frame.site;
@@ -283,7 +243,10 @@ impl<'a> Lowerer<'_, 'a> {
 
     /// As far as ranges and the values of `let`s show.
     pub(super) fn bounds(&self, value: &Pending) -> ValueBounds {
-        let Some(expr) = &value.expr else { return ValueBounds::new(0, 0) };
+        value.expr.as_ref().map_or(ValueBounds::new(0, 0), |expr| self.bounds_of(expr))
+    }
+
+    pub(super) fn bounds_of(&self, expr: &Expr<Operand>) -> ValueBounds {
         ValueBounds::of(expr, &mut |leaf| match leaf {
             Operand::Register(register) => self.registers.bounds(*register),
             Operand::Read(place) => {
