@@ -10,7 +10,7 @@ use crate::{compiled, errors_in};
 
 /// A case that starts with `>` is a statement, and one that starts with `+` an item, of a program
 /// that is otherwise right. An error with a rewrite shows the line that results, which compiles.
-fn check(cases: &[&str]) -> String {
+pub fn check(cases: &[&str]) -> String {
     let program = |statement: &str, item: &str| {
         format!(
             "const N = 2; var x, y, a[N]\nproc p[i in 0..N] {{ reg r\n{statement}\ncs: skip }}\n{item}"
@@ -117,79 +117,6 @@ fn recovery_finds_each_error_and_invents_none() {
 }
 
 #[test]
-fn habits_from_papers_and_c() {
-    let output = check(&[
-        ">if x ≠ 1 then cs",
-        ">assert r ≤ 1",
-        ">assert r ≥ 1",
-        ">x ← 1",
-        ">x := 2 − r",
-        ">x := 2 × r",
-        ">assert ¬r",
-        ">assert r ∧ x",
-        ">assert r <> 1",
-        ">assert r === 1",
-        ">x <- 1",
-        ">x == 1",
-        ">r++",
-        ">r--",
-        ">r--;",
-        ">++r",
-        ">--r",
-        ">r += 2",
-        ">r *= N + 1",
-        ">l: r -= 1",
-        ">x := r++",
-        ">mfence",
-        ">MFENCE",
-        ">fence();",
-        ">smp_mb();",
-        "># note",
-        "+#define M 3",
-        ">return",
-        ">nop",
-        ">if (x = 1) {}",
-        ">if x and r {}",
-        ">if x or r {}",
-        ">if not x {}",
-        ">if not r == 1 {}",
-        ">if r & 1 {}",
-        ">r := r | 2",
-        ">r := x mod 2",
-        ">if (x) goto cs;",
-        ">if x then goto cs",
-        ">if x then y := 1",
-        ">while r { if x then break }",
-        ">if (x) y := 1;",
-        ">while (x);",
-        ">while x do",
-        ">if x {} elif y {}",
-        ">for (r = 0; r < N; r++) { y := 1 }",
-        ">do { skip } while (x);",
-        ">loop { skip }",
-        ">await x",
-        ">int k = 1;",
-        ">var k",
-        "+volatile int z;",
-        "+const int M = 1;",
-        "+process q {}",
-        "+proc q() {}",
-        "+proc q[2] {}",
-        "+proc q[N] {}",
-        "+proc q[1..N + 1] {}",
-        "+proc q[k in 0..=1] {}",
-        "+var b[2] = {1, 2}",
-        "+var b[2][2]",
-        ">r := cas(&x, 0, 1)",
-        ">r := x ? 1 : 2",
-        ">r := x << 1",
-        ">x := 0x1F",
-        ">x := 1_000",
-    ]);
-    assert_snapshot!(output);
-}
-
-#[test]
 fn names() {
     let output = check(&[
         ">z := 1",
@@ -237,16 +164,6 @@ fn misuse() {
     let output = check(&[
         "",
         "proc p[i in 0..0] {}",
-        ">x := y",
-        ">r := x + x",
-        ">a[x] := 1",
-        ">r := a[a[0]]",
-        ">if x && y {}",
-        ">assert false && x == y",
-        ">r := cas(x, y, 1)",
-        ">x := xchg(y, 1)",
-        ">r := 1 + fadd(x, 1)",
-        ">while !cas(x, 0, 1) {}",
         ">cas(x, 1)",
         ">xchg(r, 1)",
         ">N := 1",
@@ -269,9 +186,6 @@ fn misuse() {
         "+target t = final()",
         "+target t = final(a[x])",
         "+proc q {}; target t = q[0].end",
-        "+expect never N",
-        "+expect never p[0].r",
-        "+expect never count(p.cs) > 1",
         "+update lazy 3/4 below 2",
         "+cost p.end = 1",
         "+cost p.r = 1",

@@ -30,6 +30,19 @@ expect reach( p[0] . cs )<1e-3";
 }
 
 #[test]
+fn messy_functions_loops_and_ranges() {
+    let text = "domain - 1 .. 8;var a [2] [2] :0 .. 4=[ [1,2] ,\n[3,0,] ],top:i8=-0x1F
+fn f (var m ,\nn : (1)..4)\n{ // why\nlet r:u8=n<<1|~ m&1_0
+m+=r?-1:( 2 );m ++;m --\t// down\nm-- /* too */ ;a[0] [r]-- \nreturn(r)}
+fn g(){return;}
+proc p{\nloop\n{await(top)&&!top;await-top}
+do{top>>=\n1}\n\nwhile(top?\n1:\n0)\ndo{}// test\nwhile top
+for k in(0)..-1{atomic\n{f (top,1)}}\nawait:loop[0]=do(1)}
+expect never exists j in 0 .. 2 :\np . f . l&&forall k in(0)..j:(k)";
+    insta::assert_snapshot!(formatted(text));
+}
+
+#[test]
 fn line_ends_and_a_byte_order_mark_are_kept() {
     assert_eq!(formatted("proc p {\r\nskip // c\r\n}"), "proc p {\r\n  skip // c\r\n}\r\n");
     assert_eq!(formatted("\u{feff}proc p {\rskip\r}\r"), "\u{feff}proc p {\r  skip\r}\r");

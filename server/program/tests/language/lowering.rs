@@ -10,7 +10,7 @@ use crate::compiled;
 
 /// Each statement of the first process, as `labels: text → successors`. A test has the way on
 /// first and the way taken second.
-fn flow(body: &str) -> Vec<String> {
+pub fn flow(body: &str) -> Vec<String> {
     let text = format!("var x\nproc p {{ {body} }}");
     let result = compiled(&text);
     let family = &result.source_map.families[0];
@@ -24,7 +24,7 @@ fn flow(body: &str) -> Vec<String> {
     .collect()
 }
 
-fn value(expression: &str) -> Result<i64, Fault> {
+pub fn value(expression: &str) -> Result<i64, Fault> {
     let result = compiled(&format!("proc p {{ reg zero; assert {expression} }}"));
     let Op::Assert(test) = &result.program.processes[0].code[0].op else { unreachable!() };
     test.evaluate(&mut |_| Ok(0))

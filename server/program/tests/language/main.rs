@@ -1,12 +1,17 @@
 //! The language from text to lowered program: the parser, the checker and the formatter.
 
+mod compatibility;
+mod constructs;
 mod errors;
 mod files;
 mod formatting;
+mod habits;
 mod invariants;
 mod limits;
 mod lowering;
+mod mistakes;
 mod properties;
+mod steps;
 
 use ptso_program::{CompileError, Compiled, compile};
 use ptso_syntax::Error;
@@ -24,6 +29,9 @@ fn errors_in(text: &str) -> Vec<Error> {
     }
 }
 
+/// Programs that use every construct between them.
+const TOUR: [&str; 2] = [include_str!("tour/statements.ptso"), include_str!("tour/functions.ptso")];
+
 /// The reference programs of the repository.
 fn programs() -> Vec<String> {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
@@ -33,5 +41,6 @@ fn programs() -> Vec<String> {
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "ptso"));
     paths.sort();
     assert!(paths.len() >= 20);
-    paths.iter().map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    let texts = paths.iter().map(|path| std::fs::read_to_string(path).unwrap());
+    texts.chain(TOUR.map(str::to_owned)).collect()
 }
