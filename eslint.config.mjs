@@ -11,6 +11,7 @@ const treeSitterRules = [
   "optional",
   "prec",
   "repeat",
+  "repeat1",
   "seq",
   "token",
   "RustRegex",

@@ -1,6 +1,7 @@
-[(block) (arguments) (parenthesized) (constants) (variables) (registers) (pending) (costs) (target)] @indent.begin
+[(block) (arguments) (parameters) (list) (parenthesized)] @indent.begin
+[(constants) (variables) (registers) (pending) (costs) (target)] @indent.begin
 
-["}" ")"] @indent.branch
+["}" ")" "]"] @indent.branch
 "}" @indent.end
 
 (comment) @indent.auto
