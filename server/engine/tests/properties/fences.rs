@@ -10,7 +10,7 @@ use crate::tally::Tally;
 use crate::{compile, condition, styled_seeds};
 
 /// The writes in the text that go through a buffer, each named by its first copy.
-fn writes(program: &Program) -> Vec<Site> {
+pub fn writes(program: &Program) -> Vec<Site> {
     let (mut writes, mut seen) = (Vec::new(), HashSet::new());
     for process in &program.processes {
         for (pc, it) in process.code.iter().enumerate() {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ptso_engine::Verdict;
-use ptso_program::Condition;
+use ptso_program::{Condition, Wait};
 
 use crate::naive::{Naive, State};
 
@@ -77,6 +77,22 @@ impl<'a> BoundedGraph<'a> {
     pub fn verdicts(&self, condition: &Condition) -> (Verdict, Verdict) {
         let goals: Vec<bool> =
             self.nodes.iter().map(|it| it.1 && self.naive.holds(&it.0, condition)).collect();
+        self.verdicts_on(goals)
+    }
+
+    /// The same for the plain configurations at which one of these waits hangs.
+    pub fn verdicts_on_hang(&self, waits: &[Wait]) -> (Verdict, Verdict) {
+        let mut hung = vec![false; self.nodes.len()];
+        for &wait in waits {
+            let outside: Vec<bool> =
+                self.nodes.iter().map(|it| !self.naive.is_inside(&it.0, wait)).collect();
+            let stuck = self.plain_outside(&self.leading_to(&outside, None));
+            hung.iter_mut().zip(stuck).for_each(|(hung, is_stuck)| *hung |= is_stuck);
+        }
+        self.verdicts_on(hung)
+    }
+
+    fn verdicts_on(&self, goals: Vec<bool>) -> (Verdict, Verdict) {
         let live = self.leading_to(&goals, None);
         let dead = self.plain_outside(&live);
         let at_risk = self.leading_to(&dead, None);

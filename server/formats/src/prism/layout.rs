@@ -180,7 +180,10 @@ impl Writer<'_> {
         let targets = self.program.targets.iter().zip(&self.targets).zip(&self.vocabulary.labels);
         for ((target, holds), label) in targets {
             if self.is_hang(target) {
-                lines.push(comment(&format!("{} has no label: it depends on all later states.", target.name)));
+                lines.push(comment(&format!(
+                    "{} has no label: it depends on all later states.",
+                    target.name
+                )));
                 continue;
             }
             let mut line = format!("label \"{label}\" = {};", is_in("SCHEDULE").and(holds.clone()));

@@ -25,7 +25,9 @@ mod words;
 use std::collections::BTreeMap;
 
 use ptso_engine::Model;
-use ptso_program::{Address, Instruction, ProcessId, Program, RegisterId, SourceMap, Target, TargetKind};
+use ptso_program::{
+    Address, Instruction, ProcessId, Program, RegisterId, SourceMap, Target, TargetKind,
+};
 use ptso_syntax::{LineIndex, Span};
 
 use self::evaluate::Site;

@@ -42,7 +42,6 @@ pub fn check_ranges(
     }
     for process in &program.processes {
         if let Some(at) = process.registers.iter().position(|it| it.range.is_some_and(is_inexact)) {
-            
             return refuse(&|scopes| declaration(source_map, scopes, process, at.into()));
         }
     }

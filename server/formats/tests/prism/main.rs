@@ -114,16 +114,16 @@ fn a_condition_in_a_claim_gets_a_label_by_number() {
 #[test]
 fn a_refusal_names_the_construct_and_its_line() {
     for (text, line, construct) in [
-        ("var x\nproc p { let n = 0; loop { let m = n; x := m\nn++ } }", 3, "`n`, for which"),
-        ("fn f(n) { loop {\nn *= 2 } }\nproc p { f(1) }", 2, "`n`, for which"),
+        ("var x\nproc p { let n = 0; loop { let m = n; x := m\nn++ } }", 3, "a `let` or parameter"),
+        ("fn f(n) { loop {\nn *= 2 } }\nproc p { f(1) }", 2, "a `let` or parameter"),
         ("var x: u32\nproc p {\nx := x * x + x }", 3, "a product"),
         ("proc p { reg r\nr := 1 << r }", 2, "a shift"),
         ("proc p { reg r\nr := r & 1 << 60 }", 2, "`&`"),
         ("var x\nproc p {\nfetch_or(x, 1 << 60) }", 3, "`fetch_or`"),
         ("proc p { reg r\nr := r ? 1 << 60 : 0 }", 2, "`?:`"),
-        ("var x\nvar y: 0..1 << 60\nproc p { y++ }", 2, "the range of `y`"),
-        ("proc p { skip\nreg r: -1 << 60..1 }", 2, "the range of `r`"),
-        ("proc p { reg r\nlet s: 0..1 << 60 = r }", 2, "the range of `s`"),
+        ("var x\nvar y: 0..1 << 60\nproc p { y++ }", 2, "a range"),
+        ("proc p { skip\nreg r: -1 << 60..1 }", 2, "a range"),
+        ("proc p { reg r\nlet s: 0..1 << 60 = r }", 2, "a range"),
         ("proc p { reg r\nr := random(r) }\ntarget t = p.r << p.r", 3, "a shift"),
     ] {
         let refusal = export(text, Model::Tso).err().expect(text).to_string();

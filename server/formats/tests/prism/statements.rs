@@ -222,7 +222,9 @@ fn an_exported_statement_does_what_the_evaluator_says() {
         let exported = match export(&text, generator.pick(&[Model::Sc, Model::Tso])) {
             Ok(exported) => exported,
             Err(Refusal::Operation { line: 5 | 7, .. }) => continue,
-            Err(Refusal::Unsupported { construct, line: 5 }) if construct.starts_with("a `let`") => {
+            Err(Refusal::Unsupported { construct, line: 5 })
+                if construct.starts_with("a `let`") =>
+            {
                 continue;
             }
             Err(refusal) => panic!("{refusal}\n{text}"),

@@ -19,13 +19,27 @@ pub struct Anchor<'a> {
 
 /// In text order.
 pub fn anchors(source: &Source) -> Vec<Anchor<'_>> {
-    let anchor = |span, targets, is_label| Anchor { span, name: targets::common_name(&source.program, targets), targets, is_label };
+    let anchor = |span, targets, is_label| Anchor {
+        span,
+        name: targets::common_name(&source.program, targets),
+        targets,
+        is_label,
+    };
     let own = source.map.families.iter().flat_map(|family| &family.labels);
-    let own = own.filter(|it| it.targets.first().is_some_and(|&id| !source.program.target(id).is_in_function()));
+    let own = own.filter(|it| {
+        it.targets.first().is_some_and(|&id| !source.program.target(id).is_in_function())
+    });
     let shared = source.map.function_labels.iter().map(|(span, targets)| (*span, &targets[..]));
-    let labels = own.map(|it| (it.span, &it.targets[..])).chain(shared).map(|(span, targets)| anchor(span, targets, true));
+    let labels = own
+        .map(|it| (it.span, &it.targets[..]))
+        .chain(shared)
+        .map(|(span, targets)| anchor(span, targets, true));
     // The reader of a litmus test may add targets of its own, which the user never wrote.
-    let named = source.map.targets.iter().map(|it| anchor(it.name_span, std::slice::from_ref(&it.id), false));
+    let named = source
+        .map
+        .targets
+        .iter()
+        .map(|it| anchor(it.name_span, std::slice::from_ref(&it.id), false));
     let named = named.filter(|it| source.language == Language::Ptso || it.name == CONDITION);
     let mut anchors: Vec<Anchor> = labels.chain(named).collect();
     anchors.sort_by_key(|anchor| anchor.span);

@@ -3,7 +3,6 @@
 use ptso_syntax::tree::{self, ExprKind, Item};
 use ptso_syntax::{Kind, Parse, Span, format_condition};
 
-use super::calls::size_of_expression;
 use super::expression::meaning;
 use super::selection::Part;
 use super::{Checker, Position};
@@ -66,9 +65,10 @@ impl<'a> Checker<'a> {
 
     /// A condition in a claim becomes a target, whose name is its text.
     fn claimed_condition(&mut self, site: &Position<'a>, tree: &tree::Expr) -> Option<TargetId> {
+        let size = self.size;
         let (condition, span) = (self.expression(site, tree), site.section.span(tree.extent));
         self.take_used_targets();
-        self.grow(size_of_expression(tree), span)?;
+        self.admit(self.measure(condition.as_ref()?), self.size - size, span)?;
         let name = format_condition(site.section.text(tree.extent));
         Some(self.claimed_target(site, span, Target::named(&name, condition?)))
     }

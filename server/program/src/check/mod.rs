@@ -10,7 +10,11 @@ mod condition;
 mod constant;
 mod costs;
 mod expression;
+mod habits;
 mod hangs;
+mod initial;
+mod measure;
+mod names;
 mod order;
 mod process;
 mod ranges;
@@ -54,6 +58,8 @@ struct Checker<'a> {
     labelled: HashMap<TargetId, Vec<StatementId>>,
     /// The targets that were made for conditions in claims, by name.
     claimed_conditions: HashMap<String, TargetId>,
+    /// Of each named target that is within the limits.
+    measures: HashMap<TargetId, measure::Measure>,
     /// The variables of the quantifiers around the condition being lowered, with their values.
     quantified: Vec<(usize, Option<Value>)>,
     /// The targets that the condition being lowered names.
@@ -117,6 +123,7 @@ impl<'a> Checker<'a> {
             origins: HashMap::new(),
             labelled: HashMap::new(),
             claimed_conditions: HashMap::new(),
+            measures: HashMap::new(),
             quantified: Vec::new(),
             used_targets: Vec::new(),
             size: 0,

@@ -3,6 +3,9 @@
 mod basic;
 mod full;
 mod phrases;
+mod waits;
+
+pub use self::waits::waiting_program;
 
 use std::fmt::Write;
 

@@ -4,7 +4,9 @@ mod operands;
 mod step;
 
 use ptso_engine::Model;
-use ptso_program::{Condition, Fault, Observation, Op, Pc, ProcessId, Program, Value, Write};
+use ptso_program::{
+    Condition, Fault, Observation, Op, Pc, ProcessId, Program, Timing, Value, Wait, Write,
+};
 
 pub use self::step::Step;
 
@@ -83,6 +85,17 @@ impl Naive<'_> {
         matches!(code[state.threads[process].pc.index()].op, Op::Term)
     }
 
+    /// A loop's instructions lie together, and work that precedes a step is where that step is.
+    pub fn is_inside(&self, state: &State, wait: Wait) -> bool {
+        let (process, thread) =
+            (self.program.process(wait.process), &state.threads[wait.process.index()]);
+        let place =
+            (thread.pc.0..).map(Pc).find(|pc| process.code[pc.index()].timing != Timing::Precedes);
+        !thread.faulted
+            && !self.has_ended(state, wait.process.index())
+            && process.loops[wait.id.index()].pcs.contains(&place.unwrap())
+    }
+
     pub fn holds(&self, state: &State, condition: &Condition) -> bool {
         self.value(state, condition).is_ok_and(|value| value != 0)
     }
@@ -98,6 +111,7 @@ impl Naive<'_> {
                     let is_in = self.program.process(*p).is_in(thread(p).pc, *statement);
                     (is_in && !thread(p).faulted).into()
                 }
+                Observation::Hangs(_) => unreachable!("a hang is no property of one state"),
                 Observation::Ended(p) => ended(p.index()).into(),
                 Observation::Faulted(p) => thread(p).faulted.into(),
                 Observation::Register(p, register) => thread(p).registers[register.index()],
