@@ -168,6 +168,14 @@ impl Place {
         }
     }
 
+    /// All that it may mean.
+    pub fn cells(&self) -> std::ops::Range<Address> {
+        match *self {
+            Self::Cell(address) => address..Address(address.0 + 1),
+            Self::Element { base, length, .. } => base..Address(base.0 + length),
+        }
+    }
+
     pub fn index(&self) -> Option<&Expr<Operand>> {
         match self {
             Self::Cell(_) => None,

@@ -33,6 +33,19 @@ impl ControlFlow {
         self.successors.len()
     }
 
+    pub fn successors(&self, pc: Pc) -> &[Pc] {
+        &self.successors[pc.index()]
+    }
+
+    /// The statements on the paths from `starts` that run only statements that they may `cross`.
+    pub fn reached_from(&self, starts: &[Pc], cross: impl Fn(Pc) -> bool) -> FixedBitSet {
+        let mut found = self.set_of(&[]);
+        for &start in starts {
+            flood(&self.successors, start, |pc| cross(pc) && !found.put(pc.index()));
+        }
+        found
+    }
+
     pub fn predecessors(&self, pc: Pc) -> &[Pc] {
         &self.predecessors[pc.index()]
     }

@@ -56,7 +56,7 @@ impl ProofSearch {
         }
         let (context, budget) = (request.context, request.budget);
         let wishes =
-            Wishes { hangs: mentions_hang(&context.program, condition), every_step: false };
+            Wishes { hangs: mentions_hang(&context.program, condition), ..Wishes::default() };
         let best = self.graph_for(request, wishes)?;
         if !best.can_prove(condition) {
             return Err(stop_of(request));

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::graphs::BestGraph;
-use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE, SLICES};
+use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE, SLICES, SMALL_GRAPH};
 use crate::Exhausted;
 use crate::budget::{RequestBudget, Stop};
 use crate::context::Context;
@@ -42,7 +42,9 @@ enum Entrant {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Wishes {
     pub hangs: bool,
-    /// An upper bound on a cost needs every plain configuration.
+    /// An upper bound on a cost needs every plain configuration, if its condition is reachable.
+    pub costs: bool,
+    /// Such a condition is known to be reachable.
     pub every_step: bool,
 }
 
@@ -131,7 +133,7 @@ impl GraphRace {
 
     /// Makes sure that every graph from now on has these stops.
     pub fn require(&mut self, stops: &Stops) {
-        if self.best().is_none_or(|best| !best.graph().stops().covers(stops)) {
+        if self.best().is_none_or(|best| !best.graph().serves(stops)) {
             self.aim_at(stops);
             self.coarser = None;
         }
@@ -261,9 +263,10 @@ impl GraphRace {
     /// Whether the next turn would start on a graph that merges nothing.
     pub(super) fn can_grant_more(&self, wishes: Wishes) -> bool {
         let is_next = |best: &BestGraph| {
-            (!wishes.hangs || best.hangs().is_some()) && !best.graph().stops().is_everywhere()
+            let is_wanted = wishes.every_step || wishes.costs && best.graph().len() <= SMALL_GRAPH;
+            is_wanted && (!wishes.hangs || best.hangs().is_some()) && !best.graph().is_unmerged()
         };
-        wishes.every_step && !self.is_unmerged && self.best().is_some_and(is_next)
+        !self.is_unmerged && self.best().is_some_and(is_next)
     }
 
     /// Finds the hangs on the best graph, or else starts on the finer graph that is needed.
@@ -300,7 +303,7 @@ impl GraphRace {
             return Ok(());
         };
         let stops = Stops::for_leaving(best.suspects(budget)?);
-        if best.graph().stops().covers(&stops) {
+        if best.graph().serves(&stops) {
             return best.find_hangs(effort, budget);
         }
         self.aim_at(&stops);
@@ -396,7 +399,7 @@ impl GraphRace {
             Ok(()) => {
                 let (graph, lease) = runner.builder.finish();
                 let (nodes, exact, bytes) = (graph.len(), graph.is_exact, graph.bytes());
-                let (time, merged) = (runner.time, !graph.stops().is_everywhere());
+                let (time, merged) = (runner.time, !graph.is_unmerged());
                 tracing::debug!(program = ?origin, ?model, nodes, exact, merged, bytes, ?time, "graph");
                 self.best = Some(BestGraph::new(graph, lease, budget));
                 (Entrant::Over, Ok(()))

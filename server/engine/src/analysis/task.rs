@@ -194,6 +194,7 @@ impl<'c> Task<'c> {
         let wants_proof = self.wants_proof();
         Wishes {
             hangs: wishes.hangs || wants_proof && self.is_hang,
+            costs: wishes.costs || wants_proof && self.lacks_configurations(),
             every_step: wishes.every_step
                 || wants_proof
                     && self.lacks_configurations()
@@ -203,7 +204,7 @@ impl<'c> Task<'c> {
 
     fn can_use(&self, best: &BestGraph) -> bool {
         let is_better = |known: &ProvedGraph| match known.proof.stopped {
-            None => best.graph().stops().is_everywhere(),
+            None => best.graph().is_unmerged(),
             Some(stop) => stop == Stop::Paused || !Arc::ptr_eq(&known.finished, &best.finished),
         };
         self.wants_proof()
@@ -303,7 +304,7 @@ impl<'c> Task<'c> {
 
     fn consult(&mut self, best: &BestGraph, effort: u64) {
         let query = self.query;
-        let cost = query.cost.is_some() && best.graph().stops().is_everywhere();
+        let cost = query.cost.is_some() && best.graph().is_unmerged();
         let needs =
             ProofNeeds { dead: query.needs_dead_set(), repeat: query.repeat.is_some(), cost };
         let kept = best.kept_proof(&query.condition, needs);

@@ -23,6 +23,9 @@ pub(super) const LINEAR_PASSES: u64 = 12;
 /// `SLICES` of the allowance. The proof of one stale read must fit a slice, so slices have to grow.
 pub(super) const RACE_SLICE: u64 = 1 << 20;
 pub(super) const SLICES: u64 = 8;
+/// After a merged graph of this size, one that merges nothing is built as soon as a cost is asked.
+pub(super) const SMALL_GRAPH: usize = 1 << 11;
+
 /// Builders that nothing waits for may keep one part in this many of the memory limit.
 pub(super) const SHELVED_SHARE: usize = 16;
 

@@ -201,6 +201,12 @@ impl Machine {
         part
     }
 
+    /// The word of a key for the memory that a store makes of another.
+    #[inline]
+    pub fn store(&mut self, memory: u32, write: Write) -> u32 {
+        self.memories.store(MemoryId(memory), write).0
+    }
+
     /// The word of a key for this memory, if the machine has met it.
     pub fn find_memory(&self, memory: &[Value]) -> Option<u32> {
         self.memories.find(memory).map(|id| id.0)

@@ -11,8 +11,9 @@ impl MemoryId {
     pub const INITIAL: Self = Self(0);
 }
 
-/// The slots in the cache of recent stores.
-const RECENT: usize = 1 << 10;
+/// The cache of recent stores grows with the table, from the first of these sizes to the second.
+const FEWEST_RECENT: usize = 1 << 8;
+const MOST_RECENT: usize = 1 << 15;
 
 #[derive(Clone)]
 pub(super) struct Memories {
@@ -26,11 +27,11 @@ impl Memories {
     pub fn new(initial: &[Value]) -> Self {
         let mut table = Table::new(initial.len());
         table.insert(initial);
-        Self { table, recent: vec![None; RECENT], scratch: Vec::new() }
+        Self { table, recent: vec![None; FEWEST_RECENT], scratch: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {
-        self.table.bytes()
+        self.table.bytes() + size_of_val(&self.recent[FEWEST_RECENT..])
     }
 
     #[inline]
@@ -45,12 +46,15 @@ impl Memories {
         }
         let mixed =
             (id.0 ^ write.address.0 << 20 ^ (write.value as u32) << 14).wrapping_mul(0x9e37_79b1);
-        let slot = (mixed >> 22) as usize % RECENT;
+        let slot = (mixed >> 17) as usize & (self.recent.len() - 1);
         match self.recent[slot] {
             Some((before, stored, after)) if (before, stored) == (id, write) => after,
             _ => {
                 let after = self.store_all(id, &[write]);
                 self.recent[slot] = Some((id, write, after));
+                if self.recent.len() < MOST_RECENT.min(16 * self.table.len()) {
+                    self.recent = vec![None; 2 * self.recent.len()];
+                }
                 after
             }
         }

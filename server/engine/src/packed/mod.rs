@@ -6,4 +6,4 @@ mod memories;
 mod table;
 
 pub(crate) use machine::Machine;
-pub(crate) use table::Table;
+pub(crate) use table::{KeyHash, Table};

@@ -6,15 +6,20 @@ use ptso_program::{Address, Write};
 use rustc_hash::FxHashSet;
 
 use super::graph::StaleRead;
+use super::outlook::Outlooks;
 use super::pasts::Change;
 use super::search::BackwardSearch;
+use super::stepper::{Planned, Stepper, stored_by};
 use super::worklist::Worklist;
 use super::{Graph, PlainId, Stops};
 use crate::Exhausted;
 use crate::budget::{Lease, Meter, RequestBudget, Stop};
 use crate::context::Context;
-use crate::packed::Machine;
-use crate::semantics::{Effect, EveryOutcome, LocalId, NextStep};
+use crate::packed::{KeyHash, Machine};
+use crate::semantics::{Effect, EveryOutcome, LocalId};
+
+/// About how many steps are planned together, so that their lookups wait for memory at once.
+const BATCH: usize = 96;
 
 /// What to do about a stale read that leads to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +34,9 @@ pub(crate) struct Builder {
     graph: Graph,
     staleness: Staleness,
     worklist: Worklist,
+    stepper: Stepper,
+    outlooks: Outlooks,
+    batch: Vec<PlainId>,
     /// The stale reads that are arcs or doubts already.
     noted: FxHashSet<StaleRead>,
     /// Stale reads to nodes that were not in the graph. This round has tried the first `tried`,
@@ -61,6 +69,9 @@ impl Builder {
                 false => Staleness::Believe,
             },
             worklist: Worklist::default(),
+            stepper: Stepper::default(),
+            outlooks: Outlooks::default(),
+            batch: Vec::new(),
             noted: FxHashSet::default(),
             doubts: Vec::new(),
             tried: 0,
@@ -104,7 +115,7 @@ impl Builder {
         if self.graph.starts.is_empty() {
             self.key = initial;
             for process in 0..processes {
-                self.bring_to_rest(process, true);
+                Stepper::bring_to_rest(&mut self.graph, &mut self.key, process, true);
             }
             let node = self.node();
             self.graph.starts.push(node);
@@ -127,6 +138,9 @@ impl Builder {
             graph: self.graph.clone(),
             staleness: Staleness::Believe,
             worklist: self.worklist.clone(),
+            stepper: self.stepper.clone(),
+            outlooks: self.outlooks.clone(),
+            batch: Vec::new(),
             noted: self.noted.clone(),
             doubts: [&self.doubts[..self.failed], &self.doubts[self.tried..]].concat(),
             tried: 0,
@@ -196,16 +210,35 @@ impl Builder {
             self.add_starts(meter)?;
         }
         while !self.worklist.is_empty(self.graph.len()) {
-            let work = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
-            meter.tick_until(work, until)?;
+            meter.tick_until(0, until)?;
             self.account()?;
-            if let Some(node) = self.worklist.pop(self.graph.len()) {
-                let work =
-                    self.visit(node, meter).inspect_err(|_| self.worklist.visit_again(node))?;
-                meter.tick(work + self.graph.machine.locals.take_work())?;
+            self.plan_batch(meter)?;
+            for index in 0..self.batch.len() {
+                if let Err(reason) = self.visit(index, meter) {
+                    self.batch[index..].iter().for_each(|&node| self.worklist.visit_again(node));
+                    return Err(reason.into());
+                }
             }
         }
         Ok(())
+    }
+
+    fn plan_batch(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
+        let per_node = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
+        self.stepper.clear();
+        self.batch.clear();
+        let mut work = 0;
+        while work < BATCH
+            && let Some(node) = self.worklist.pop(self.graph.len())
+        {
+            self.batch.push(node);
+            self.stepper.plan(&mut self.graph, node);
+            work += per_node + self.graph.machine.locals.take_work();
+        }
+        self.graph.warm(&self.stepper.hashes);
+        meter
+            .tick(work)
+            .inspect_err(|_| self.batch.iter().for_each(|&node| self.worklist.visit_again(node)))
     }
 
     fn account(&mut self) -> Result<(), Exhausted> {
@@ -213,7 +246,13 @@ impl Builder {
             return Err(Exhausted::Memory);
         }
         let reads = (self.noted.capacity() * 5 / 4 + self.doubts.len()) * size_of::<StaleRead>();
-        self.lease.cover(self.graph.bytes() + reads + self.worklist.bytes())
+        self.lease.cover(
+            self.graph.bytes()
+                + reads
+                + self.worklist.bytes()
+                + self.stepper.bytes()
+                + self.outlooks.bytes(),
+        )
     }
 
     fn try_doubt(&mut self, read: StaleRead, meter: &mut Meter, until: u64) -> Result<(), Stop> {
@@ -233,48 +272,61 @@ impl Builder {
         Ok(())
     }
 
-    /// Passes a node's pasts on along every step, and returns the work beyond the usual.
-    fn visit(&mut self, node: PlainId, meter: &mut Meter) -> Result<usize, Exhausted> {
-        let mut work = 0;
-        for process in 0..self.graph.machine.processes() {
-            let Some(effect) = self.step(node, process) else { continue };
-            if !self.outcome.is_certain() {
-                self.visit_outcomes(node, process, effect, meter)?;
-                continue;
-            }
-            let to = self.graph.fresh_steps(node, process).first().copied().unwrap_or_else(|| {
-                let to = self.node();
+    /// Adds the arcs of one node of the batch, and passes its pasts on along them.
+    #[inline]
+    fn visit(&mut self, index: usize, meter: &mut Meter) -> Result<(), Exhausted> {
+        let (node, processes) = (self.batch[index], self.graph.machine.processes());
+        for process in 0..processes {
+            let (to, effect) = match self.stepper.plan[index * processes + process] {
+                Planned::Stopped => continue,
+                Planned::To(to, effect) => (to, effect),
+                Planned::ToKey(key, effect) => {
+                    (self.graph.node(self.stepper.key(key), self.stepper.hashes[key]), effect)
+                }
+                Planned::Several => {
+                    self.visit_outcomes(node, process, meter)?;
+                    continue;
+                }
+            };
+            if self.graph.fresh_steps(node, process).is_empty() {
                 self.graph.add_fresh(node, process, &[to]);
-                to
-            });
-            self.pass_on_step(node, process, effect, to);
-            if let Effect::Read { address, .. } = effect
-                && self.graph.pasts.can_be_in_block(node, process)
-            {
-                work += self.visit_stale(node, process, address);
+            }
+            if self.graph.pasts.are_kept() {
+                self.pass_on_step(node, process, effect, to);
+                if let Effect::Read { address, .. } = effect
+                    && self.graph.pasts.can_be_in_block(node, process)
+                {
+                    meter.tick(self.visit_stale(node, process, address, to))?;
+                }
             }
         }
-        Ok(work)
+        Ok(())
     }
 
-    /// Follows every outcome of a step, the first of which is in `self.key`. None is a read.
+    /// Follows every outcome of a step. None is a read.
     fn visit_outcomes(
         &mut self,
         node: PlainId,
         process: usize,
-        effect: Effect,
         meter: &mut Meter,
     ) -> Result<(), Exhausted> {
         self.outcomes.clear();
         loop {
-            let to = self.node();
-            self.outcomes.push(to);
-            self.pass_on_step(node, process, effect, to);
+            self.key.clear();
+            self.key.extend_from_slice(self.graph.key(node));
+            if let Some(effect) =
+                Stepper::step(&mut self.graph, &mut self.key, process, &mut self.outcome)
+            {
+                let to = self.node();
+                self.outcomes.push(to);
+                if self.graph.pasts.are_kept() {
+                    self.pass_on_step(node, process, effect, to);
+                }
+            }
             if !self.outcome.advance() {
                 break;
             }
             self.charge_outcome(meter)?;
-            self.step(node, process);
         }
         if self.graph.fresh_steps(node, process).is_empty() {
             self.outcomes.sort_unstable();
@@ -284,9 +336,15 @@ impl Builder {
         Ok(())
     }
 
-    /// Follows the stale outcomes of a read, whose fresh outcome is in `self.key`.
-    fn visit_stale(&mut self, from: PlainId, process: usize, address: Address) -> usize {
-        let fresh = self.graph.machine.local(&self.key, process);
+    /// Follows the stale outcomes of a read, and returns the work that took.
+    fn visit_stale(
+        &mut self,
+        from: PlainId,
+        process: usize,
+        address: Address,
+        fresh: PlainId,
+    ) -> usize {
+        let fresh = self.graph.machine.local(self.graph.key(fresh), process);
         let local = self.graph.machine.local(self.graph.key(from), process);
         let Graph { machine, pasts, merger, .. } = &mut self.graph;
         let work = pasts.values(address).len() / 4;
@@ -319,64 +377,28 @@ impl Builder {
         work + 2 * successors.len()
     }
 
-    /// Puts the successor in `self.key`. A write goes straight to memory, and with a merged fence
-    /// it counts as an atomic.
-    fn step(&mut self, node: PlainId, process: usize) -> Option<Effect> {
-        self.key.clear();
-        self.key.extend_from_slice(self.graph.key(node));
-        let machine = &mut self.graph.machine;
-        if let Some(write) = machine.flush(&mut self.key, process) {
-            return Some(Effect::Write(write));
-        }
-        let (_, effect) = machine.step(&mut self.key, process, &mut self.outcome)?;
-        machine.flush(&mut self.key, process);
-        let can_be_early = machine.context().model.buffers_writes()
-            && matches!(effect, Effect::Local | Effect::Read { .. } | Effect::Draw(_));
-        match (self.bring_to_rest(process, !can_be_early), effect) {
-            (true, Effect::Write(Write { address, value })) => {
-                Some(Effect::Atomic { address, old: value, new: value })
-            }
-            (_, effect) => Some(effect),
-        }
-    }
-
-    /// Takes the merged steps of a process in `self.key`, and says whether one was a fence.
-    #[inline]
-    fn bring_to_rest(&mut self, process: usize, past_fences: bool) -> bool {
-        let Graph { machine, merger, .. } = &mut self.graph;
-        let local = machine.local(&self.key, process);
-        let resting = merger.rest(&mut machine.locals, local);
-        let rest = if past_fences { resting.past_fences } else { resting.before_fence };
-        if rest != local {
-            machine.place(&mut self.key, process, rest);
-        }
-        past_fences && resting.passes_fence()
-    }
-
     #[inline]
     fn pass_on_step(&mut self, from: PlainId, process: usize, effect: Effect, to: PlainId) {
-        if !self.graph.pasts.are_kept() {
-            return;
-        }
         self.overwritten.clear();
-        let (change, write) = match effect {
-            Effect::Local | Effect::Read { .. } | Effect::Draw(_) => (Change::Continue, None),
-            Effect::Write(write) => (Change::Write(write.address), Some(write)),
-            Effect::Atomic { address, new, .. } => {
-                (Change::Fence, Some(Write { address, value: new }))
-            }
-            Effect::Fence => (Change::Fence, None),
+        let change = match effect {
+            Effect::Local | Effect::Read { .. } | Effect::Draw(_) => Change::Continue,
+            Effect::Write(write) => Change::Write(write.address),
+            Effect::Atomic { .. } | Effect::Fence => Change::Fence,
             Effect::Joint | Effect::Wake { .. } => {
                 self.graph.record_changes(from, to, &mut self.overwritten);
-                (Change::Fence, None)
+                Change::Fence
             }
         };
-        if let Some(Write { address, value }) = write {
+        if let Some(Write { address, value }) = stored_by(effect) {
             let old = self.graph.machine.memory(self.graph.key(from))[address.index()];
-            self.overwritten
-                .extend((old != value).then(|| self.graph.pasts.record(address, old, value)));
+            self.overwritten.extend(self.graph.pasts.record(address, old, value));
         }
-        self.pass_on(from, process, change, to);
+        if !self.graph.pasts.is_empty_at(from)
+            || !self.overwritten.is_empty()
+            || matches!(change, Change::Write(_))
+        {
+            self.pass_on(from, process, change, to);
+        }
     }
 
     fn pass_on_read(&mut self, from: PlainId, process: usize, to: PlainId) {
@@ -400,33 +422,27 @@ impl Builder {
 
     /// The node of `self.key`.
     fn node(&mut self) -> PlainId {
-        self.graph.find(&self.key).unwrap_or_else(|| self.graph.add_node(&self.key))
-    }
-
-    /// Whether a process may yet read in a block before its past is cleared. Unless it has just
-    /// moved, any step but a write clears it.
-    #[inline]
-    fn can_use_past(&mut self, node: PlainId, process: usize, has_moved: bool) -> bool {
-        let (machine, key) = (&self.graph.machine, self.graph.key(node));
-        let local = machine.local(key, process);
-        let reads_ahead =
-            machine.context().flows[process].reads_ahead[machine.locals.pc(local).index()];
-        if has_moved {
-            return reads_ahead || self.graph.stops().sees_buffers();
-        }
-        reads_ahead
-            && (machine.buffer_len(key, process) > 0
-                || matches!(self.graph.machine.locals.next_step(local).0, NextStep::Write(..)))
+        self.graph.node(&self.key, KeyHash::of(&self.key))
     }
 
     fn pass_on(&mut self, from: PlainId, process: usize, change: Change, to: PlainId) {
-        self.graph.pasts.after(from, process, change, &self.overwritten, &mut self.flow);
-        for other in 0..self.graph.machine.processes() {
-            if !self.can_use_past(to, other, other == process) {
-                self.graph.pasts.clear(&mut self.flow, other);
+        let Self { graph, flow, outlooks, .. } = self;
+        graph.pasts.after(from, process, change, &self.overwritten, flow);
+        let keeps_block = graph.stops().sees_buffers();
+        for (other, past) in graph.pasts.shares(flow).enumerate() {
+            if past.iter().any(|&word| word != 0) {
+                let part = graph.key(to)[other];
+                outlooks.trim(
+                    &mut graph.machine,
+                    &graph.pasts,
+                    part,
+                    past,
+                    other == process,
+                    keeps_block,
+                );
             }
         }
-        if self.graph.pasts.merge(to, &self.flow) {
+        if graph.pasts.merge(to, flow) {
             self.worklist.visit_again(to);
         }
     }

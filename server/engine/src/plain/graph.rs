@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
+use ptso_program::Operand;
 
 use super::Stops;
 use super::arcs::{Arcs, PlainArc};
@@ -12,7 +13,8 @@ use super::merge::Merger;
 use super::pasts::Pasts;
 use crate::Exhausted;
 use crate::budget::{Meter, RequestBudget};
-use crate::packed::{Machine, Table};
+use crate::context::Context;
+use crate::packed::{KeyHash, Machine, Table};
 use crate::semantics::{LocalId, Locals};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,7 +60,7 @@ pub(crate) struct Graph {
     outcomes: Vec<Box<[PlainId]>>,
     outcome_bytes: usize,
     arc_count: usize,
-    /// Many questions need no backward search, so without pasts these wait until one does.
+    /// Many questions need no backward search, so these wait until one does, or an arc is stale.
     arcs: OnceLock<Arcs>,
     bottoms: OnceLock<Bottoms>,
 }
@@ -66,11 +68,11 @@ pub(crate) struct Graph {
 impl Graph {
     pub(super) fn new(mut machine: Machine, stops: &Arc<Stops>) -> Self {
         let (context, processes) = (machine.context(), machine.processes());
-        let can_overtake =
-            stops.sees_buffers() || context.flows.iter().any(|flow| flow.can_overtake);
-        let has_pasts = context.model.buffers_writes() && can_overtake;
+        let cells = cells_read_in_blocks(context);
+        let has_pasts =
+            context.model.buffers_writes() && (stops.sees_buffers() || !cells.is_clear());
         Self {
-            pasts: Pasts::new(if has_pasts { processes } else { 0 }, context.program.memory.len()),
+            pasts: Pasts::new(if has_pasts { processes } else { 0 }, cells),
             initial: machine.initial(),
             starts: Vec::new(),
             is_exact: true,
@@ -81,7 +83,7 @@ impl Graph {
             outcomes: Vec::new(),
             outcome_bytes: 0,
             arc_count: 0,
-            arcs: if has_pasts { Arcs::new(0, 0).into() } else { OnceLock::new() },
+            arcs: OnceLock::new(),
             bottoms: OnceLock::new(),
             machine,
         }
@@ -89,6 +91,19 @@ impl Graph {
 
     pub fn stops(&self) -> &Stops {
         &self.merger.stops
+    }
+
+    /// Whether it answers as one with these stops would, because none of them is at a merged step.
+    /// The graph must be finished.
+    pub fn serves(&self, stops: &Stops) -> bool {
+        self.stops().covers(stops)
+            || self.stops().sees_buffers() >= stops.sees_buffers()
+                && self.merger.would_not_stop(&self.machine.locals, stops)
+    }
+
+    /// Whether a finished graph has every reachable plain configuration.
+    pub fn is_unmerged(&self) -> bool {
+        !self.merger.has_merged()
     }
 
     pub fn len(&self) -> usize {
@@ -100,9 +115,12 @@ impl Graph {
         let derived = self.merger.bytes()
             + 4 * self.resting.len()
             + self.bottoms.get().map_or(0, Bottoms::bytes);
-        // Widening the pasts needs the old and the new ones at once.
-        let pasts = self.pasts.bytes() * if self.pasts.is_nearly_full() { 3 } else { 1 };
-        self.machine.bytes() + self.keys.bytes() + pasts + links + derived + self.outcome_bytes
+        self.machine.bytes()
+            + self.keys.bytes()
+            + self.pasts.bytes()
+            + links
+            + derived
+            + self.outcome_bytes
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -184,15 +202,24 @@ impl Graph {
         self.machine.pending(self.key(node)) == 0
     }
 
-    /// Adds a node that is not there.
-    pub(super) fn add_node(&mut self, key: &[u32]) -> PlainId {
+    pub(super) fn warm(&self, hashes: &[KeyHash]) {
+        self.keys.warm(hashes);
+    }
+
+    /// The node of a key, which is added if it is not there.
+    #[inline]
+    pub(super) fn node(&mut self, key: &[u32], hash: KeyHash) -> PlainId {
+        if let Some(known) = self.keys.find_hashed(key, hash) {
+            return PlainId(known);
+        }
         self.pasts.add_node();
         self.fresh.resize(self.fresh.len() + self.machine.processes(), PlainId(NONE));
         self.arcs.get_mut().into_iter().for_each(Arcs::add_node);
-        PlainId(self.keys.insert(key))
+        PlainId(self.keys.insert_hashed(key, hash))
     }
 
     /// Adds the arcs of a step that reads memory's own value, one for each distinct outcome.
+    #[inline]
     pub(super) fn add_fresh(&mut self, from: PlainId, process: usize, outcomes: &[PlainId]) {
         self.fresh[from.index() * self.machine.processes() + process] = match *outcomes {
             [only] => only,
@@ -212,6 +239,7 @@ impl Graph {
     }
 
     pub(super) fn add_stale(&mut self, from: PlainId, process: usize, to: PlainId) {
+        self.arcs.get_or_init(|| self.link_backward());
         self.add_arc(from, process, to, true);
     }
 
@@ -241,7 +269,7 @@ impl Graph {
         self.arcs.get_or_init(|| self.link_backward()).ending_at(node)
     }
 
-    /// Only a graph with pasts has stale arcs, and that has its links from the start.
+    /// No arc is stale yet.
     #[cold]
     fn link_backward(&self) -> Arcs {
         let mut arcs = Arcs::new(self.len(), self.arc_count);
@@ -341,4 +369,21 @@ impl Graph {
         }
         Ok(found)
     }
+}
+
+fn cells_read_in_blocks(context: &Context) -> FixedBitSet {
+    let mut cells = FixedBitSet::with_capacity(context.program.memory.len());
+    if context.program.has_pending_writes() {
+        cells.insert_range(..);
+    }
+    for (process, flow) in context.program.processes.iter().zip(&context.flows) {
+        for pc in &flow.overtaking {
+            process.code[pc.index()].op.for_each_operand(&mut |operand| {
+                if let Operand::Read(place) = operand {
+                    cells.insert_range(place.cells().start.index()..place.cells().end.index());
+                }
+            });
+        }
+    }
+    cells
 }

@@ -7,8 +7,7 @@
 //! graph, so only such waits are *suspects*.
 
 use fixedbitset::FixedBitSet;
-use ptso_program::{LoopId, Pc, ProcessId, Wait};
-use rustc_hash::FxHashSet;
+use ptso_program::Wait;
 
 use super::search::BackwardSearch;
 use super::{Graph, PlainId};
@@ -23,41 +22,30 @@ pub(crate) fn suspects(graph: &Graph, meter: &mut Meter) -> Result<Vec<Wait>, Ex
     let (machine, mut suspects) = (&graph.machine, Vec::new());
     let bottoms = graph.bottoms(meter.budget)?;
     for (id, process) in machine.context().program.processes.iter().enumerate() {
-        let (mut waits, mut seen) = (process.waits(), FxHashSet::default());
+        let mut waits = process.waits();
         for component in bottoms.iter() {
             if waits.is_empty() {
                 break;
             }
-            meter.tick(component.len() / 4 + 1)?;
-            let Some((first, last)) = extent(graph, component, id).filter(|&it| seen.insert(it))
-            else {
-                continue;
-            };
-            meter.tick(waits.len() / 16)?;
-            let holds_it = |wait: &mut LoopId| {
-                [first, last].iter().all(|pc| process.loops[wait.index()].pcs.contains(pc))
-            };
-            suspects.extend(
-                waits
-                    .extract_if(.., holds_it)
-                    .map(|wait| Wait { process: ProcessId::from(id), id: wait }),
-            );
+            // Mostly the first few nodes take the process out of every wait.
+            let (mut holding, mut last) = (waits.clone(), None);
+            for &node in component {
+                meter.tick(1)?;
+                let local = machine.local(graph.key(node), id);
+                if last.replace(local) != Some(local) {
+                    meter.tick(holding.len() / 4)?;
+                    holding.retain(|&wait| machine.locals.is_within(local, wait));
+                }
+                if holding.is_empty() {
+                    break;
+                }
+            }
+            waits.retain(|wait| holding.binary_search(wait).is_err());
+            suspects.extend(holding.into_iter().map(|wait| Wait { process: id.into(), id: wait }));
         }
     }
     suspects.sort_unstable();
     Ok(suspects)
-}
-
-/// The first and last place in the text of a process in these nodes, unless it stops in one.
-fn extent(graph: &Graph, nodes: &[PlainId], process: usize) -> Option<(Pc, Pc)> {
-    let (machine, locals) = (&graph.machine, &graph.machine.locals);
-    let code = &machine.context().program.processes[process];
-    nodes.iter().try_fold((Pc(u32::MAX), Pc(0)), |(first, last), &node| {
-        let local = machine.local(graph.key(node), process);
-        let place = code.place_in_text(locals.pc(local));
-        (!locals.has_ended(local) && locals.fault(local).is_none())
-            .then_some((first.min(place), last.max(place)))
-    })
 }
 
 impl Hangs {

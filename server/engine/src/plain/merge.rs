@@ -41,6 +41,7 @@ pub(crate) struct Merger {
     /// By local state.
     resting: Vec<Option<Resting>>,
     hops: Vec<Option<Hop>>,
+    has_merged: bool,
 }
 
 /// Whether the next step of a local state can be merged, and where it leads.
@@ -63,7 +64,13 @@ impl Merger {
         for (process, sight, shift) in &stops.changes {
             sights[process.index()].push((sight.clone(), *shift));
         }
-        Self { stops: Arc::clone(stops), sights, resting: Vec::new(), hops: Vec::new() }
+        Self {
+            stops: Arc::clone(stops),
+            sights,
+            resting: Vec::new(),
+            hops: Vec::new(),
+            has_merged: false,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -81,6 +88,21 @@ impl Merger {
     #[inline]
     pub fn rest(&mut self, locals: &mut Locals, local: LocalId) -> Resting {
         self.known(local).unwrap_or_else(|| self.find_rest(locals, local))
+    }
+
+    pub fn has_merged(&self) -> bool {
+        self.has_merged
+    }
+
+    /// Whether other stops would leave every step so far merged.
+    pub fn would_not_stop(&self, locals: &Locals, stops: &Stops) -> bool {
+        let other = Self::new(&Arc::new(stops.clone()), self.sights.len());
+        self.hops.iter().zip((0..).map(LocalId)).all(|(hop, local)| match *hop {
+            Some(Hop::Private(next) | Hop::Fence(next)) => {
+                !stops.is_everywhere() && !other.is_seen(locals, local, next)
+            }
+            Some(Hop::Stays) | None => true,
+        })
     }
 
     /// The states that a process passes on its way from `local` to its rest, without the last.
@@ -152,6 +174,7 @@ impl Merger {
         };
         self.hops.resize(locals.len(), None);
         self.hops[local.index()] = Some(hop);
+        self.has_merged |= !matches!(hop, Hop::Stays);
         hop
     }
 

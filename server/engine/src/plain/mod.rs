@@ -36,7 +36,7 @@
 //!   `is_exact`, every node is reachable too. A path along stale arcs need not be real.
 //! - (P) The *past* of a process at a node holds every overwritten `(address, value)` that rules 1,
 //!   3 and 4 let it read there, on any run to the node. It ignores rule 2, so it may hold more.
-//!   It is empty where the process can make no read in a block before its past is next cleared.
+//!   It leaves out the cells that the process cannot read before its past is next cleared.
 //!   `build.rs` finds the pasts as a least fixed point, and gives each of their values an arc: at
 //!   once in the superset, and in the exact graph once (S) has proved it or its node is there anyway.
 //! - (S) `search.rs` goes backward along arcs, and records each undone read as a *debt*: its
@@ -80,9 +80,12 @@ mod debts;
 mod graph;
 mod hangs;
 mod merge;
+mod moves;
+mod outlook;
 mod pasts;
 mod proof;
 mod search;
+mod stepper;
 mod stops;
 mod worklist;
 

@@ -208,9 +208,8 @@ impl<'a, 'c> Prover<'a, 'c> {
         }
         let goals = &holding & &configurations;
         let holds_initially = goal.holds(machine, &graph.initial);
-        let sees_every_moment = graph
-            .stops()
-            .covers(&Stops::for_certainty(&machine.context().program, goal.condition()));
+        let sees_every_moment =
+            graph.serves(&Stops::for_certainty(&machine.context().program, goal.condition()));
         Ok(Self {
             graph,
             meter,
@@ -306,7 +305,7 @@ impl<'a, 'c> Prover<'a, 'c> {
         (proof.repeat, proof.is_lasting) = (proof.reach, true);
         proof.undecided = &self.all_but(&hung) & &live;
         proof.fates = Some((hung, proof.dead.clone()));
-        proof.needs = ProofNeeds { dead: true, repeat: true, cost: graph.stops().is_everywhere() };
+        proof.needs = ProofNeeds { dead: true, repeat: true, cost: graph.is_unmerged() };
         Ok(())
     }
 

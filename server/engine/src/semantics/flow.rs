@@ -14,8 +14,8 @@ pub(crate) struct Flow {
     pub terms: Vec<Pc>,
     /// The places with a path to a read that passes no fence or atomic.
     pub reads_ahead: FixedBitSet,
-    /// Some write has such a read ahead of it, so a read can be out of order.
-    pub can_overtake: bool,
+    /// The reads that lie so ahead of some write, and can therefore be out of order.
+    pub overtaking: Vec<Pc>,
 }
 
 impl Flow {
@@ -44,8 +44,9 @@ impl Flow {
         let graph = ControlFlow::new(process.start, successors);
         let reads_ahead =
             graph.leading_to(&reads, |pc| !process.code[pc.index()].op.needs_empty_buffer());
-        let can_overtake = writes.iter().any(|after| reads_ahead[after.index()]);
-        Self { graph, risky, risky_values, terms, reads_ahead, can_overtake }
+        let after_writes = graph.reached_from(&writes, |pc| reads_ahead[pc.index()]);
+        let overtaking = reads.into_iter().filter(|pc| after_writes[pc.index()]).collect();
+        Self { graph, risky, risky_values, terms, reads_ahead, overtaking }
     }
 }
 
