@@ -6,6 +6,9 @@ use ptso_ide::wording::{self, count, counted};
 use crate::output::{BOLD, FAINT, paint};
 use crate::table::{Cell, Table};
 
+/// With fewer hits than this for each undecided run, their mean cost says too little.
+const HITS_AN_UNDECIDED_RUN: u64 = 100;
+
 /// A heading and a table, with a row for each named estimate.
 pub fn render(rows: &[(&str, &Estimate)], simulation: &Simulation, sampling: &Sampling) -> String {
     let confidence = format!("{}% confidence", wording::rounded(sampling.confidence * 100.0, 15));
@@ -18,7 +21,11 @@ pub fn render(rows: &[(&str, &Estimate)], simulation: &Simulation, sampling: &Sa
         Cell::heading("mean cost").right(),
     ]);
     for (name, estimate) in rows {
-        let mean_cost = estimate.mean_cost.map_or("-".to_owned(), |cost| wording::rounded(cost, 3));
+        let mean_cost = match estimate.mean_cost {
+            None => "-".to_owned(),
+            Some(_) if hides_cost(estimate) => "unknown".to_owned(),
+            Some(cost) => wording::rounded(cost, 3),
+        };
         table.push(vec![
             Cell::plain(*name),
             Cell::plain(count(estimate.hits)).right(),
@@ -37,5 +44,15 @@ pub fn render(rows: &[(&str, &Estimate)], simulation: &Simulation, sampling: &Sa
             "An undecided run met the step limit first. The interval allows for either outcome.";
         text += &format!("\n{}\n", paint(FAINT, note));
     }
+    if rows.iter().any(|(_, estimate)| hides_cost(estimate)) {
+        let note =
+            "A mean cost is unknown where many runs are undecided: the costly hits are missing.";
+        text += &format!("{}\n", paint(FAINT, note));
+    }
     text
+}
+
+/// The mean is over the runs that hit in time, which are the cheap ones.
+fn hides_cost(estimate: &Estimate) -> bool {
+    estimate.hits > 0 && estimate.undecided > estimate.hits / HITS_AN_UNDECIDED_RUN
 }

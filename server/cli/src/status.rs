@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::process::ExitCode;
 
-use ptso_engine::Exhausted;
+use ptso_engine::{Analyser, Exhausted};
+use ptso_ide::SizeAdvice;
 use ptso_ide::findings::BudgetNames;
 use ptso_ide::wording::printable;
 
@@ -37,6 +38,15 @@ impl Status {
     pub fn after(exhausted: Option<Exhausted>) -> Self {
         exhausted.map_or(Self::Success, |exhausted| Failure::exhausted(exhausted).report())
     }
+
+    /// The same after a search of all runs, with what makes the program large.
+    pub fn after_search(exhausted: Option<Exhausted>, analyser: &Analyser) -> Self {
+        let size = exhausted.and_then(|it| SizeAdvice::after(it, analyser));
+        let Some((exhausted, size)) = exhausted.zip(size) else { return Self::after(exhausted) };
+        let mut failure = Failure::incomplete(&size.explain(exhausted, &BUDGET_NAMES));
+        failure.rendered.extend(size.note().map(|note| format!("help: {}\n", printable(&note))));
+        failure.report()
+    }
 }
 
 impl Failure {
@@ -46,7 +56,10 @@ impl Failure {
     }
 
     pub fn exhausted(exhausted: Exhausted) -> Self {
-        let reason = BUDGET_NAMES.explain(exhausted);
+        Self::incomplete(&BUDGET_NAMES.explain(exhausted))
+    }
+
+    fn incomplete(reason: &str) -> Self {
         let rendered = format!("{}: {reason}\n", paint(WARNING, "incomplete"));
         Self { status: Status::OutOfBudget, rendered }
     }

@@ -5,6 +5,7 @@
 //! question and are not kept.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use ptso_program::{Condition, Observation, Program};
 
@@ -17,12 +18,15 @@ use crate::plain::{ProofNeeds, Stops};
 use crate::trace::Ambition;
 use crate::workers::Workers;
 use crate::{
-    Analysis, Exhausted, FenceSets, Interval, Model, Options, Outcome, Promises, Query, Trace,
-    TraceGoal, curve, fences, outcomes,
+    Analysis, Census, Exhausted, FenceSets, Interval, Model, Options, Outcome, Promises, Query,
+    Trace, TraceGoal, curve, fences, outcomes,
 };
 
 /// What a request does not use may keep one part in this many of its memory limit.
 const IDLE_SHARE: usize = 4;
+/// An unfinished graph that holds one part in this many of the memory limit will hardly fit.
+const FILLING_SHARE: usize = 2;
+const CENSUS_TIME: Duration = Duration::from_millis(100);
 
 /// Answers questions about one program, and starts each from what the earlier ones have found.
 ///
@@ -176,6 +180,29 @@ impl Analyser {
         self.request(conditions.iter().map(|it| (it, true)), &self.budget(), |it| {
             wanted.distribution(it, epsilon)
         })
+    }
+
+    /// Why the program is large, for use after a request has run out of budget. It takes a tenth
+    /// of a second at most, whatever the time limit.
+    pub fn census(&self) -> Census {
+        let Options { model, reductions, memory_limit, .. } = self.options;
+        let kept = self.kept();
+        let own = kept.iter().find(|race| self.is_own(race));
+        let has_graph = own.is_some_and(|race| race.best().is_some());
+        let is_filling = own.is_some_and(|race| {
+            race.exhausted().is_some() || race.bytes() > memory_limit / FILLING_SHARE
+        });
+        let context = own.map(|race| Arc::clone(race.context()));
+        drop(kept);
+        let context = context.unwrap_or_else(|| {
+            let watch =
+                Watch::of(&self.program, self.program.targets.iter().map(|it| &it.condition));
+            Context::new(&self.program, self.origin, watch, model, reductions)
+        });
+        let budget =
+            RequestBudget::new(&Options { time_limit: CENSUS_TIME, ..self.options.clone() });
+        let census = Census::take(&context, &mut budget.meter());
+        Census { is_too_large: !has_graph && (census.is_too_large || is_filling), ..census }
     }
 
     /// The bytes that are kept for later requests.

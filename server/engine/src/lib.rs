@@ -32,6 +32,7 @@ pub use answer::{Analysis, Answer, Cost, Demand, Interval, Probability, Query, V
 pub use fences::FenceSets;
 pub use options::{Cancel, Exhausted, Model, Options, Reductions};
 pub use outcomes::Outcome;
+pub use plain::Census;
 pub use repairs::Promises;
 pub use semantics::{Destination, Wrap};
 pub use simulate::{Estimate, Sampling, Simulation, simulate};

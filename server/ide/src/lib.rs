@@ -9,6 +9,7 @@ pub mod report;
 pub mod requests;
 pub mod results;
 mod shortfall;
+mod size;
 mod source;
 pub mod targets;
 pub mod trace;
@@ -16,4 +17,5 @@ pub mod wording;
 
 pub use budget::Budget;
 pub use shortfall::Shortfall;
+pub use size::SizeAdvice;
 pub use source::{Language, Source};

@@ -81,7 +81,7 @@ impl Fence {
             let (done, file) = (paint(GOOD, "Inserted"), subject.input.label());
             output::print(&format!("\n{done} {} of {file}.\n", fences::describe(source, writes)))?;
         }
-        Ok(Status::after(repairs.exhausted))
+        Ok(Status::after_search(repairs.exhausted, &subject.analyser))
     }
 
     fn search(&self, subject: &Subject, budget: &Budget) -> Outcome<Repairs> {

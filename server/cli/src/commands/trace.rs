@@ -75,6 +75,6 @@ impl Trace {
             }
             output::print(&text)?;
         }
-        Ok(Status::after(exhausted))
+        Ok(Status::after_search(exhausted, &subject.analyser))
     }
 }

@@ -76,6 +76,7 @@
 mod arcs;
 mod bottoms;
 mod build;
+mod census;
 mod debts;
 mod graph;
 mod hangs;
@@ -90,6 +91,7 @@ mod stops;
 mod worklist;
 
 pub(crate) use build::Builder;
+pub use census::Census;
 pub(crate) use graph::{Graph, PlainId};
 pub(crate) use hangs::{Hangs, suspects};
 pub(crate) use merge::Merger;

@@ -5,7 +5,7 @@ use ptso_program::Write;
 use super::moves::{Lookup, Moves};
 use super::{Graph, PlainId};
 use crate::packed::KeyHash;
-use crate::semantics::{Effect, EveryOutcome};
+use crate::semantics::{Chooser, Effect, EveryOutcome};
 
 /// What one process does at one node.
 #[derive(Clone, Copy)]
@@ -109,7 +109,7 @@ impl Stepper {
         graph: &mut Graph,
         key: &mut [u32],
         process: usize,
-        outcome: &mut EveryOutcome,
+        outcome: &mut impl Chooser,
     ) -> Option<Effect> {
         let machine = &mut graph.machine;
         if let Some(write) = machine.flush(key, process) {

@@ -13,7 +13,7 @@ use super::rules::Repair;
 use super::summary::ProgramSummary;
 use super::{claims, hangs, rules, unneeded_fences};
 use crate::requests::{RangeOutcome, check_range};
-use crate::{Budget, Language, targets};
+use crate::{Budget, Language, SizeAdvice, targets};
 
 /// Enough for the four digits that a message quotes.
 const MESSAGE_EPSILON: f64 = 1e-5;
@@ -120,6 +120,7 @@ impl Examination<'_> {
         self.find_witnesses(&Budget::new(budget.share(0.5)));
         self.facts.exhausted =
             self.ask_about_targets(if is_cut_short { all } else { own }, &budget.share(0.8));
+        self.facts.size = self.facts.exhausted.and_then(|it| SizeAdvice::after(it, &self.analyser));
     }
 
     /// What the warnings about a target, and the caller, need to know.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::claims;
 use super::evidence::{Evidence, Run};
 use super::hangs::{Hang, HangSearch};
+use crate::SizeAdvice;
 use crate::requests::RangeOutcome;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +35,8 @@ pub struct Facts {
     pub states: usize,
     /// The budget that ran out before the answers were settled, if one did.
     pub exhausted: Option<Exhausted>,
+    /// Why the program is large, if a budget ran out.
+    pub size: Option<SizeAdvice>,
     /// Nothing more will be added.
     pub complete: bool,
     /// Set for a litmus test that cannot be modelled. Nothing else is then known.
@@ -72,6 +75,7 @@ impl Facts {
             sc: None,
             states: 0,
             exhausted: None,
+            size: None,
             complete: false,
             refusal: None,
             threshold: settings.threshold,

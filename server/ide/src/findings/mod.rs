@@ -8,6 +8,7 @@ mod examine;
 mod facts;
 mod hang_rules;
 mod hangs;
+mod open;
 mod phrases;
 mod place;
 mod remarks;

@@ -11,7 +11,7 @@ use super::evidence::Evidence;
 use super::facts::Facts;
 use super::rules::{Problem, Repair, Subject, problems};
 use super::summary::ProgramSummary;
-use super::{BudgetNames, Code, Finding, Fix, Severity, remarks};
+use super::{BudgetNames, Code, Finding, Fix, Severity, open, remarks};
 use crate::{Language, Source, fences, targets, wording};
 
 /// More ways to fence than this would crowd a menu; `ptso fence` lists them all.
@@ -34,7 +34,10 @@ pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Findi
         .chain(remarks::findings(source))
         .filter(|finding| !source.map.is_allowed(finding.code.as_str(), finding.span.start))
         .collect();
-    findings.sort_by_key(|finding| (finding.span.start, finding.severity));
+    let order = |finding: &Finding| (finding.span.start, finding.severity);
+    findings.sort_by_key(order);
+    open::gather(&mut findings, facts, source);
+    findings.sort_by_key(order);
     findings
 }
 
@@ -95,7 +98,7 @@ fn locate(
     finding.severity = problem.severity;
     finding.shortfall = problem.shortfall;
     if let Some(shortfall) = problem.shortfall.filter(|it| it.is_incomplete()) {
-        finding.message += &format!(": {}", shortfall.explain(budgets));
+        finding.message += &format!(": {}", open::reason(shortfall, facts, budgets));
         finding.needs_budget = shortfall.exhausted().is_some();
     }
     if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {

@@ -81,7 +81,7 @@ impl Analyze {
         } else {
             output::print(&results.render())?;
         }
-        Ok(Status::after(analysis.exhausted))
+        Ok(Status::after_search(analysis.exhausted, &subject.analyser))
     }
 
     fn asks(&self, question: Question) -> bool {
