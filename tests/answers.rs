@@ -1,4 +1,5 @@
-//! Holds `ptso analyze` against the reference answers beside each program in `tests/cases`.
+//! Holds `ptso analyze` against the reference answers beside each program in `tests/cases` and
+//! `tests/real`.
 
 use std::path::Path;
 use std::process::Command;
@@ -49,7 +50,8 @@ fn agrees(probability: &Value, reference: &Value) -> bool {
 #[test]
 fn every_case_gets_its_reference_answers() {
     let mut checked = 0;
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").read_dir().unwrap() {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    for entry in ["cases", "real"].iter().flat_map(|it| tests.join(it).read_dir().unwrap()) {
         let program = entry.unwrap().path();
         if program.extension().unwrap() != "ptso" {
             continue;
@@ -76,5 +78,5 @@ fn every_case_gets_its_reference_answers() {
             }
         }
     }
-    assert!(checked > 100);
+    assert!(checked > 200);
 }

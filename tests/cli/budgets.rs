@@ -1,6 +1,6 @@
 //! What is printed when a program is far too large.
 
-use crate::support::{ENDLESS, ONLY_MEMORY, ONLY_TIME, ptso};
+use crate::support::{ENDLESS, ONLY_MEMORY, ONLY_TIME, piped, ptso};
 
 #[test]
 fn analyze_keeps_an_estimate_apart_from_the_proved_bounds() {
@@ -74,4 +74,45 @@ fn an_interrupt_prints_what_is_known() {
     let json = Run::from(child.wait_with_output().unwrap()).exits(3).json();
     assert_eq!(json["exhausted"], "interrupted");
     assert_eq!(json["targets"][0]["reach"]["verdict"], "unknown");
+}
+
+/// Its graph has billions of nodes, and only that shows its labels to be unreachable.
+const COUNTERS: &str = "var a: 0..50, b: 0..40, c: 0..60, d: 0..30, idle, data, ready
+proc p[i in 0..5] {
+  reg seen
+  loop {
+    seen := a; a := seen + b + 1; b := c + i; c := d + a; d := d + seen
+    idle := idle + 1; data := 1; ready := 1
+    if a + b + c + d > 9 && ready && !data { one: skip; two: skip; three: skip }
+  }
+}";
+
+#[test]
+fn a_program_that_is_too_large_is_told_why_once() {
+    let json = piped(&format!("check - --json {ONLY_MEMORY}"), COUNTERS).exits(3).json();
+    let diagnostics = json["files"][0]["diagnostics"].as_array().unwrap();
+    let open: Vec<_> = diagnostics.iter().filter(|it| it["code"] == "undecided").collect();
+    let [only] = open[..] else { panic!("{json}") };
+    assert_eq!(only["related"].as_array().unwrap().len(), 2, "{only}");
+    let note = only["notes"][0].as_str().unwrap();
+    assert!(note.starts_with("`c` (60 values), `a` ("), "{note}");
+    assert!(note.contains("`p` (5 members)") && !note.contains("idle"), "{note}");
+    let stderr = piped(&format!("analyze - {ONLY_MEMORY}"), COUNTERS).exits(3).stderr;
+    assert_eq!(stderr.matches("`c` (60 values)").count(), 1, "{stderr}");
+}
+
+#[test]
+fn more_time_is_not_advised_for_a_graph_that_would_not_fit() {
+    for command in ["check -", "analyze -", "fence - --forbid p.one"] {
+        let run = piped(&format!("{command} --time-limit 0.001 --memory-limit 64"), COUNTERS);
+        let text = run.stdout + &run.stderr;
+        assert!(text.contains("too large") && !text.contains("--time-limit"), "{text}");
+    }
+}
+
+#[test]
+fn a_process_without_loops_ends_whatever_the_others_do() {
+    let text = format!("domain 256\n{}", include_str!("../faults/plain_end.ptso"));
+    let json = piped("analyze - --target q.end --only reach --json", &text).exits(0).json();
+    assert_eq!(json["targets"][0]["reach"]["verdict"], "almost-surely");
 }

@@ -30,10 +30,10 @@ fn json_places_a_diagnostic_from_line_1_and_column_1() {
     let json = ptso("check tests/cases/publish_loop.ptso --json").exits(0).json();
     assert_eq!(json["files"][0]["file"], "tests/cases/publish_loop.ptso");
     let diagnostics = &json["files"][0]["diagnostics"];
-    assert_eq!(each(diagnostics, "code"), json!(["unreachable"]));
-    let place = ["line", "column", "end_line", "end_column"].map(|key| &diagnostics[0][key]);
+    assert_eq!(each(diagnostics, "code"), json!(["hang", "unreachable"]));
+    let place = ["line", "column", "end_line", "end_column"].map(|key| &diagnostics[1][key]);
     assert_eq!(place, [28, 3, 28, 7]);
-    assert_eq!(diagnostics[0]["severity"], "warning");
+    assert_eq!(diagnostics[1]["severity"], "warning");
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn check_with(options: &str, program: &str) -> String {
     lines.join("\n")
 }
 
-fn check(program: &str) -> String {
+pub fn check(program: &str) -> String {
     check_with("", program)
 }
 
@@ -65,11 +65,16 @@ fn almost_never_repeated_needs_a_loop_with_no_way_out() {
     let starving =
         "var lock\nproc p { while true { while lock {}; cs: skip } }\nproc q { lock := 1 }";
     assert_snapshot!(check(starving), @"
-    2:38 warning[almost-never-repeated] `p.cs` is in a loop with no way out, yet almost surely visited only finitely often: look for starvation or deadlock
+    2:23 information[hang] `p` almost surely ends up waiting here for ever, after an expected cost of 3.898
+      fix: Add `expect never hang`
+    2:38 warning[almost-never-repeated] `p.cs` is in a loop with no way out, yet almost surely visited only finitely often: its process can hang
       fix: Add `expect finitely p.cs`
     ");
-    assert_eq!(check(&starving.replace("cs: skip", "cs: if lock { break }")), "");
-    assert_eq!(check(LIVELOCK), "");
+    for can_leave in [&starving.replace("cs: skip", "cs: if lock { break }"), LIVELOCK] {
+        assert!(!check(can_leave).contains("almost-never-repeated"), "{can_leave}");
+    }
+    let skipping = "var x\nproc p { while true { if !x { cs: skip } } }\nproc q { x := 1 }";
+    assert!(check(skipping).contains("only finitely often: look for starvation or deadlock"));
 }
 
 #[test]
@@ -115,6 +120,8 @@ expect repeat(p[0].cs) > 0
 expect cost(p[0].cs) <= 5
 expect cost(clash) <= 5";
     assert_snapshot!(check(&format!("{LIVELOCK}{claims}")), @"
+    7:9 information[hang] a member of `p` can wait here for ever: probability 0.625, about 5 runs in 8
+      fix: Add `expect never hang`
     12:1 error[expect-failed] this claim is false: `p[0].cs` is reached with probability 0.375, about 3 runs in 8
     13:1 error[expect-failed] this claim is false: `p[0].cs` is reached with probability 0.375, about 3 runs in 8
     14:1 error[expect-failed] this claim is false: `p[0].spin` is visited infinitely often with probability 0.625, about 5 runs in 8
@@ -136,7 +143,10 @@ expect reach(clash) <= 0
 expect reach(p[0].cs) > 0.3749999999
 expect repeat(p[0].spin) < 0.6250000001
 expect cost(p[0].cs) < 5.6562501";
-    assert_eq!(check(&format!("{LIVELOCK}{claims}")), "");
+    assert_snapshot!(check(&format!("{LIVELOCK}{claims}")), @"
+    7:9 information[hang] a member of `p` can wait here for ever: probability 0.625, about 5 runs in 8
+      fix: Add `expect never hang`
+    ");
 }
 
 #[test]

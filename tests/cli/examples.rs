@@ -26,8 +26,11 @@ fn every_file_in_examples_is_built_in() {
 fn their_claims_hold_and_only_peterson_has_a_warning() {
     for file in ptso("check examples --json").exits(0).json()["files"].as_array().unwrap() {
         let name = file["file"].as_str().unwrap();
-        let expected =
-            if name.ends_with("peterson.ptso") { json!(["weak-only"]) } else { json!([]) };
+        let expected = match name.rsplit(['/', '\\']).next().unwrap() {
+            "peterson.ptso" => json!(["weak-only"]),
+            "lost_wakeup.ptso" => json!(["hang"]),
+            _ => json!([]),
+        };
         assert_eq!(each(&file["diagnostics"], "code"), expected, "{file}");
     }
     let summaries = ptso("check examples").stdout;

@@ -7,14 +7,18 @@ fn logged(level: &str, line: &str) -> Run {
 }
 
 #[test]
-fn a_command_builds_one_graph_of_its_program() {
+fn a_command_builds_no_graph_of_its_program_twice() {
     for line in [
         "check examples/peterson.ptso",
         "fence examples/peterson.ptso --forbid clash --rank-by p[0].cs",
         "report examples/peterson.ptso -o -",
     ] {
         let log = logged("debug", line).stderr;
-        assert_eq!(log.matches("graph program=Given model=Tso nodes=").count(), 1, "{log}");
+        let graphs = log.lines().filter(|line| line.contains("graph program=Given model=Tso"));
+        // Only a cost needs a second graph, which merges no steps.
+        let unmerged = graphs.clone().filter(|line| line.contains("merged=false")).count();
+        assert!(graphs.count() - unmerged <= 1 && unmerged <= 1, "{log}");
+        assert!(log.contains("graph program=Given model=Tso"), "{log}");
         assert!(log.contains(" turn effort="), "{log}");
     }
     assert!(logged("debug", "analyze examples/peterson.ptso").stderr.contains(" round question="));

@@ -8,10 +8,12 @@ mod examples;
 mod export;
 mod fence;
 mod files;
+mod hangs;
 mod litmus;
 mod log;
 #[cfg(unix)]
 mod nesting;
+mod real_code;
 mod report;
 mod simulate;
 mod support;

@@ -29,3 +29,13 @@ fn a_run_that_meets_the_step_limit_is_undecided() {
     assert_eq!([&clash["hits"], &clash["misses"], &clash["undecided"]], [0, 0, 100]);
     assert_eq!(clash["hi"], 1.0);
 }
+
+#[test]
+fn the_table_has_no_mean_cost_that_undecided_runs_would_change() {
+    let line = "simulate tests/cases/peterson.ptso --target clash --runs 300 --steps 20000";
+    let table = ptso(line).exits(0).stdout;
+    let row = table.lines().find(|row| row.starts_with("clash")).unwrap();
+    assert!(row.ends_with("unknown"), "{table}");
+    let json = ptso(&format!("{line} --json")).exits(0).json();
+    assert!(json["targets"][0]["mean_cost"].is_f64());
+}

@@ -26,7 +26,6 @@ use crate::{
 const IDLE_SHARE: usize = 4;
 /// An unfinished graph that holds one part in this many of the memory limit will hardly fit.
 const FILLING_SHARE: usize = 2;
-const CENSUS_TIME: Duration = Duration::from_millis(100);
 
 /// Answers questions about one program, and starts each from what the earlier ones have found.
 ///
@@ -182,8 +181,8 @@ impl Analyser {
         })
     }
 
-    /// Why the program is large, for use after a request has run out of budget. It takes a tenth
-    /// of a second at most, whatever the time limit.
+    /// Why the program is large, for use after a request has run out of budget. It does a fixed
+    /// amount of work, of some hundredths of a second, whatever the time limit.
     pub fn census(&self) -> Census {
         let Options { model, reductions, memory_limit, .. } = self.options;
         let kept = self.kept();
@@ -200,7 +199,7 @@ impl Analyser {
             Context::new(&self.program, self.origin, watch, model, reductions)
         });
         let budget =
-            RequestBudget::new(&Options { time_limit: CENSUS_TIME, ..self.options.clone() });
+            RequestBudget::new(&Options { time_limit: Duration::MAX, ..self.options.clone() });
         let census = Census::take(&context, &mut budget.meter());
         Census { is_too_large: !has_graph && (census.is_too_large || is_filling), ..census }
     }

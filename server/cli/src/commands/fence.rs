@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use ptso_engine::{Cost, Exhausted, Model, Site, TraceGoal};
 use ptso_ide::fences::{self, Ranking};
-use ptso_ide::requests::{FenceOutcome, brings_hang, find_fences, find_repairs};
+use ptso_ide::requests::{FenceOutcome, brings_hang, find_fences, find_repairs, hanging_waits};
 use ptso_ide::trace::Layout;
 use ptso_ide::wording::{self, printable};
 use ptso_ide::{Budget, Shortfall, Source};
@@ -55,6 +55,8 @@ struct Repairs {
     sets: Vec<Vec<Site>>,
     /// By set, whether it lets a wait hang that could not before. `None` if that is not settled.
     new_hangs: Vec<Option<bool>>,
+    /// A wait can hang, which no claim forbids.
+    has_unclaimed_hang: bool,
     ranking: Option<Ranking>,
     exhausted: Option<Exhausted>,
 }
@@ -97,8 +99,18 @@ impl Fence {
             None => find_repairs(&analyser.with(share)),
         };
         let (sets, exhausted) = (outcome.sets().to_vec(), outcome.exhausted());
-        let mut repairs =
-            Repairs { outcome, sets, new_hangs: Vec::new(), ranking: None, exhausted };
+        let has_unclaimed_hang = forbidden.is_none()
+            && outcome == FenceOutcome::Unnecessary
+            && hanging_waits(&analyser.with(budget.at_most(TIME_FOR_HANGS)))
+                .is_ok_and(|it| !it.is_empty());
+        let mut repairs = Repairs {
+            outcome,
+            sets,
+            new_hangs: Vec::new(),
+            has_unclaimed_hang,
+            ranking: None,
+            exhausted,
+        };
         if let Some(goal) = goal.filter(|_| !repairs.sets.is_empty()) {
             progress
                 .show(|| format!("pricing {}", wording::counted(repairs.sets.len() as u64, "set")));
@@ -151,6 +163,11 @@ impl Fence {
                 );
                 layout.title += " under SC";
                 format!("{sentence}\n\n{}", output::painted_trace(&layout))
+            }
+            FenceOutcome::Unnecessary if repairs.has_unclaimed_hang => {
+                format!(
+                    "{sentence}\nBut a wait can hang. Look for fences against that with --forbid hang.\n"
+                )
             }
             FenceOutcome::Unnecessary
             | FenceOutcome::Sets(..)

@@ -149,15 +149,17 @@ fn a_run_that_is_not_the_likeliest_is_real_and_has_the_stated_probability() {
             processes: 2,
             ..shape(style, seed)
         };
-        let text =
-            program(seed, shape) + &format!("proc idle[i in 0..6] {{ {} }}", "skip; ".repeat(12));
+        // With `pending` writes no step is merged, so there the idlers multiply the states.
+        let idlers = if shape.pending { 2 } else { 6 };
+        let idle = format!("proc idle[i in 0..{idlers}] {{ {} }}", "skip; ".repeat(12));
+        let text = program(seed, shape) + &idle;
         let program = compile(&text);
         let (naive, analyser) = (
             Naive { program: &program, model: Model::Tso },
             Analyser::of(&program, &Options::default()),
         );
         for target in [condition(&program, "all"), condition(&program, "other")] {
-            let Some(run) = analyser.any_trace(&target, TraceGoal::Reach).unwrap() else {
+            let Some(run) = analyser.any_trace(&target, TraceGoal::Reach).expect(&text) else {
                 continue;
             };
             let (states, probability) = replay(naive, &run);

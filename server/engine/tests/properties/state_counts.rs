@@ -32,13 +32,13 @@ fn the_examples_have_these_many_states() {
         ("dekker", (50, 187)),
         ("lost_wakeup", (21, 43)),
         ("message_passing", (5, 9)),
-        ("peterson", (72, 2686)),
-        ("peterson_fenced", (66, 169)),
-        ("ring_buffer", (211, 211)),
-        ("seqlock", (233, 789)),
+        ("peterson", (50, 2686)),
+        ("peterson_fenced", (32, 169)),
+        ("ring_buffer", (71, 211)),
+        ("seqlock", (111, 789)),
         ("store_buffering", (14, 28)),
-        ("ticket_lock", (272, 394)),
-        ("work_stealing", (134, 139)),
+        ("ticket_lock", (124, 394)),
+        ("work_stealing", (54, 139)),
     ];
     assert_eq!(expected.map(|(name, _)| (name, states(name))), expected);
 }
