@@ -107,3 +107,11 @@ fn write_changes_nothing_when_no_fence_can_help() {
     assert_eq!(json["written"], false);
     assert_eq!(folder.text("sb.ptso"), STORE_BUFFERING);
 }
+
+#[test]
+fn a_far_target_behind_a_pending_write_is_not_called_unreachable() {
+    let program = "var x, go\nproc p { pending x = 1; await go }
+proc q { if x { for k in 0..20000 { skip }; bad: skip } }";
+    let json = piped("fence - --forbid q.bad --json", program).exits(0).json();
+    assert_eq!(json["solutions"], json!([]));
+}

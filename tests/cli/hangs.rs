@@ -131,3 +131,39 @@ fn a_fence_that_only_prevents_a_hang_is_needed() {
     let spare = fenced.replace("sleeping := 0", "sleeping := 0; fence");
     assert_eq!(check(&spare).matches("unneeded-fence").count(), 1);
 }
+
+#[test]
+fn a_call_that_hangs_under_sc_too_does_not_hide_a_weak_one() {
+    let shared = SILENT.replace("while !wake {}", "park(wake)")
+        + "var never\nfn park(var flag) { await flag }\nproc idler { park(never) }";
+    assert!(check(&shared).contains("warning[weak-only] `worker`"), "{}", check(&shared));
+}
+
+#[test]
+fn a_claim_on_a_family_forbids_the_hang_of_each_member() {
+    let text = check(&format!("{DEADLOCK}expect never p.hang"));
+    assert!(text.contains("`p[0].hang` is reached") && !text.contains("[hang]"), "{text}");
+}
+
+#[test]
+fn a_weak_deadlock_is_a_warning_while_one_of_its_processes_has_no_claim() {
+    let deadlock = "var x, y, a_go, b_go
+proc a { x := 1; if y { b_go := 1 } else { await a_go; b_go := 1 } }
+proc b { y := 1; if x { a_go := 1 } else { await b_go; a_go := 1 } }\n";
+    for claimed in ["a", "b"] {
+        let text = check(&format!("{deadlock}expect reach({claimed}.end) > 0"));
+        assert!(text.contains("warning[weak-only]"), "{text}");
+    }
+}
+
+#[test]
+fn the_search_goes_on_when_the_exact_graph_overtakes_the_superset() {
+    let program = "const K = 8\nvar x, w, done, other
+proc p { for k in 1..K { x := k; if w { break } }; done := 1 }
+proc q { reg a; w := 1; a := x; await done; if x < a { bad: skip }
+  if a == 0 && x == K - 1 { await other } }";
+    for count in (50..70).step_by(2) {
+        let line = format!("trace - --target hang --json --set K={count}");
+        assert!(piped(&line, program).exits(0).json()["trace"].is_object(), "{count}");
+    }
+}

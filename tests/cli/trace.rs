@@ -88,3 +88,12 @@ fn marks_a_write_that_lands_on_a_newer_one() {
         !ptso("trace examples/peterson.ptso --target p[0].cs --model sc").stdout.contains("! ")
     );
 }
+
+#[test]
+fn a_far_run_can_miss_a_target_by_flushing_at_once() {
+    let program = "var x\nproc p { for k in 0..20000 { skip }; x := 1 }
+target late = p.end && !final(true)";
+    let json = piped("trace - --target late --miss --json", program).exits(0).json();
+    assert_eq!(json["goal"], "miss");
+    assert_eq!(json["trace"]["events"].as_array().unwrap().last().unwrap()["kind"], "flush");
+}

@@ -209,6 +209,12 @@ impl Analyser {
         self.kept().iter().map(GraphRace::bytes).sum()
     }
 
+    /// Whether it keeps a finished graph that a request under another model would make it forget.
+    pub fn holds_much(&self) -> bool {
+        let limit = self.budget().memory_limit() / IDLE_SHARE;
+        self.kept().iter().filter_map(GraphRace::best).any(|best| best.bytes() > limit)
+    }
+
     /// Forgets what it takes to keep at most this many bytes, unfinished graphs first.
     pub fn shrink_to(&self, bytes: usize) {
         shrink(&mut self.kept(), bytes);

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::graphs::BestGraph;
-use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHELVED_SHARE, SLICES, SMALL_GRAPH};
+use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHARED_GRAPH, SHELVED_SHARE, SLICES, SMALL_GRAPH};
 use crate::Exhausted;
-use crate::budget::{RequestBudget, Stop};
+use crate::budget::{Meter, RequestBudget, Stop};
 use crate::context::Context;
 use crate::plain::{Builder, Stops};
 use crate::workers::Workers;
@@ -69,6 +69,21 @@ pub(crate) struct GraphRace {
     coarser: Option<BestGraph>,
     hang_search: HangSearch,
     exhausted: Option<Exhausted>,
+}
+
+impl Runner {
+    /// Until it has done `effort` in this request.
+    fn work_on(
+        &mut self,
+        effort: u64,
+        budget: &RequestBudget,
+        task: fn(&mut Builder, &mut Meter, u64) -> Result<(), Stop>,
+    ) {
+        let (mut meter, started) = (budget.meter(), Instant::now());
+        self.result = task(&mut self.builder, &mut meter, effort.saturating_sub(self.work));
+        self.work += meter.work();
+        self.time += started.elapsed();
+    }
 }
 
 impl Entrant {
@@ -247,9 +262,10 @@ impl GraphRace {
             self.grant(wishes, effort, budget)?;
         }
         loop {
-            let was_finished = self.best.is_some();
+            let is_exact = |race: &Self| race.best.as_ref().map(|best| best.graph().is_exact);
+            let before = is_exact(self);
             self.build(effort, budget, workers)?;
-            if was_finished || self.best.is_none() {
+            if is_exact(self) == before {
                 return Ok(());
             }
             (self.coarser, self.hang_search) = (None, HangSearch::Idle);
@@ -324,7 +340,7 @@ impl GraphRace {
         }
         // Small programs never need the superset.
         if matches!(self.superset, Entrant::Waiting) && effort > FIRST_EFFORT {
-            self.fork(effort, budget);
+            self.fork(effort, budget, workers);
         }
         let works = [self.exact.running(), self.superset.running()].map(|it| Some(it?.work));
         let mut slice_end = works.into_iter().flatten().min().unwrap_or(effort);
@@ -342,13 +358,13 @@ impl GraphRace {
 
     /// The two graphs start alike, so the superset sets out from the exact one as soon as that has
     /// followed every step that needs no proof.
-    fn fork(&mut self, effort: u64, budget: &RequestBudget) {
+    fn fork(&mut self, effort: u64, budget: &RequestBudget, workers: &Workers) {
         let Some(exact) = self.exact.running() else { return };
-        let (mut meter, started) = (budget.meter(), Instant::now());
-        let result = exact.builder.saturate(&mut meter, effort.saturating_sub(exact.work));
-        exact.work += meter.work();
-        exact.time += started.elapsed();
-        if result.is_ok() && exact.builder.has_doubts() {
+        let is_large = exact.builder.graph().len() >= SHARED_GRAPH;
+        workers.for_each_shared(&mut [&mut *exact], is_large, |runner| {
+            runner.work_on(effort, budget, Builder::saturate);
+        });
+        if exact.result.is_ok() && exact.builder.has_doubts() {
             self.superset = match exact.builder.believing(budget) {
                 Ok(builder) => Entrant::start(builder, exact.work, exact.time),
                 Err(_) => Entrant::Abandoned,
@@ -364,11 +380,9 @@ impl GraphRace {
     ) -> Result<(), Exhausted> {
         let running = [self.exact.running(), self.superset.running()];
         let mut runners: Vec<&mut Runner> = running.into_iter().flatten().collect();
-        workers.for_each(&mut runners, |runner| {
-            let (mut meter, started) = (budget.meter(), Instant::now());
-            runner.result = runner.builder.run(&mut meter, effort.saturating_sub(runner.work));
-            runner.work += meter.work();
-            runner.time += started.elapsed();
+        let is_large = runners.iter().any(|it| it.builder.graph().len() >= SHARED_GRAPH);
+        workers.for_each_shared(&mut runners, is_large, |runner| {
+            runner.work_on(effort, budget, Builder::run);
         });
         let exact = std::mem::replace(&mut self.exact, Entrant::Over);
         let (exact, exact_result) = self.collect(exact, budget);

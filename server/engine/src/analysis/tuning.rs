@@ -26,6 +26,9 @@ pub(super) const SLICES: u64 = 8;
 /// After a merged graph of this size, one that merges nothing is built as soon as a cost is asked.
 pub(super) const SMALL_GRAPH: usize = 1 << 11;
 
+/// From this size on, a second thread helps to build a graph.
+pub(super) const SHARED_GRAPH: usize = 1 << 14;
+
 /// Builders that nothing waits for may keep one part in this many of the memory limit.
 pub(super) const SHELVED_SHARE: usize = 16;
 

@@ -1,8 +1,56 @@
-//! The arcs into each node, for the searches that go backward.
+//! The arcs out of each node that need no stale read, and all arcs into each node.
 
 use super::PlainId;
 
 const NONE: u32 = u32::MAX;
+/// Marks an entry of `FreshArcs::ends` that is an index into `FreshArcs::outcomes`.
+pub(super) const SEVERAL: u32 = 1 << 31;
+
+/// Where the steps go that read memory's own value.
+#[derive(Clone)]
+pub(super) struct FreshArcs {
+    processes: usize,
+    /// By node and process.
+    ends: Vec<PlainId>,
+    /// Where the steps with several outcomes go.
+    outcomes: Vec<Box<[PlainId]>>,
+    outcome_bytes: usize,
+}
+
+impl FreshArcs {
+    pub fn new(processes: usize) -> Self {
+        Self { processes, ends: Vec::new(), outcomes: Vec::new(), outcome_bytes: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ends[..]) + self.outcome_bytes
+    }
+
+    pub fn grow_to(&mut self, nodes: usize) {
+        self.ends.resize(nodes * self.processes, PlainId(NONE));
+    }
+
+    #[inline]
+    pub fn set(&mut self, from: PlainId, process: usize, outcomes: &[PlainId]) {
+        self.ends[from.index() * self.processes + process] = match *outcomes {
+            [only] => only,
+            _ => {
+                self.outcome_bytes += 32 + size_of_val(outcomes);
+                self.outcomes.push(outcomes.into());
+                PlainId(SEVERAL | (self.outcomes.len() as u32 - 1))
+            }
+        };
+    }
+
+    #[inline]
+    pub fn of(&self, from: PlainId, process: usize) -> &[PlainId] {
+        match &self.ends[from.index() * self.processes + process] {
+            PlainId(NONE) => &[],
+            only if only.0 < SEVERAL => std::slice::from_ref(only),
+            several => &self.outcomes[(several.0 - SEVERAL) as usize],
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct PlainArc {
@@ -30,8 +78,8 @@ impl Arcs {
         4 * nodes + size_of::<PlainArc>() * arcs
     }
 
-    pub fn add_node(&mut self) {
-        self.firsts.push(NONE);
+    pub fn grow_to(&mut self, nodes: usize) {
+        self.firsts.resize(nodes, NONE);
     }
 
     #[inline]

@@ -5,21 +5,23 @@ use std::sync::Arc;
 use ptso_program::{Address, Write};
 use rustc_hash::FxHashSet;
 
+use super::batch::{Batch, Planned};
 use super::graph::StaleRead;
+use super::moves::Moves;
 use super::outlook::Outlooks;
 use super::pasts::Change;
 use super::search::BackwardSearch;
-use super::stepper::{Planned, Stepper, stored_by};
+use super::stepper::stored_by;
 use super::worklist::Worklist;
 use super::{Graph, PlainId, Stops};
 use crate::Exhausted;
 use crate::budget::{Lease, Meter, RequestBudget, Stop};
 use crate::context::Context;
-use crate::packed::{KeyHash, Machine};
+use crate::packed::Machine;
 use crate::semantics::{Effect, EveryOutcome, LocalId};
 
-/// About how many steps are planned together, so that their lookups wait for memory at once.
-const BATCH: usize = 96;
+/// About how many steps are planned together.
+const BATCH: usize = 1 << 12;
 
 /// What to do about a stale read that leads to a new node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +36,11 @@ pub(crate) struct Builder {
     graph: Graph,
     staleness: Staleness,
     worklist: Worklist,
-    stepper: Stepper,
+    moves: Moves,
     outlooks: Outlooks,
-    batch: Vec<PlainId>,
+    /// It is planned, and is looked up and visited next.
+    batch: Batch,
+    next_batch: Batch,
     /// The stale reads that are arcs or doubts already.
     noted: FxHashSet<StaleRead>,
     /// Stale reads to nodes that were not in the graph. This round has tried the first `tried`,
@@ -69,9 +73,10 @@ impl Builder {
                 false => Staleness::Believe,
             },
             worklist: Worklist::default(),
-            stepper: Stepper::default(),
+            moves: Moves::default(),
             outlooks: Outlooks::default(),
-            batch: Vec::new(),
+            batch: Batch::default(),
+            next_batch: Batch::default(),
             noted: FxHashSet::default(),
             doubts: Vec::new(),
             tried: 0,
@@ -115,7 +120,7 @@ impl Builder {
         if self.graph.starts.is_empty() {
             self.key = initial;
             for process in 0..processes {
-                Stepper::bring_to_rest(&mut self.graph, &mut self.key, process, true);
+                self.graph.stepper().bring_to_rest(&mut self.key, process, true);
             }
             let node = self.node();
             self.graph.starts.push(node);
@@ -138,9 +143,10 @@ impl Builder {
             graph: self.graph.clone(),
             staleness: Staleness::Believe,
             worklist: self.worklist.clone(),
-            stepper: self.stepper.clone(),
+            moves: self.moves.clone(),
             outlooks: self.outlooks.clone(),
-            batch: Vec::new(),
+            batch: self.batch.clone(),
+            next_batch: Batch::default(),
             noted: self.noted.clone(),
             doubts: [&self.doubts[..self.failed], &self.doubts[self.tried..]].concat(),
             tried: 0,
@@ -209,36 +215,36 @@ impl Builder {
         if self.started < self.graph.machine.processes() {
             self.add_starts(meter)?;
         }
-        while !self.worklist.is_empty(self.graph.len()) {
+        while !self.worklist.is_empty(self.graph.len()) || !self.batch.nodes.is_empty() {
             meter.tick_until(0, until)?;
             self.account()?;
-            self.plan_batch(meter)?;
-            for index in 0..self.batch.len() {
-                if let Err(reason) = self.visit(index, meter) {
-                    self.batch[index..].iter().for_each(|&node| self.worklist.visit_again(node));
-                    return Err(reason.into());
-                }
+            let work = self.plan_next_batch();
+            let visited = meter.tick(work).and_then(|()| {
+                (0..self.batch.nodes.len()).try_for_each(|index| self.visit(index, meter))
+            });
+            if visited.is_err() {
+                self.batch.nodes.iter().for_each(|&node| self.worklist.visit_again(node));
             }
+            std::mem::swap(&mut self.batch, &mut self.next_batch);
+            visited?;
         }
         Ok(())
     }
 
-    fn plan_batch(&mut self, meter: &mut Meter) -> Result<(), Exhausted> {
-        let per_node = self.graph.machine.expansion_work() + self.graph.pasts.width() / 8;
-        self.stepper.clear();
-        self.batch.clear();
-        let mut work = 0;
-        while work < BATCH
-            && let Some(node) = self.worklist.pop(self.graph.len())
+    /// Also looks up the present one. Gives the work.
+    fn plan_next_batch(&mut self) -> usize {
+        let Self { graph, worklist, batch, next_batch: next, moves, .. } = self;
+        let per_node = graph.machine.expansion_work() + graph.pasts.width() / 8;
+        next.clear();
+        for node in std::iter::from_fn(|| worklist.pop(graph.len())).take(BATCH.div_ceil(per_node))
         {
-            self.batch.push(node);
-            self.stepper.plan(&mut self.graph, node);
-            work += per_node + self.graph.machine.locals.take_work();
+            next.nodes.push(node);
+            next.from.extend_from_slice(graph.key(node));
         }
-        self.graph.warm(&self.stepper.hashes);
-        meter
-            .tick(work)
-            .inspect_err(|_| self.batch.iter().for_each(|&node| self.worklist.visit_again(node)))
+        let work = graph.advance([batch, next], moves, BATCH);
+        let planned = next.plan.len() / graph.machine.processes().max(1);
+        next.nodes.drain(planned..).for_each(|node| worklist.visit_again(node));
+        work + planned * per_node
     }
 
     fn account(&mut self) -> Result<(), Exhausted> {
@@ -250,7 +256,9 @@ impl Builder {
             self.graph.bytes()
                 + reads
                 + self.worklist.bytes()
-                + self.stepper.bytes()
+                + self.moves.bytes()
+                + self.batch.bytes()
+                + self.next_batch.bytes()
                 + self.outlooks.bytes(),
         )
     }
@@ -275,14 +283,12 @@ impl Builder {
     /// Adds the arcs of one node of the batch, and passes its pasts on along them.
     #[inline]
     fn visit(&mut self, index: usize, meter: &mut Meter) -> Result<(), Exhausted> {
-        let (node, processes) = (self.batch[index], self.graph.machine.processes());
+        let (node, processes) = (self.batch.nodes[index], self.graph.machine.processes());
         for process in 0..processes {
-            let (to, effect) = match self.stepper.plan[index * processes + process] {
+            let (to, effect) = match self.batch.plan[index * processes + process] {
                 Planned::Stopped => continue,
                 Planned::To(to, effect) => (to, effect),
-                Planned::ToKey(key, effect) => {
-                    (self.graph.node(self.stepper.key(key), self.stepper.hashes[key]), effect)
-                }
+                Planned::ToKey(key, effect) => (self.batch.found[key], effect),
                 Planned::Several => {
                     self.visit_outcomes(node, process, meter)?;
                     continue;
@@ -315,7 +321,7 @@ impl Builder {
             self.key.clear();
             self.key.extend_from_slice(self.graph.key(node));
             if let Some(effect) =
-                Stepper::step(&mut self.graph, &mut self.key, process, &mut self.outcome)
+                self.graph.stepper().step(&mut self.key, process, &mut self.outcome)
             {
                 let to = self.node();
                 self.outcomes.push(to);
@@ -422,7 +428,7 @@ impl Builder {
 
     /// The node of `self.key`.
     fn node(&mut self) -> PlainId {
-        self.graph.node(&self.key, KeyHash::of(&self.key))
+        self.graph.node(&self.key)
     }
 
     fn pass_on(&mut self, from: PlainId, process: usize, change: Change, to: PlainId) {

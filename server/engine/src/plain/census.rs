@@ -9,11 +9,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashSet;
 
-use super::stepper::Stepper;
 use super::{Graph, PlainId, Stops};
 use crate::budget::{Meter, Stop};
 use crate::context::Context;
-use crate::packed::{KeyHash, Machine};
+use crate::packed::Machine;
 use crate::semantics::LocalId;
 
 /// The work of each walk.
@@ -68,8 +67,8 @@ fn walk(
         let work = graph.machine.expansion_work() + graph.machine.locals.take_work();
         meter.tick_until(work, until)?;
         let process = rng.random_range(0..graph.machine.processes());
-        Stepper::step(graph, &mut key, process, &mut rng);
-        idle = if seen.insert(graph.node(&key, KeyHash::of(&key))) { 0 } else { idle + 1 };
+        graph.stepper().step(&mut key, process, &mut rng);
+        idle = if seen.insert(graph.node(&key)) { 0 } else { idle + 1 };
         if idle == PATIENCE {
             (key, idle) = (graph.initial.clone(), 0);
         }

@@ -7,15 +7,18 @@ use fixedbitset::FixedBitSet;
 use ptso_program::Operand;
 
 use super::Stops;
-use super::arcs::{Arcs, PlainArc};
+use super::arcs::{Arcs, FreshArcs, PlainArc, SEVERAL};
+use super::batch::Batch;
 use super::bottoms::Bottoms;
 use super::merge::Merger;
+use super::moves::Moves;
 use super::pasts::Pasts;
-use crate::Exhausted;
-use crate::budget::{Meter, RequestBudget};
+use super::stepper::Stepper;
+use crate::budget::{Lease, Meter, RequestBudget};
 use crate::context::Context;
-use crate::packed::{KeyHash, Machine, Table};
+use crate::packed::{Machine, Table};
 use crate::semantics::{LocalId, Locals};
+use crate::{Exhausted, workers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PlainId(pub u32);
@@ -26,9 +29,8 @@ impl PlainId {
     }
 }
 
-const NONE: u32 = u32::MAX;
-/// Marks an entry of `Graph::fresh` that is an index into `Graph::outcomes`.
-const SEVERAL: u32 = 1 << 31;
+/// Smaller batches are done before a second thread has woken up.
+const SHARED_BATCH: usize = 128;
 
 /// A read of `process` at `from` that would put it in the local state `to`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,14 +56,12 @@ pub(crate) struct Graph {
     /// By local state, the word of a key for its resting form. It is filled in last.
     resting: Vec<u32>,
     keys: Table<u32>,
-    /// By node and process, where the step that reads memory's own value goes.
-    fresh: Vec<PlainId>,
-    /// Where the steps with several outcomes go.
-    outcomes: Vec<Box<[PlainId]>>,
-    outcome_bytes: usize,
+    fresh: FreshArcs,
     arc_count: usize,
     /// Many questions need no backward search, so these wait until one does, or an arc is stale.
     arcs: OnceLock<Arcs>,
+    /// For those of a graph without pasts, on the budget of the request that first needed them.
+    arcs_lease: OnceLock<Arc<Lease>>,
     bottoms: OnceLock<Bottoms>,
 }
 
@@ -79,11 +79,10 @@ impl Graph {
             merger: Merger::new(stops, processes),
             resting: Vec::new(),
             keys: Table::new(machine.key_width()),
-            fresh: Vec::new(),
-            outcomes: Vec::new(),
-            outcome_bytes: 0,
+            fresh: FreshArcs::new(processes),
             arc_count: 0,
             arcs: OnceLock::new(),
+            arcs_lease: OnceLock::new(),
             bottoms: OnceLock::new(),
             machine,
         }
@@ -111,16 +110,26 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        let links = 4 * self.fresh.len() + Arcs::bytes_for(self.len(), self.arc_count);
+        let has_arcs = self.pasts.are_kept() || self.arcs_lease.get().is_some();
+        let links = self.fresh.bytes() + if has_arcs { self.arc_bytes() } else { 0 };
         let derived = self.merger.bytes()
             + 4 * self.resting.len()
             + self.bottoms.get().map_or(0, Bottoms::bytes);
-        self.machine.bytes()
-            + self.keys.bytes()
-            + self.pasts.bytes()
-            + links
-            + derived
-            + self.outcome_bytes
+        self.machine.bytes() + self.keys.bytes() + self.pasts.bytes() + links + derived
+    }
+
+    fn arc_bytes(&self) -> usize {
+        Arcs::bytes_for(self.len(), self.arc_count)
+    }
+
+    /// Must come before a search that goes backward. A graph with pasts has paid already, since
+    /// its builder may need such a search at any time.
+    pub(super) fn pay_for_arcs(&self, budget: &RequestBudget) -> Result<(), Exhausted> {
+        if !self.pasts.are_kept() && self.arcs_lease.get().is_none() {
+            let lease = budget.reserve(self.arc_bytes())?;
+            self.arcs_lease.get_or_init(|| Arc::new(lease));
+        }
+        Ok(())
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -202,33 +211,49 @@ impl Graph {
         self.machine.pending(self.key(node)) == 0
     }
 
-    pub(super) fn warm(&self, hashes: &[KeyHash]) {
-        self.keys.warm(hashes);
+    pub(super) fn stepper(&mut self) -> Stepper<'_> {
+        Stepper { machine: &mut self.machine, merger: &mut self.merger }
+    }
+
+    /// Looks up one batch while it plans the next, and gives the work of that.
+    pub(super) fn advance(
+        &mut self,
+        [planned, next]: [&mut Batch; 2],
+        moves: &mut Moves,
+        most_work: usize,
+    ) -> usize {
+        let Self { machine, merger, keys, fresh, .. } = self;
+        let is_worth_sharing = planned.nodes.len().min(next.nodes.len()) >= SHARED_BATCH;
+        let (work, ()) = workers::both(
+            is_worth_sharing,
+            || Stepper { machine, merger }.plan(next, moves, fresh, most_work),
+            || planned.look_up(keys),
+        );
+        self.make_room();
+        work
     }
 
     /// The node of a key, which is added if it is not there.
-    #[inline]
-    pub(super) fn node(&mut self, key: &[u32], hash: KeyHash) -> PlainId {
-        if let Some(known) = self.keys.find_hashed(key, hash) {
-            return PlainId(known);
+    pub(super) fn node(&mut self, key: &[u32]) -> PlainId {
+        let (node, is_new) = self.keys.intern(key);
+        if is_new {
+            self.make_room();
         }
-        self.pasts.add_node();
-        self.fresh.resize(self.fresh.len() + self.machine.processes(), PlainId(NONE));
-        self.arcs.get_mut().into_iter().for_each(Arcs::add_node);
-        PlainId(self.keys.insert_hashed(key, hash))
+        PlainId(node)
+    }
+
+    /// For the keys that have been added.
+    fn make_room(&mut self) {
+        let nodes = self.len();
+        self.pasts.grow_to(nodes);
+        self.fresh.grow_to(nodes);
+        self.arcs.get_mut().into_iter().for_each(|arcs| arcs.grow_to(nodes));
     }
 
     /// Adds the arcs of a step that reads memory's own value, one for each distinct outcome.
     #[inline]
     pub(super) fn add_fresh(&mut self, from: PlainId, process: usize, outcomes: &[PlainId]) {
-        self.fresh[from.index() * self.machine.processes() + process] = match *outcomes {
-            [only] => only,
-            _ => {
-                self.outcome_bytes += 32 + size_of_val(outcomes);
-                self.outcomes.push(outcomes.into());
-                PlainId(SEVERAL | (self.outcomes.len() as u32 - 1))
-            }
-        };
+        self.fresh.set(from, process, outcomes);
         outcomes.iter().for_each(|&to| self.add_arc(from, process, to, false));
     }
 
@@ -253,11 +278,7 @@ impl Graph {
     /// Where a step of this process can go without a stale read. Empty if it is not enabled.
     #[inline]
     pub fn fresh_steps(&self, from: PlainId, process: usize) -> &[PlainId] {
-        match &self.fresh[from.index() * self.machine.processes() + process] {
-            PlainId(NONE) => &[],
-            only if only.0 < SEVERAL => std::slice::from_ref(only),
-            several => &self.outcomes[(several.0 - SEVERAL) as usize],
-        }
+        self.fresh.of(from, process)
     }
 
     /// The same for all processes.
@@ -298,6 +319,7 @@ impl Graph {
         follow: impl Fn(&PlainArc) -> bool,
         meter: &mut Meter,
     ) -> Result<FixedBitSet, Exhausted> {
+        self.pay_for_arcs(meter.budget)?;
         let mut found = goals.clone();
         let mut stack: Vec<PlainId> = goals.ones().map(|node| PlainId(node as u32)).collect();
         while let Some(node) = stack.pop() {
@@ -318,6 +340,7 @@ impl Graph {
         goals: &FixedBitSet,
         meter: &mut Meter,
     ) -> Result<Vec<u32>, Exhausted> {
+        self.pay_for_arcs(meter.budget)?;
         let mut distances = vec![u32::MAX; self.len()];
         goals.ones().for_each(|goal| distances[goal] = 0);
         let mut queue: VecDeque<PlainId> = goals.ones().map(|node| PlainId(node as u32)).collect();
@@ -350,6 +373,7 @@ impl Graph {
         blocked: &FixedBitSet,
         meter: &mut Meter,
     ) -> Result<FixedBitSet, Exhausted> {
+        self.pay_for_arcs(meter.budget)?;
         let mut stale: Vec<(PlainId, PlainId)> = Vec::new();
         for to in self.nodes() {
             meter.tick(1)?;

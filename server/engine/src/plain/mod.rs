@@ -74,6 +74,7 @@
 //! The argument above does not depend on them.
 
 mod arcs;
+mod batch;
 mod bottoms;
 mod build;
 mod census;

@@ -75,9 +75,9 @@ impl Pasts {
         self.addresses[bit - 1]
     }
 
-    pub fn add_node(&mut self) {
+    pub fn grow_to(&mut self, nodes: usize) {
         if self.are_kept() {
-            self.entries.push(0);
+            self.entries.resize(nodes, 0);
         }
     }
 

@@ -381,6 +381,7 @@ impl<'a, 'c> Prover<'a, 'c> {
         forced: &FixedBitSet,
     ) -> Result<bool, Exhausted> {
         let (graph, machine) = (self.graph, &self.graph.machine);
+        graph.pay_for_arcs(self.meter.budget)?;
         let mut is_lasting =
             self.unflushed.is_empty() && !self.holds_initially && self.needs_no_meeting(forced);
         for node in graph.nodes() {

@@ -173,6 +173,7 @@ impl BackwardSearch {
         meter: &mut Meter,
         until: u64,
     ) -> Result<FixedBitSet, Stop> {
+        graph.pay_for_arcs(meter.budget)?;
         self.latest.resize(graph.len(), NONE);
         for &node in unflushed {
             for process in 0..graph.machine.processes() {

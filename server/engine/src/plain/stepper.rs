@@ -2,116 +2,104 @@
 
 use ptso_program::Write;
 
+use super::arcs::FreshArcs;
+use super::batch::{Batch, Planned};
 use super::moves::{Lookup, Moves};
-use super::{Graph, PlainId};
-use crate::packed::KeyHash;
+use super::{Merger, PlainId};
+use crate::packed::{KeyHash, Machine};
 use crate::semantics::{Chooser, Effect, EveryOutcome};
 
-/// What one process does at one node.
-#[derive(Clone, Copy)]
-pub(super) enum Planned {
-    Stopped,
-    /// Its arc is there already, or leads back to its node.
-    To(PlainId, Effect),
-    /// To the key with this index in the plan.
-    ToKey(usize, Effect),
-    /// It has several outcomes, which [`Stepper::step`] has to go through.
-    Several,
+/// The part of a graph that takes steps.
+pub(super) struct Stepper<'g> {
+    pub machine: &'g mut Machine,
+    pub merger: &'g mut Merger,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Stepper {
-    moves: Moves,
-    /// By node and process, since the last [`Self::clear`].
-    pub plan: Vec<Planned>,
-    keys: Vec<u32>,
-    pub hashes: Vec<KeyHash>,
-    from: Vec<u32>,
-}
-
-impl Stepper {
-    pub fn bytes(&self) -> usize {
-        self.moves.bytes()
-    }
-
-    pub fn clear(&mut self) {
-        self.plan.clear();
-        self.keys.clear();
-        self.hashes.clear();
-    }
-
-    pub fn key(&self, index: usize) -> &[u32] {
-        &self.keys[index * self.from.len()..][..self.from.len()]
-    }
-
-    /// Adds a node's steps to the plan.
-    #[inline]
-    pub fn plan(&mut self, graph: &mut Graph, node: PlainId) {
-        self.from.clear();
-        self.from.extend_from_slice(graph.key(node));
-        for process in 0..graph.machine.processes() {
-            let planned = match self.moves.look_up(&mut graph.machine, &self.from, process) {
-                Lookup::Stopped => Planned::Stopped,
-                Lookup::Known(part, effect) => self.plan_known(graph, node, process, part, effect),
-                Lookup::Missing(place) => self.plan_missing(graph, process, place),
-            };
-            self.plan.push(planned);
+impl Stepper<'_> {
+    /// Plans the batch's nodes in order, until executing statements has taken `most_work`. Gives
+    /// that work.
+    pub fn plan(
+        &mut self,
+        batch: &mut Batch,
+        moves: &mut Moves,
+        fresh: &FreshArcs,
+        most_work: usize,
+    ) -> usize {
+        let (nodes, keys) = (std::mem::take(&mut batch.nodes), std::mem::take(&mut batch.from));
+        let mut work = 0;
+        for (&node, from) in nodes.iter().zip(keys.chunks_exact(self.machine.key_width())) {
+            for process in 0..self.machine.processes() {
+                let planned = match moves.look_up(self.machine, from, process) {
+                    Lookup::Stopped => Planned::Stopped,
+                    Lookup::Known(part, effect) => match fresh.of(node, process) {
+                        [to] => Planned::To(*to, effect),
+                        _ => self.plan_known(batch, node, from, process, part, effect),
+                    },
+                    Lookup::Missing(place) => self.plan_missing(batch, moves, from, process, place),
+                };
+                batch.plan.push(planned);
+            }
+            work += self.machine.locals.take_work();
+            if work >= most_work {
+                break;
+            }
         }
+        (batch.nodes, batch.from) = (nodes, keys);
+        work
     }
 
     #[inline]
     fn plan_known(
         &mut self,
-        graph: &mut Graph,
+        batch: &mut Batch,
         node: PlainId,
+        from: &[u32],
         process: usize,
         part: u32,
         effect: Effect,
     ) -> Planned {
-        if let [to] = graph.fresh_steps(node, process) {
-            return Planned::To(*to, effect);
-        }
-        let (last, start) = (self.from.len() - 1, self.keys.len());
-        let memory = stored_by(effect)
-            .map_or(self.from[last], |write| graph.machine.store(self.from[last], write));
-        if (part, memory) == (self.from[process], self.from[last]) {
+        let (last, start) = (from.len() - 1, batch.keys.len());
+        let memory =
+            stored_by(effect).map_or(from[last], |write| self.machine.store(from[last], write));
+        if (part, memory) == (from[process], from[last]) {
             return Planned::To(node, effect);
         }
-        self.keys.extend_from_slice(&self.from);
-        (self.keys[start + process], self.keys[start + last]) = (part, memory);
-        self.planned_key(effect)
+        batch.keys.extend_from_slice(from);
+        (batch.keys[start + process], batch.keys[start + last]) = (part, memory);
+        to_last_key(batch, start, effect)
     }
 
     #[inline(never)]
-    fn plan_missing(&mut self, graph: &mut Graph, process: usize, place: Option<usize>) -> Planned {
-        let (start, mut outcome) = (self.keys.len(), EveryOutcome::default());
-        self.keys.extend_from_slice(&self.from);
-        let effect = Self::step(graph, &mut self.keys[start..], process, &mut outcome);
+    fn plan_missing(
+        &mut self,
+        batch: &mut Batch,
+        moves: &mut Moves,
+        from: &[u32],
+        process: usize,
+        place: Option<usize>,
+    ) -> Planned {
+        let (start, mut outcome) = (batch.keys.len(), EveryOutcome::default());
+        batch.keys.extend_from_slice(from);
+        let effect = self.step(&mut batch.keys[start..], process, &mut outcome);
         let Some(effect) = effect.filter(|_| outcome.is_certain()) else {
-            self.keys.truncate(start);
+            batch.keys.truncate(start);
             return if effect.is_some() { Planned::Several } else { Planned::Stopped };
         };
         place
             .into_iter()
-            .for_each(|place| self.moves.remember(place, self.keys[start + process], effect));
-        self.planned_key(effect)
-    }
-
-    #[inline]
-    fn planned_key(&mut self, effect: Effect) -> Planned {
-        self.hashes.push(KeyHash::of(self.key(self.hashes.len())));
-        Planned::ToKey(self.hashes.len() - 1, effect)
+            .for_each(|place| moves.remember(place, batch.keys[start + process], effect));
+        to_last_key(batch, start, effect)
     }
 
     /// Takes a step and those that are merged into it. A write goes straight to memory, and with a
     /// merged fence it counts as an atomic.
     pub fn step(
-        graph: &mut Graph,
+        &mut self,
         key: &mut [u32],
         process: usize,
         outcome: &mut impl Chooser,
     ) -> Option<Effect> {
-        let machine = &mut graph.machine;
+        let machine = &mut *self.machine;
         if let Some(write) = machine.flush(key, process) {
             return Some(Effect::Write(write));
         }
@@ -119,7 +107,7 @@ impl Stepper {
         machine.flush(key, process);
         let can_be_early = machine.context().model.buffers_writes()
             && matches!(effect, Effect::Local | Effect::Read { .. } | Effect::Draw(_));
-        match (Self::bring_to_rest(graph, key, process, !can_be_early), effect) {
+        match (self.bring_to_rest(key, process, !can_be_early), effect) {
             (true, Effect::Write(Write { address, value })) => {
                 Some(Effect::Atomic { address, old: value, new: value })
             }
@@ -128,21 +116,22 @@ impl Stepper {
     }
 
     /// Takes the merged steps of a process, and says whether one was a fence.
-    pub fn bring_to_rest(
-        graph: &mut Graph,
-        key: &mut [u32],
-        process: usize,
-        past_fences: bool,
-    ) -> bool {
-        let Graph { machine, merger, .. } = graph;
-        let local = machine.local(key, process);
-        let resting = merger.rest(&mut machine.locals, local);
+    pub fn bring_to_rest(&mut self, key: &mut [u32], process: usize, past_fences: bool) -> bool {
+        let local = self.machine.local(key, process);
+        let resting = self.merger.rest(&mut self.machine.locals, local);
         let rest = if past_fences { resting.past_fences } else { resting.before_fence };
         if rest != local {
-            machine.place(key, process, rest);
+            self.machine.place(key, process, rest);
         }
         past_fences && resting.passes_fence()
     }
+}
+
+/// The key begins at `start`.
+#[inline]
+fn to_last_key(batch: &mut Batch, start: usize, effect: Effect) -> Planned {
+    batch.hashes.push(KeyHash::of(&batch.keys[start..]));
+    Planned::ToKey(batch.hashes.len() - 1, effect)
 }
 
 /// What a step other than a wake or a block leaves in memory.

@@ -42,7 +42,7 @@ pub(super) fn search(
         let witness = wants_witness
             .then(|| Witness::new(context, ends(), stops.clone(), meter))
             .transpose()?;
-        Ok(Searches { likeliest: Some(Likeliest::new(context, ends(), budget)), witness })
+        Ok(Searches { likeliest: Likeliest::new(context, ends(), budget), witness })
     };
     let mut unaided = match needs_proof {
         true => None,
@@ -94,7 +94,7 @@ pub(super) fn search(
 }
 
 struct Searches<'c> {
-    likeliest: Option<Likeliest<'c>>,
+    likeliest: Likeliest<'c>,
     witness: Option<Witness<'c>>,
 }
 
@@ -103,14 +103,17 @@ impl Searches<'_> {
         let found = |run: Option<FoundRun>, is_likeliest| {
             run.map(|run| Found { run, is_likeliest, proved: None })
         };
-        if let Some(likeliest) = &mut self.likeliest {
-            let own_limit = if self.witness.is_some() { LIKELIEST_FIRST } else { u64::MAX };
-            match likeliest.run(meter, until.min(own_limit)) {
-                Err(Stop::Paused) if own_limit <= until => self.likeliest = None,
+        if let Some(witness) = &mut self.witness {
+            match self.likeliest.run(meter, until.min(LIKELIEST_FIRST)) {
+                Err(Stop::Paused) if LIKELIEST_FIRST <= until => {}
                 result => return Ok(found(result?, true)),
             }
+            match witness.run(meter, until)? {
+                // Only the search of the chain itself may say that there is no run.
+                None => self.witness = None,
+                run => return Ok(found(run, false)),
+            }
         }
-        let witness = self.witness.as_mut().ok_or(Stop::Paused)?;
-        Ok(found(witness.run(meter, until)?, false))
+        Ok(found(self.likeliest.run(meter, until)?, true))
     }
 }

@@ -59,14 +59,15 @@ impl<'c> Witness<'c> {
         stops: Stops,
         meter: &mut Meter,
     ) -> Result<Self, Exhausted> {
-        let mut machine = machine_for(context, ends.proved.as_ref());
+        let machine = machine_for(context, ends.proved.as_ref());
         let stops = ends.proved.as_ref().map_or(stops, |it| it.graph().stops().clone());
         let distances = match ends.nodes(meter)?.zip(ends.proved.as_ref()) {
             Some((nodes, proved)) => proved.graph().distances_to(&nodes, meter)?,
             None => Vec::new(),
         };
         let mut keys = Table::new(machine.key_width());
-        keys.insert(&machine.initial());
+        // No flush can come first, so the start differs from a later return to the same key.
+        keys.insert(&vec![u32::MAX; machine.key_width()]);
         Ok(Self {
             machine,
             merger: Merger::new(&Arc::new(stops), context.processes()),
@@ -79,17 +80,19 @@ impl<'c> Witness<'c> {
         })
     }
 
-    /// Searches until the meter reads `until`. It can be called again.
+    /// Searches until the meter reads `until`. It can be called again. `None` proves nothing.
     pub fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<FoundRun>, Stop> {
         loop {
             meter.tick_until(1, until)?;
             let Some(Reverse((_, id))) = self.queue.pop() else { return Ok(None) };
-            let key = self.keys.get(id).to_vec();
+            let key = if id == 0 { self.machine.initial() } else { self.keys.get(id).to_vec() };
             match self.ends.on_stop(&self.machine, &key) {
                 Some(NodeId::HIT) => {
                     let turns = self.read_back(id);
                     return Ok(Some(run::tidied(&mut self.machine, &mut self.ends, turns, meter)?));
                 }
+                // A condition is not tested within a transition, so more flushes may yet avoid it.
+                Some(_) if id > 0 => self.flush(id, &key, meter)?,
                 Some(_) => {}
                 None => self.expand(id, &key, meter)?,
             }
@@ -113,7 +116,12 @@ impl<'c> Witness<'c> {
             }
         }
         // A transition begins with its process step, if it can have one.
-        for process in (0..self.machine.processes()).filter(|_| id > 0 || !has_stepped) {
+        if id > 0 || !has_stepped { self.flush(id, key, meter) } else { Ok(()) }
+    }
+
+    fn flush(&mut self, id: u32, key: &[u32], meter: &mut Meter) -> Result<(), Exhausted> {
+        let mut next = key.to_vec();
+        for process in 0..self.machine.processes() {
             next.copy_from_slice(key);
             if self.machine.flush(&mut next, process).is_some() {
                 self.arrive(id, Turn::Flush(process), &next, meter)?;

@@ -1,10 +1,10 @@
 //! Each reduction on against off, and one thread against several.
 
-use ptso_engine::{Options, Reductions};
+use ptso_engine::{Demand, Options, Query, Reductions, analyze};
 
 use crate::generate::{Loops, Shape, Style, processes, program};
 use crate::tally::Tally;
-use crate::{analyze_all, compile, cost, overlap, styled_seeds};
+use crate::{analyze_all, compile, condition, cost, overlap, styled_seeds};
 
 const EPSILON: f64 = 1e-6;
 
@@ -105,4 +105,21 @@ fn answers_are_the_same_for_any_number_of_threads() {
             |threads| analyze_all(&program, EPSILON, &Options { threads, ..Options::default() });
         assert_eq!(with(1), with(3), "{style:?}, seed {seed}");
     }
+}
+
+/// No random program is large enough for two threads to share one builder.
+#[test]
+fn a_large_graph_is_the_same_for_any_number_of_threads() {
+    let program = compile(
+        &include_str!("../../../../benches/programs/ladder/mcs.ptso").replace("N = 3", "N = 5"),
+    );
+    let queries = ["clash", "p[0].cs"].map(|name| Query {
+        repeat: Some(Demand { verdict: true, ..Demand::default() }),
+        ..Query::reachable(condition(&program, name))
+    });
+    let [one, two] = [1, 2].map(|threads| {
+        analyze(&program, &queries, &Options { threads, ..Options::default() }, &mut |_| {})
+    });
+    assert_eq!(one, two);
+    assert_eq!((one.states, one.answers[0].reach.is_zero), (278_832, Some(true)));
 }

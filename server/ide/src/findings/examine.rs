@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 use ptso_engine::{
     Analyser, Analysis, Demand, Exhausted, Options, Probability, Query, Site, Trace, TraceGoal,
 };
-use ptso_program::{Condition, Program, Question, TargetId, TargetKind};
+use ptso_program::{ClaimKind, Condition, Program, Question, TargetId, TargetKind};
 
 use super::evidence::{Evidence, Run};
 use super::facts::{Facts, Settings, both, improve};
 use super::rules::Repair;
 use super::summary::ProgramSummary;
 use super::{claims, hangs, rules, unneeded_fences};
-use crate::requests::{RangeOutcome, check_range};
+use crate::requests::{RangeOutcome, check_range, hanging_waits};
 use crate::{Budget, Language, SizeAdvice, targets};
 
 /// Enough for the four digits that a message quotes.
@@ -28,6 +28,11 @@ type TraceSearch = fn(&Analyser, &Condition, TraceGoal) -> Result<Option<Trace>,
 
 /// The search for hangs that nobody asked about gets this, or as long again as the rest took.
 const TIME_FOR_HANGS: Duration = Duration::from_secs(1);
+
+/// Each fence takes a graph of its own to judge. Past this many states, that only gets so many
+/// times as long as the rest took.
+const LARGE_PROGRAM: usize = 50_000;
+const HINTS_OF_A_LARGE_PROGRAM: u32 = 2;
 
 /// Establishes all that [`place`](super::place) needs, within one time limit. `progress` gets sound
 /// partial results: the answers, then those under SC, then fixes and traces.
@@ -60,6 +65,11 @@ pub fn examine_with(
     let mut examination =
         Examination { analyser: analyser.clone(), program, summary, settings, facts, progress };
     examination.answer(&budget);
+    let search = |analyser: &Analyser| {
+        hanging_waits(&analyser.with(budget.at_most(TIME_FOR_HANGS.max(started.elapsed()))))
+    };
+    // A graph this large would have to make room for the work under SC, and be built again.
+    let early_hangs = analyser.holds_much().then(|| search(&examination.analyser));
     if let Some(model) = options.model.baseline(program) {
         examination.compare_with_sc(&Options { model, ..budget.share(0.7) });
     }
@@ -68,9 +78,9 @@ pub fn examine_with(
     let extras = || Budget::new(budget.at_most(TIME_FOR_EXTRAS.max(options.time_limit / 4)));
     let before_hangs = extras();
     examination.sharpen(&before_hangs.share(0.3));
-    let search = budget.at_most(TIME_FOR_HANGS.max(started.elapsed()));
     let Examination { analyser, facts, .. } = &mut examination;
-    hangs::find(analyser, search, &extras(), settings.epsilon.unwrap_or(MESSAGE_EPSILON), facts);
+    let found = early_hangs.unwrap_or_else(|| search(analyser));
+    hangs::describe(analyser, found, &extras(), settings.epsilon.unwrap_or(MESSAGE_EPSILON), facts);
     (examination.progress)(&examination.facts);
 
     let extras = extras();
@@ -81,7 +91,12 @@ pub fn examine_with(
     let Examination { analyser, summary, mut facts, .. } = examination;
     // The one claim of a litmus test's program is not its author's, and justifies no hint.
     if options.model.buffers_writes() && language == Language::Ptso {
-        facts.unneeded_fences = unneeded_fences::find(&analyser, &summary, &facts, &extras);
+        let has_numbers = program.claims.iter().any(|it| matches!(it.kind, ClaimKind::Compare(..)));
+        let hints = match facts.states > LARGE_PROGRAM && !has_numbers {
+            true => Budget::new(extras.at_most(started.elapsed() * HINTS_OF_A_LARGE_PROGRAM)),
+            false => extras,
+        };
+        facts.unneeded_fences = unneeded_fences::find(&analyser, &summary, &facts, &hints);
     }
     Facts { complete: true, ..facts }
 }

@@ -1,29 +1,23 @@
 //! The diagnostics on hangs.
 
 use ptso_engine::{Cost, Promises, TraceGoal, Verdict};
-use ptso_program::{ClaimKind, HANG, ProcessId, Program, TargetKind, Wait};
+use ptso_program::{HANG, ProcessId, Program, TargetKind, Wait};
 
 use super::facts::Facts;
 use super::hangs::{Hang, is_sleep};
 use super::rules::{Problem, Repair, Subject};
-use super::{Code, phrases};
+use super::{Code, phrases, summary};
 use crate::wording;
 
 /// `None` if `expect never hang` has made an error of it.
 pub(super) fn problem(program: &Program, facts: &Facts, hang: &Hang) -> Option<Problem> {
-    let (mut is_forbidden, mut is_known) = (false, false);
-    for claim in &program.claims {
-        let target = program.target(claim.target);
-        let claimed = program.hanging_waits(&target.condition);
-        is_forbidden |= claim.kind == ClaimKind::Never
-            && hang.waits.iter().all(|it| claimed.iter().flatten().any(|other| other == it));
-        is_known |= claimed.is_some()
-            || matches!(target.kind, TargetKind::Label(id, _) | TargetKind::End(id) if hang.waits.iter().any(|it| it.process == id));
-    }
-    if is_forbidden {
+    let forbidden = summary::forbidden(program).map(|id| &program.target(id).condition);
+    let forbidden: Vec<Wait> =
+        forbidden.filter_map(|it| program.hanging_waits(it)).flatten().collect();
+    if hang.waits.iter().all(|wait| forbidden.contains(wait)) {
         return None;
     }
-    let code = if hang.is_weak_only && !is_known { Code::WeakOnly } else { Code::Hang };
+    let code = if is_warning(program, hang) { Code::WeakOnly } else { Code::Hang };
     let mut problem = Problem::new(code, Subject::Wait(hang.waits[0]), message(program, hang));
     problem.run = Some((hang.condition(), TraceGoal::Reach));
     // A repair must not just move the hang to another wait.
@@ -36,6 +30,16 @@ pub(super) fn problem(program: &Program, facts: &Facts, hang: &Hang) -> Option<P
         .is_some_and(|it| program.hanging_waits(&program.target(it).condition).is_none());
     problem.claims.extend((!is_hidden).then(|| format!("expect never {HANG}")));
     Some(problem)
+}
+
+/// A claim on a hang, or on a label of the process, says that the author knows.
+pub(super) fn is_warning(program: &Program, hang: &Hang) -> bool {
+    let is_known = program.claims.iter().map(|claim| program.target(claim.target)).any(|target| {
+        let is_own = |id| hang.waits.iter().any(|wait| wait.process == id);
+        program.hanging_waits(&target.condition).is_some()
+            || matches!(target.kind, TargetKind::Label(id, _) | TargetKind::End(id) if is_own(id))
+    });
+    hang.is_weak_only && !is_known
 }
 
 /// The hang that keeps this process from going round its loop, if one is known.

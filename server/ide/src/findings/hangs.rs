@@ -1,14 +1,14 @@
-//! Looks for hangs, and gathers what there is to say of each, once.
+//! Gathers what there is to say of each hang, once.
 
 use std::collections::BTreeMap;
 
-use ptso_engine::{Analyser, Answer, Demand, Exhausted, Options, Query, TraceGoal, Verdict};
+use ptso_engine::{Analyser, Answer, Demand, Exhausted, Query, TraceGoal, Verdict};
 use ptso_program::{Condition, Op, OriginId, Program, Wait};
 
 use super::evidence::Evidence;
 use super::facts::{Facts, improve};
+use super::hang_rules;
 use crate::Budget;
-use crate::requests::hanging_waits;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum HangSearch {
@@ -42,36 +42,36 @@ impl HangSearch {
     }
 }
 
-/// The search has the `search` options. Telling of what it finds has the `extras`.
-pub(super) fn find(
+/// Tells of the waits that a search has found to hang, within the `extras`.
+pub(super) fn describe(
     analyser: &Analyser,
-    search: Options,
+    found: Result<Vec<Wait>, Exhausted>,
     extras: &Budget,
     epsilon: f64,
     facts: &mut Facts,
 ) {
     let program = analyser.program();
-    let waits = match hanging_waits(&analyser.with(search)) {
+    let waits = match found {
         Ok(waits) => waits,
         Err(exhausted) => return facts.hang_search = HangSearch::CutShort(exhausted),
     };
-    let mut by_text: BTreeMap<OriginId, Vec<Wait>> = BTreeMap::new();
+    let (weak, unsettled) = ruled_out_by_sc(&analyser.with(extras.share(0.5)), &waits);
+    // A call that hangs under SC too must not hide one of the same function that does not.
+    let mut by_text: BTreeMap<(OriginId, bool), Vec<Wait>> = BTreeMap::new();
     for &wait in &waits {
-        by_text
-            .entry(program.process(wait.process).loops[wait.id.index()].origin)
-            .or_default()
-            .push(wait);
+        let origin = program.process(wait.process).loops[wait.id.index()].origin;
+        by_text.entry((origin, weak.contains(&wait))).or_default().push(wait);
     }
-    let hang = |waits| Hang { waits, answer: Facts::REACHABLE, is_weak_only: false };
-    let mut hangs: Vec<Hang> = by_text.into_values().map(hang).collect();
-    let unsettled = compare_with_sc(&analyser.with(extras.share(0.5)), &mut hangs);
+    let hang = |((_, is_weak_only), waits)| Hang { waits, answer: Facts::REACHABLE, is_weak_only };
+    let mut hangs: Vec<Hang> = by_text.into_iter().map(hang).collect();
     // A warning must not hide behind a note, and the innermost wait, or a sleep, says the most.
     hangs.sort_by_cached_key(|hang| {
         let is_outer = hang
             .waits
             .iter()
             .all(|&outer| waits.iter().any(|&it| it != outer && encloses(program, outer, it)));
-        (!hang.is_weak_only, is_outer, !is_sleep(program, hang.waits[0]))
+        let is_warning = hang_rules::is_warning(program, hang);
+        (!is_warning, !hang.is_weak_only, is_outer, !is_sleep(program, hang.waits[0]))
     });
     let mut told: Vec<Wait> = Vec::new();
     for mut hang in hangs {
@@ -92,16 +92,15 @@ pub(super) fn find(
     facts.hang_search = unsettled.map_or(HangSearch::Done(waits), HangSearch::CutShort);
 }
 
-/// Gives the budget that ran out, if one did.
-fn compare_with_sc(analyser: &Analyser, hangs: &mut [Hang]) -> Option<Exhausted> {
-    let baseline =
-        analyser.options().model.baseline(analyser.program()).filter(|_| !hangs.is_empty())?;
-    let queries: Vec<Query> = hangs.iter().map(|hang| Query::reachable(hang.condition())).collect();
+/// Those of the waits that are proved never to hang under SC, and the budget that ran out if one did.
+fn ruled_out_by_sc(analyser: &Analyser, waits: &[Wait]) -> (Vec<Wait>, Option<Exhausted>) {
+    let baseline = analyser.options().model.baseline(analyser.program());
+    let Some(baseline) = baseline.filter(|_| !waits.is_empty()) else { return (Vec::new(), None) };
+    let queries: Vec<Query> = waits.iter().map(|&it| Query::reachable(Wait::any([it]))).collect();
     let analysis = analyser.under(baseline).analyze(&queries, &mut |_| {});
-    for (hang, answer) in hangs.iter_mut().zip(analysis.answers) {
-        hang.is_weak_only = answer.reach.is_zero == Some(true);
-    }
-    analysis.exhausted
+    let answers = waits.iter().zip(&analysis.answers);
+    let weak = answers.filter(|(_, answer)| answer.reach.is_zero == Some(true));
+    (weak.map(|(&wait, _)| wait).collect(), analysis.exhausted)
 }
 
 /// How likely it is, or if it is almost sure, how soon it comes.

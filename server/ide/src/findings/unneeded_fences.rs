@@ -77,7 +77,7 @@ fn keeps_promises(
     budget: &Budget,
 ) -> bool {
     let program = analyser.program();
-    let ask = |queries: &[Query]| analyser.with(budget.share(0.5)).analyze(queries, &mut |_| {});
+    let ask = |queries: &[Query]| analyser.with(budget.share(0.7)).analyze(queries, &mut |_| {});
     // Most fences guard a `never`, which one run refutes, so those claims go first and together.
     let is_hang = |id| program.hanging_waits(&program.target(id).condition).is_some();
     let unwanted =
