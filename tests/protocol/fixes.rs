@@ -120,8 +120,8 @@ fn an_undecided_label_offers_the_full_budget() {
     options["background"]["timeLimit"] = json!(1e-9);
     let mut client = Client::with(capabilities(), options);
     let file = client.open(include_str!("../cases/ring.ptso"));
-    assert!(client.marks(&file).contains(&"undecided: corrupt".to_owned()));
-    let check = action(&mut client, &file, "corrupt:", "full budget");
+    assert!(client.marks(&file).contains(&"undecided: full".to_owned()));
+    let check = action(&mut client, &file, "full:", "full budget");
     client.run(&check["command"]);
     assert!(client.diagnostics(&file).iter().all(|it| it["code"] != "undecided"));
 }

@@ -8,12 +8,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ptso_program::Condition;
+use rustc_hash::FxHashMap;
+
 use super::graphs::BestGraph;
 use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHARED_GRAPH, SHELVED_SHARE, SLICES, SMALL_GRAPH};
 use crate::Exhausted;
 use crate::budget::{Meter, RequestBudget, Stop};
 use crate::context::Context;
 use crate::plain::{Builder, Stops};
+use crate::simulate::Probe;
 use crate::workers::Workers;
 
 struct Runner {
@@ -69,6 +73,8 @@ pub(crate) struct GraphRace {
     coarser: Option<BestGraph>,
     hang_search: HangSearch,
     exhausted: Option<Exhausted>,
+    /// The random runs that met a condition before any graph did.
+    pub sightings: FxHashMap<Condition, Probe>,
 }
 
 impl Runner {
@@ -133,6 +139,7 @@ impl GraphRace {
             coarser: None,
             hang_search: HangSearch::Idle,
             exhausted: None,
+            sightings: FxHashMap::default(),
         };
         race.restart();
         race
@@ -183,6 +190,7 @@ impl GraphRace {
             coarser,
             hang_search,
             exhausted: None,
+            sightings: self.sightings.clone(),
         }
     }
 

@@ -9,14 +9,14 @@ use super::lone::LoneProcesses;
 use super::race::Wishes;
 use super::task::{Company, Task};
 use super::tuning::{
-    FIRST_EFFORT, LAST_PROBE, LONE_TURN, LONE_WORK, PROBE_SHARE, RUNS_PER_PROBE, UNAIDED_SHARE,
-    WEAK_PROBE_SHARE,
+    DUEL_STEPS, FIRST_EFFORT, LAST_PROBE, LONE_TURN, LONE_WORK, PROBE_SHARE, RUNS_PER_PROBE,
+    UNAIDED_SHARE, WEAK_PROBE_SHARE,
 };
 use crate::budget::Stop;
 use crate::goal::Goal;
 use crate::packed::Machine;
 use crate::plain::PlainId;
-use crate::simulate::Sampler;
+use crate::simulate::{Probe, Sampler};
 use crate::{Analysis, Exhausted, Query};
 
 /// Answers all queries. `progress` gets sound partial results as they improve.
@@ -165,12 +165,22 @@ impl Schedule<'_, '_> {
         let mut sampler =
             Sampler::new(self.request.context, &conditions, &[], self.request.budget)?;
         let mut meter = self.request.budget.meter();
-        let mut run = work;
+        let mut number = work;
         while meter.work() < work {
-            run += 1;
-            match sampler.probe(run, work / RUNS_PER_PROBE, &mut meter) {
+            number += 1;
+            // Most bugs take only two processes, and come soon after the start if they come at all.
+            let is_duel = self.request.context.processes() > 1 && meter.work() < work / 2;
+            let steps = if is_duel { DUEL_STEPS } else { work / RUNS_PER_PROBE };
+            let probe = Probe { number, steps, is_duel };
+            match sampler.probe(probe, &mut meter) {
                 Ok(met) => {
-                    open.iter_mut().zip(met).filter(|it| it.1).for_each(|it| it.0.was_reached())
+                    for (task, _) in open.iter_mut().zip(met).filter(|it| it.1 && it.0.is_unmet()) {
+                        task.was_reached();
+                        self.request.race.sightings.insert(task.query.condition.clone(), probe);
+                    }
+                    if !open.iter().any(|task| task.is_unmet()) {
+                        break;
+                    }
                 }
                 Err(Exhausted::Memory) => break,
                 Err(reason) => return Err(reason),

@@ -45,6 +45,8 @@ pub(super) const PROBE_SHARE: u64 = 64;
 pub(super) const WEAK_PROBE_SHARE: u64 = 2;
 /// They are cut short so that a turn has at least this many.
 pub(super) const RUNS_PER_PROBE: u64 = 4;
+/// Half of their work goes to runs of this length, each between two processes.
+pub(super) const DUEL_STEPS: u64 = 400;
 /// What they have not met by this allowance is too rare for them.
 pub(super) const LAST_PROBE: u64 = 1 << 26;
 

@@ -47,6 +47,39 @@ impl Chooser for Choices {
     }
 }
 
+/// One event of a run, as far as it takes to replay it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Step(usize, Choices),
+    Flush(usize),
+}
+
+/// Notes the choices of one step, so that it can be replayed.
+pub(crate) struct Recorder<'a, Inner> {
+    inner: &'a mut Inner,
+    digits: u32,
+    place: u32,
+}
+
+impl<'a, Inner> Recorder<'a, Inner> {
+    pub fn new(inner: &'a mut Inner) -> Self {
+        Self { inner, digits: 0, place: 1 }
+    }
+
+    pub fn choices(&self) -> Choices {
+        Choices(self.digits)
+    }
+}
+
+impl<Inner: Chooser> Chooser for Recorder<'_, Inner> {
+    fn choose(&mut self, choice: Choice) -> u32 {
+        let value = self.inner.choose(choice);
+        self.digits += value * self.place;
+        self.place *= choice.count();
+        value
+    }
+}
+
 /// Goes through every outcome of a step: take the step with it, and again while it can `advance`.
 #[derive(Default)]
 pub(crate) struct EveryOutcome {

@@ -12,7 +12,7 @@ mod odds;
 mod registers;
 mod step;
 
-pub(crate) use choices::{Choice, Choices, Chooser, EveryOutcome};
+pub(crate) use choices::{Choice, Choices, Chooser, EveryOutcome, Recorder, Turn};
 pub(crate) use configuration::Unpacked;
 pub(crate) use flow::Flow;
 pub(crate) use forget::forget;

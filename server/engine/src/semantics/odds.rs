@@ -26,9 +26,9 @@ impl Weights {
         }
     }
 
-    /// Equal weights, and this factor for the process that ran last.
-    pub fn sticky(processes: usize, factor: f64) -> Self {
-        Self { base: vec![1.0; processes], sticky: Some(factor) }
+    /// These weights, and this factor for the process that ran last.
+    pub fn sticky(base: Vec<f64>, factor: f64) -> Self {
+        Self { base, sticky: Some(factor) }
     }
 
     pub fn is_sticky(&self) -> bool {

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use ptso_program::{Condition, Program};
 use statrs::function::beta::beta_reg;
 
-pub(crate) use self::tally::Sampler;
 use self::tally::Tally;
+pub(crate) use self::tally::{Probe, Sampler};
 use crate::analysis::ProvedGraph;
 use crate::budget::RequestBudget;
 use crate::context::Context;

@@ -12,7 +12,7 @@ use crate::analysis::ProvedGraph;
 use crate::budget::{Lease, Meter, RequestBudget};
 use crate::context::Context;
 use crate::goal::{Goal, Status};
-use crate::semantics::{Locals, Unpacked};
+use crate::semantics::{Locals, Turn, Unpacked};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Count {
@@ -43,6 +43,15 @@ impl Tally {
             count.cost += other.cost;
         }
     }
+}
+
+/// Names one random run.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe {
+    pub number: u64,
+    pub steps: u64,
+    /// Two processes take nearly all the steps.
+    pub is_duel: bool,
 }
 
 pub(crate) struct Sampler<'c> {
@@ -110,16 +119,18 @@ impl<'c> Sampler<'c> {
     }
 
     /// Which conditions one run meets, under odds that vary. A run that was found proves reachability.
-    pub fn probe(
-        &mut self,
-        run: u64,
-        steps: u64,
-        meter: &mut Meter,
-    ) -> Result<Vec<bool>, Exhausted> {
+    pub fn probe(&mut self, probe: Probe, meter: &mut Meter) -> Result<Vec<bool>, Exhausted> {
         let mut tally = Tally::new(self.goals.len());
-        self.walker.bias(run);
-        self.run(0, run, steps, &mut tally, meter)?;
+        self.walker.bias(probe.number, probe.is_duel);
+        self.run(0, probe.number, probe.steps, &mut tally, meter)?;
         Ok(tally.counts.iter().map(|count| count.hits > 0).collect())
+    }
+
+    /// The same run again, until it has decided every condition.
+    pub fn turns_of(mut self, probe: Probe, meter: &mut Meter) -> Result<Vec<Turn>, Exhausted> {
+        self.walker.turns = Some(Vec::new());
+        self.probe(probe, meter)?;
+        Ok(self.walker.turns.unwrap_or_default())
     }
 
     pub(super) fn run(

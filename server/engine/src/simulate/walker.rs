@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
 use crate::Exhausted;
 use crate::budget::{Meter, map_bytes};
 use crate::semantics::{
-    Choice, Chooser, Effect, Laziness, LocalId, Locals, Unpacked, UpdateWords, Weights,
+    Choice, Chooser, Effect, Laziness, LocalId, Locals, Recorder, Turn, Unpacked, UpdateWords,
+    Weights,
 };
 
 /// Values of `sticky`, `lazy` and `below`. A bug of weak memory mostly needs one process to get
 /// far while its writes wait.
 const BIASES: [(f64, f64, u32); 3] = [(20.0, 0.95, 8), (200.0, 0.995, 16), (4.0, 0.8, 4)];
+
+/// The weight of a process that stays out of a duel.
+const BYSTANDER: f64 = 1e-4;
 
 /// One whole transition.
 pub(super) struct Transition {
@@ -47,6 +51,8 @@ pub(super) struct Walker {
     size_bits: usize,
     /// The running sums of the enabled processes' weights.
     sums: Vec<f64>,
+    /// If set, it gets every step and flush.
+    pub turns: Option<Vec<Turn>>,
 }
 
 impl Walker {
@@ -60,23 +66,34 @@ impl Walker {
             packed_words: FxHashMap::default(),
             size_bits: (64 / context.processes().max(1)).min(32),
             sums: vec![0.0; context.processes()],
+            turns: None,
         }
     }
 
     /// Takes one of several sets of odds, the program's own among them. They all allow the same runs.
-    pub fn bias(&mut self, choice: u64) {
+    /// With `is_duel`, two of the processes take nearly all the steps.
+    pub fn bias(&mut self, choice: u64, is_duel: bool) {
         let context = &self.locals.context;
-        (self.weights, self.laziness) = match BIASES.get(choice as usize % (BIASES.len() + 1)) {
-            Some(&(sticky, skip, below)) => (
-                Weights::sticky(context.processes(), sticky),
-                Some(Laziness { skip, update: 1.0 - skip, below }),
-            ),
+        let mut base = vec![if is_duel { BYSTANDER } else { 1.0 }; context.processes()];
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(choice);
+        let (count, first) = (base.len(), rng.random_range(0..base.len()));
+        base[first] = 1.0;
+        base[(first + rng.random_range(1..count.max(2))) % count] = 1.0;
+        (self.weights, self.laziness) = match BIASES
+            .get(choice as usize % (BIASES.len() + usize::from(!is_duel)))
+        {
+            Some(&(sticky, skip, below)) => {
+                (Weights::sticky(base, sticky), Some(Laziness { skip, update: 1.0 - skip, below }))
+            }
             None => (context.weights.clone(), context.laziness),
         };
     }
 
     pub fn bytes(&self) -> usize {
-        self.locals.bytes() + self.words.bytes() + map_bytes(&self.packed_words)
+        self.turns.as_deref().map_or(0, size_of_val)
+            + self.locals.bytes()
+            + self.words.bytes()
+            + map_bytes(&self.packed_words)
     }
 
     /// `None` once nothing can change any more.
@@ -99,7 +116,9 @@ impl Walker {
             let draw = rng.random::<f64>() * total;
             let process = self.sums.iter().filter(|&&sum| sum <= draw).count();
             let stepper = Some((process, configuration.locals[process]));
-            if let Some(step) = configuration.step(&mut self.locals, process, rng) {
+            let mut chooser = Recorder::new(rng);
+            if let Some(step) = configuration.step(&mut self.locals, process, &mut chooser) {
+                self.note(Turn::Step(process, chooser.choices()));
                 transition = Transition {
                     stepper,
                     cost: step.cost,
@@ -118,6 +137,13 @@ impl Walker {
         Ok(Some(transition))
     }
 
+    #[inline]
+    fn note(&mut self, turn: Turn) {
+        if let Some(turns) = &mut self.turns {
+            turns.push(turn);
+        }
+    }
+
     /// Picks an update word uniformly, one letter at a time.
     #[inline]
     fn update(
@@ -132,6 +158,7 @@ impl Walker {
             if let Some(only) = buffers.iter().position(|buffer| buffer.len() == pending) {
                 for _ in 0..rng.random_range(0..=pending as u32) {
                     configuration.flush(only);
+                    self.note(Turn::Flush(only));
                 }
                 return Ok(());
             }
@@ -149,6 +176,7 @@ impl Walker {
                 }
             }
             configuration.flush(chosen);
+            self.note(Turn::Flush(chosen));
             pending -= 1;
         }
     }

@@ -5,14 +5,13 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::ends::Ends;
-use super::replay::Turn;
 use super::run::{FoundRun, flushed};
 use crate::analysis::machine_for;
 use crate::budget::{Meter, RequestBudget, Stop};
 use crate::chain::{Chain, Edge, Move, NodeId, Update};
 use crate::context::Context;
 use crate::rounding::{Bounds, CERTAIN};
-use crate::semantics::UpdateWords;
+use crate::semantics::{Turn, UpdateWords};
 
 #[derive(Clone, Copy)]
 struct BestPath {

@@ -2,11 +2,13 @@
 
 mod buffers;
 mod ends;
+mod hunt;
 mod likeliest;
 mod loops;
 mod replay;
 mod run;
 mod search;
+mod shorten;
 mod witness;
 
 use ptso_program::{Address, Condition, Pc, Wait};

@@ -4,7 +4,7 @@ use ptso_program::{Address, Fault, Op, Pc, ProcessId, Value, Write};
 
 use crate::budget::RequestBudget;
 use crate::context::Context;
-use crate::semantics::{Choices, Effect, Journal, Locals, Unpacked, Wrap};
+use crate::semantics::{Choices, Effect, Journal, Locals, Turn, Unpacked, Wrap};
 use crate::{Exhausted, Reductions};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,13 +77,6 @@ pub struct Event {
     /// The stores of this step that did not fit their range.
     pub wraps: Vec<Wrap>,
     pub after: Configuration,
-}
-
-/// One event of a run, as far as it takes to replay it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Turn {
-    Step(usize, Choices),
-    Flush(usize),
 }
 
 /// The initial configuration and the events.

@@ -1,13 +1,12 @@
 //! A run as a list of turns: tidying it, and working out its chance.
 
 use super::ends::Ends;
-use super::replay::Turn;
 use crate::budget::Meter;
 use crate::chain::{NodeId, Sinks};
 use crate::packed::Machine;
 use crate::rounding::{Bounds, CERTAIN};
 use crate::semantics::{
-    Choice, Choices, Chooser, Effect, EveryOutcome, Laziness, UpdateWords, Weights,
+    Choice, Choices, Chooser, Effect, EveryOutcome, Laziness, Turn, UpdateWords, Weights,
 };
 use crate::{Exhausted, Interval};
 
@@ -86,7 +85,7 @@ pub(super) fn tidied(
 }
 
 /// The turns up to where the run ends, if they can all be taken and it does.
-fn ending(
+pub(super) fn ending(
     machine: &mut Machine,
     ends: &mut Ends,
     mut turns: Vec<Turn>,

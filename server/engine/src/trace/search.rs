@@ -3,6 +3,7 @@
 use ptso_program::Condition;
 
 use super::ends::Ends;
+use super::hunt::Hunt;
 use super::likeliest::Likeliest;
 use super::run::FoundRun;
 use super::witness::Witness;
@@ -12,9 +13,15 @@ use crate::analysis::{ProofSearch, ProvedGraph, Request};
 use crate::budget::{Meter, Stop};
 use crate::conditions::mentions_hang;
 use crate::plain::{ProofNeeds, Stops};
+use crate::simulate::Sampler;
 
 /// Where any run will do, the likeliest still makes the best one, and gets this much work.
 const LIKELIEST_FIRST: u64 = 1 << 17;
+
+/// The search in order finds shorter runs than luck does, and has the work up to here to itself.
+/// After that they take turns of one slice each.
+const HUNT_AFTER: u64 = 1 << 18;
+const SLICE: u64 = 1 << 16;
 
 pub(super) struct Found {
     pub run: FoundRun,
@@ -38,16 +45,35 @@ pub(super) fn search(
     let mut stops = Stops::fewest(context);
     stops.include(&Stops::for_reaching(&context.program, condition));
     let searches = |ends: &dyn Fn() -> _, meter: &mut Meter| -> Result<Searches, Exhausted> {
-        let wants_witness = ambition != Ambition::Likeliest;
-        let witness = wants_witness
-            .then(|| Witness::new(context, ends(), stops.clone(), meter))
-            .transpose()?;
-        Ok(Searches { likeliest: Likeliest::new(context, ends(), budget), witness })
+        let others = match ambition {
+            Ambition::Likeliest => None,
+            Ambition::Any | Ambition::Counterexample => Some((
+                Witness::new(context, ends(), stops.clone(), meter)?,
+                Hunt::new(context, ends(), meter),
+            )),
+        };
+        Ok(Searches { likeliest: Likeliest::new(context, ends(), budget), others })
     };
     let mut unaided = match needs_proof {
         true => None,
         false => Some(searches(&|| Ends::new(context, condition, goal, None), &mut meter)?),
     };
+    // The random run that proved the verdict needs neither a graph nor more luck.
+    if let Some((search, &probe)) = unaided.as_mut().zip(request.race.sightings.get(condition))
+        && search.others.is_some()
+    {
+        match search.run(&mut meter, HUNT_AFTER) {
+            Ok(found) => return Ok(found),
+            Err(Stop::Paused | Stop::Exhausted(Exhausted::Memory)) => {}
+            Err(Stop::Exhausted(reason)) => return Err(reason),
+        }
+        let turns =
+            Sampler::new(context, &[condition], &[], budget)?.turns_of(probe, &mut meter)?;
+        let mut hunt = Hunt::new(context, Ends::new(context, condition, goal, None), &meter);
+        if let Some(run) = hunt.adopt(turns, &mut meter)? {
+            return Ok(Some(Found { run, is_likeliest: false, proved: None }));
+        }
+    }
     let proved = loop {
         let until = match proof_search.proof(request, condition, needs) {
             Ok(proved) => break proved,
@@ -95,7 +121,8 @@ pub(super) fn search(
 
 struct Searches<'c> {
     likeliest: Likeliest<'c>,
-    witness: Option<Witness<'c>>,
+    /// Where any run will do.
+    others: Option<(Witness<'c>, Hunt<'c>)>,
 }
 
 impl Searches<'_> {
@@ -103,15 +130,26 @@ impl Searches<'_> {
         let found = |run: Option<FoundRun>, is_likeliest| {
             run.map(|run| Found { run, is_likeliest, proved: None })
         };
-        if let Some(witness) = &mut self.witness {
+        if self.others.is_some() {
             match self.likeliest.run(meter, until.min(LIKELIEST_FIRST)) {
                 Err(Stop::Paused) if LIKELIEST_FIRST <= until => {}
                 result => return Ok(found(result?, true)),
             }
-            match witness.run(meter, until)? {
+        }
+        while let Some((witness, hunt)) = &mut self.others {
+            meter.tick_until(0, until)?;
+            let slice_end = (meter.work() / SLICE + 1) * SLICE;
+            if slice_end > HUNT_AFTER && (slice_end / SLICE) % 2 == 1 {
+                if let Some(run) = hunt.attempt(meter)? {
+                    return Ok(found(Some(run), false));
+                }
+                continue;
+            }
+            match witness.run(meter, until.min(slice_end)) {
+                Err(Stop::Paused) => {}
                 // Only the search of the chain itself may say that there is no run.
-                None => self.witness = None,
-                run => return Ok(found(run, false)),
+                Ok(None) => self.others = None,
+                result => return Ok(found(result?, false)),
             }
         }
         Ok(found(self.likeliest.run(meter, until)?, true))

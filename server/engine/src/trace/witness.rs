@@ -8,7 +8,6 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::ends::Ends;
-use super::replay::Turn;
 use super::run::{self, FoundRun};
 use crate::Exhausted;
 use crate::analysis::machine_for;
@@ -17,7 +16,7 @@ use crate::chain::{NodeId, Sinks};
 use crate::context::Context;
 use crate::packed::{Machine, Table};
 use crate::plain::{Merger, Stops};
-use crate::semantics::EveryOutcome;
+use crate::semantics::{EveryOutcome, Turn};
 
 /// What a run is charged for a step or a flush, and for going on with another process.
 const MOVE: u32 = 1;

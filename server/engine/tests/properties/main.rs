@@ -7,6 +7,7 @@ mod fences;
 mod generate;
 mod hangs;
 mod hard_cases;
+mod hunts;
 mod merging;
 mod naive;
 mod numbers;
