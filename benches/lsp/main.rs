@@ -196,7 +196,7 @@ fn cancel() {
     let sample = |round: u64| {
         let mut editor = endless();
         sleep(Duration::from_millis(50 * (round + 1)));
-        let change = editor.change(0..0, "(");
+        let change = editor.change(0..0, "cost fence = 2\n");
         time(|| {
             editor.send_and_await_diagnostics(change);
             editor.wait_until_idle();

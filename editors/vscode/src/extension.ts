@@ -27,6 +27,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
         await server.execute("ptso.report", { uri: uri.toString() });
       }
     }),
+    vscode.commands.registerCommand("ptso.savePage", () => pages.save()),
+    pages.onDidClose((page) => server.pageClosed(page)),
     vscode.commands.registerCommand("ptso.cancelAnalyses", () => server.execute("ptso.cancel")),
     vscode.commands.registerCommand("ptso.restartServer", () => server.restart()),
     vscode.commands.registerCommand("ptso.showLog", () => {

@@ -1,26 +1,75 @@
-import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
-import type { Page } from "./protocol";
+import { confine } from "./confine";
+import { complain } from "./messages";
+import type { Page, PageName, PageUpdate } from "./protocol";
+import { savePage } from "./save";
+
+interface OpenPage {
+  panel: vscode.WebviewPanel;
+  page: Page;
+  /** Why it is out of date, if it is. */
+  notice?: string | undefined;
+}
+
+const keyOf = ({ kind, uri }: PageName): string => `${kind} ${uri}`;
 
 /** Shows traces and reports beside their source. A document has at most one panel of each kind. */
 export class Pages implements vscode.Disposable {
-  private readonly panels = new Map<string, vscode.WebviewPanel>();
+  /** In the order in which they were last shown. */
+  private readonly pages = new Map<string, OpenPage>();
+  private readonly closed = new vscode.EventEmitter<PageName>();
+  readonly onDidClose = this.closed.event;
 
   show(page: Page): void {
-    const key = `${page.kind} ${page.uri}`;
-    const panel = this.panels.get(key) ?? this.open(key, page);
-    panel.title = page.title;
-    panel.webview.html = confine(page.html);
-    panel.reveal(panel.viewColumn, true);
+    const open = this.pages.get(keyOf(page)) ?? this.open(page);
+    this.pages.delete(keyOf(page));
+    this.pages.set(keyOf(page), open);
+    this.update(page);
+    open.panel.reveal(open.panel.viewColumn, true);
   }
 
-  dispose(): void {
-    for (const panel of this.panels.values()) {
-      panel.dispose();
+  update({ html, notice, title, ...name }: PageUpdate): void {
+    const open = this.pages.get(keyOf(name));
+    if (open === undefined) {
+      return;
+    }
+    open.page = { ...name, title, html: html ?? open.page.html };
+    open.notice = notice;
+    open.panel.title = notice === undefined ? title : `${title} (out of date)`;
+    if (html === undefined) {
+      void open.panel.webview.postMessage({ notice });
+    } else {
+      open.panel.webview.html = confine(html);
     }
   }
 
-  private open(key: string, page: Page): vscode.WebviewPanel {
+  /** No later server knows of these pages, so none will say when their text changes. */
+  orphan(): void {
+    const notice = "The server that made this page has stopped, so the page no longer follows the text.";
+    for (const { page } of this.pages.values()) {
+      this.update({ uri: page.uri, kind: page.kind, title: page.title, notice });
+    }
+  }
+
+  /** Saves the page that has the focus, or else the last one in view. */
+  async save(): Promise<void> {
+    const all = [...this.pages.values()].reverse();
+    const open = all.find((it) => it.panel.active) ?? all.find((it) => it.panel.visible) ?? all.at(0);
+    if (open === undefined) {
+      complain("There is nothing to save. Open a trace or a report first.");
+    } else {
+      await savePage(open.page).catch(complain);
+    }
+  }
+
+  dispose(): void {
+    for (const { panel } of this.pages.values()) {
+      panel.dispose();
+    }
+    this.closed.dispose();
+  }
+
+  private open(page: Page): OpenPage {
     const source = vscode.Uri.parse(page.uri);
     const sourceColumn = columnOf(source) ?? vscode.ViewColumn.One;
     const panel = vscode.window.createWebviewPanel(
@@ -29,56 +78,28 @@ export class Pages implements vscode.Disposable {
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
       { enableScripts: true, enableForms: false, enableFindWidget: true, localResourceRoots: [] },
     );
-    panel.webview.onDidReceiveMessage(async (line: unknown) => {
-      if (typeof line === "number" && Number.isInteger(line) && line >= 1) {
-        const selection = new vscode.Range(line - 1, 0, line - 1, 0);
+    const open: OpenPage = { panel, page };
+    panel.webview.onDidReceiveMessage(async (message: unknown) => {
+      if (message === "loaded") {
+        await panel.webview.postMessage({ notice: open.notice });
+      } else if (
+        open.notice === undefined &&
+        typeof message === "number" &&
+        Number.isInteger(message) &&
+        message >= 1
+      ) {
+        const selection = new vscode.Range(message - 1, 0, message - 1, 0);
         await vscode.window.showTextDocument(source, { viewColumn: columnOf(source) ?? sourceColumn, selection });
       }
     });
-    panel.onDidDispose(() => this.panels.delete(key));
-    this.panels.set(key, panel);
-    return panel;
+    panel.onDidDispose(() => {
+      this.pages.delete(keyOf(page));
+      this.closed.fire(page);
+    });
+    return open;
   }
 }
 
 function columnOf(source: vscode.Uri): vscode.ViewColumn | undefined {
   return vscode.window.visibleTextEditors.find((it) => it.document.uri.toString() === source.toString())?.viewColumn;
-}
-
-const reportClicks = `
-  const editor = acquireVsCodeApi();
-  document.addEventListener("click", (event) => {
-    const step = event.target.closest("[data-line]");
-    if (step) editor.postMessage(Number(step.dataset.line));
-  });`;
-
-// The page's dark colours go by the system's preference, which need not be the editor's theme.
-const followTheme = `
-  addEventListener("DOMContentLoaded", () => {
-    const rules = [...document.styleSheets].flatMap((sheet) => [...sheet.cssRules]);
-    const darkRules = rules.filter((rule) => rule.conditionText === "(prefers-color-scheme: dark)");
-    const follow = () => {
-      const isLight = document.body.matches(".vscode-light, .vscode-high-contrast-light");
-      for (const rule of darkRules) rule.media.mediaText = isLight ? "not all" : "all";
-      document.documentElement.style.colorScheme = isLight ? "light" : "dark";
-    };
-    new MutationObserver(follow).observe(document.body, { attributeFilter: ["class"] });
-    follow();
-  });`;
-
-/**
- * Puts the page under a policy that allows its one style sheet and the script above, and nothing else.
- * The page's own policy has to go, as it forbids every script.
- */
-function confine(html: string): string {
-  const nonce = randomBytes(16).toString("hex");
-  const policy = `default-src 'none'; base-uri 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
-  const additions = `
-    <meta http-equiv="Content-Security-Policy" content="${policy}">
-    <style nonce="${nonce}">[data-line] { cursor: pointer; }</style>
-    <script nonce="${nonce}">${reportClicks}${followTheme}</script>`;
-  return html
-    .replace(/<meta http-equiv="Content-Security-Policy"[^>]*>/i, "")
-    .replace("<style>", `<style nonce="${nonce}">`)
-    .replace("<head>", `<head>${additions}`);
 }

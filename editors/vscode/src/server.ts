@@ -13,7 +13,15 @@ import {
 import type { Binary } from "./binary";
 import { complain } from "./messages";
 import type { Pages } from "./pages";
-import { extras, languages, showHtmlNotification, statusNotification } from "./protocol";
+import {
+  didCloseHtmlNotification,
+  extras,
+  languages,
+  type PageName,
+  showHtmlNotification,
+  statusNotification,
+  updateHtmlNotification,
+} from "./protocol";
 import type { Status } from "./status";
 
 export const logSetting = "ptso.server.log";
@@ -43,6 +51,7 @@ export class Server {
     this.queue = this.queue.then(async () => {
       const client = this.client;
       this.client = undefined;
+      this.pages.orphan();
       await client?.dispose().catch((error: unknown) => {
         this.log.warn("The server did not stop in good order.", error);
       });
@@ -67,12 +76,19 @@ export class Server {
     }
   }
 
+  /** Spares the server the work of keeping a page up to date. */
+  async pageClosed({ uri, kind }: PageName): Promise<void> {
+    if (this.client?.isRunning()) {
+      await this.client.sendNotification(didCloseHtmlNotification, { textDocument: { uri }, kind });
+    }
+  }
+
   private async start(): Promise<void> {
     try {
       await this.binary.verify();
       this.client = this.createClient();
+      this.status.show({ running: [], documents: [] });
       await this.client.start();
-      this.status.show([]);
     } catch (error) {
       this.log.error(String(error));
       this.status.showStopped();
@@ -92,6 +108,7 @@ export class Server {
         // No automatic restart: it would reopen the program that brought the server down.
         closed: () => {
           this.status.showStopped();
+          this.pages.orphan();
           complain("The ptso server stopped unexpectedly. Restart it, or see the log.", "Restart Server", "Show Log");
           return { action: CloseAction.DoNotRestart, handled: true };
         },
@@ -102,11 +119,14 @@ export class Server {
     const server = { command: this.binary.command, args: ["lsp"], options: { env } };
     const client = new LanguageClient("ptso", "ptso", server, options);
     client.registerFeature(extras);
-    client.onNotification(statusNotification, ({ running }) => {
-      this.status.show(running);
+    client.onNotification(statusNotification, (status) => {
+      this.status.show(status);
     });
     client.onNotification(showHtmlNotification, (page) => {
       this.pages.show(page);
+    });
+    client.onNotification(updateHtmlNotification, (update) => {
+      this.pages.update(update);
     });
     return client;
   }

@@ -5,7 +5,11 @@ use ptso_formats::litmus;
 use ptso_program::{Condition, Program, Question};
 use ptso_syntax::{LineIndex, Span, TextEdit, line_around, line_end};
 
+use crate::requests::Prices;
 use crate::{Budget, Language, Shortfall, Source, wording};
+
+/// More ways to fence than this would crowd a menu; `ptso fence` lists them all.
+pub const MOST_OFFERED: usize = 3;
 
 /// The insertions that put a fence after each of these writes. Nothing else in the text changes.
 pub fn edits(source: &Source, writes: &[Site]) -> Vec<TextEdit> {
@@ -35,6 +39,17 @@ pub fn describe(source: &Source, writes: &[Site]) -> String {
         (_, [line]) => format!("fences after the writes on line {line}"),
         _ => format!("fences after lines {}", wording::list(&lines)),
     }
+}
+
+/// The sets in the order in which to offer them: the cheapest first if prices are known.
+pub fn ranked<'a>(sets: &'a [Vec<Site>], prices: Option<&'a Prices>) -> Vec<&'a [Site]> {
+    prices.map_or_else(|| sets.iter().map(Vec::as_slice).collect(), |it| it.sets().collect())
+}
+
+/// [`describe`], and the price if it is known: ``a fence after line 8 (cost of `p.cs` +45%)``.
+pub fn describe_priced(source: &Source, writes: &[Site], prices: Option<&Prices>) -> String {
+    let price = prices.and_then(|it| it.of(writes)).map(|price| format!(" ({price})"));
+    describe(source, writes) + &price.unwrap_or_default()
 }
 
 /// A write that has its line to itself gets the fence on a new line, below any comment beside it.

@@ -11,6 +11,7 @@ pub mod results;
 mod shortfall;
 mod size;
 mod source;
+mod statements;
 pub mod targets;
 pub mod trace;
 pub mod wording;

@@ -15,6 +15,8 @@ pub struct Capabilities {
     pub hint_refresh: bool,
     pub progress: bool,
     pub show_document: bool,
+    /// It can put a question with several answers to the user.
+    pub questions: bool,
     pub related_information: bool,
     pub faded_code: bool,
     pub diagnostic_versions: bool,
@@ -34,6 +36,8 @@ pub struct Capabilities {
     pub token_modifiers: Vec<String>,
     pub status: bool,
     pub html: bool,
+    /// It takes news of a page that it shows, and says when it closes one.
+    pub live_html: bool,
 }
 
 impl Capabilities {
@@ -64,6 +68,7 @@ impl Capabilities {
             hint_refresh: has("workspace.inlayHint.refreshSupport"),
             progress: has("window.workDoneProgress"),
             show_document: has("window.showDocument.support"),
+            questions: get("window.showMessage").is_object(),
             related_information: has("textDocument.publishDiagnostics.relatedInformation"),
             faded_code: list("textDocument.publishDiagnostics.tagSupport.valueSet")
                 .contains(&1.into()),
@@ -83,6 +88,7 @@ impl Capabilities {
             token_modifiers: names("textDocument.semanticTokens.tokenModifiers").collect(),
             status: has("experimental.ptso.status"),
             html: has("experimental.ptso.html"),
+            live_html: has("experimental.ptso.liveHtml"),
         }
     }
 }

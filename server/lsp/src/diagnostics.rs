@@ -65,7 +65,8 @@ fn moved(finding: &Finding, drift: &Drift) -> Option<Finding> {
         fixes: Vec::new(),
         unfenced: None,
         unrepaired: false,
-        hang: None,
+        unpriced: None,
+        traces: Vec::new(),
         ..*finding
     })
 }

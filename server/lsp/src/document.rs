@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use ptso_ide::findings::{self, Finding};
-use ptso_ide::results::{Measure, Standing, View};
+use ptso_ide::results::{Digest, Measure, Standing, View, half_typed_label};
 use ptso_ide::{Language, Source};
 use ptso_program::CompileError;
 use ptso_syntax::{Error, ErrorCode, Parse, Span};
@@ -30,7 +31,11 @@ pub struct Document {
     pub current: Option<Arc<Analysed>>,
     /// Stands in while the text is broken or its analysis is running.
     pub earlier: Option<Earlier>,
+    /// That of the last text that compiled. All the document's jobs are about it.
+    pub record: Option<Arc<Record>>,
     pub last_lens_values: BTreeMap<(Measure, String), String>,
+    /// When it was last edited, or else opened.
+    pub touched: Instant,
 }
 
 #[derive(Clone)]
@@ -44,12 +49,15 @@ pub struct Analysed {
     pub source: Arc<Source>,
     pub record: Arc<Record>,
     pub state: State,
+    /// A label that is most likely the start of an assignment. Nothing is shown about it.
+    half_typed: Option<Span>,
     findings: OnceLock<Vec<Finding>>,
 }
 
 /// The results that an editor can show, and the way between their text and the editor's.
 pub struct Shown<'a> {
     pub view: View<'a>,
+    half_typed: Option<Span>,
     drift: Option<&'a Drift>,
     text: &'a Text,
 }
@@ -65,7 +73,9 @@ impl Document {
             errors: Vec::new(),
             current: None,
             earlier: None,
+            record: None,
             last_lens_values: BTreeMap::new(),
+            touched: Instant::now(),
         };
         document.compile(None, records);
         document
@@ -91,6 +101,7 @@ impl Document {
             }
             last_edit = Some((replaced.into(), inserted));
         }
+        self.touched = Instant::now();
         self.compile(last_edit.filter(|_| changes.len() == 1), records);
     }
 
@@ -100,9 +111,13 @@ impl Document {
         let fault = "this text cannot be read because of a bug in ptso";
         self.errors = match compiled {
             Ok(Ok(source)) => {
+                let typed = only_edit.map(|(at, text)| Span::new(at.start, at.start + text.len()));
+                let half_typed = typed.and_then(|typed| half_typed_label(&source, typed));
                 let source = Arc::new(source);
-                let last = self.earlier.as_ref().map(|earlier| &earlier.analysed.record);
-                self.current = Some(Analysed::new(records.of(&source, last), source));
+                let earlier = self.earlier.as_ref().map(|earlier| &earlier.analysed.record);
+                let record = records.of(&source, self.record.iter().chain(earlier));
+                self.record = Some(Arc::clone(&record));
+                self.current = Some(Analysed::new(record, source, half_typed));
                 Vec::new()
             }
             Ok(Err(CompileError::Invalid(errors))) => errors,
@@ -130,6 +145,23 @@ impl Document {
         self.current.as_ref().filter(|current| Arc::ptr_eq(&current.record, record))
     }
 
+    /// Whether the last text that compiled, be it this one or not, lowers to that program.
+    pub fn is_about(&self, record: &Arc<Record>) -> bool {
+        self.record.as_ref().is_some_and(|own| Arc::ptr_eq(own, record))
+    }
+
+    /// What is on show: this text's analysis, or while it is broken that of an earlier one.
+    pub fn on_show(&mut self) -> Option<&mut Arc<Analysed>> {
+        self.current.as_mut().or(self.earlier.as_mut().map(|earlier| &mut earlier.analysed))
+    }
+
+    pub fn digest(&self) -> Digest {
+        match &self.current {
+            Some(it) => Digest::of(Some((&it.source, &it.state.results)), it.findings()),
+            None => Digest::of(None, &self.errors.iter().map(Finding::from).collect::<Vec<_>>()),
+        }
+    }
+
     pub fn shown(&self, is_computing: bool) -> Option<Shown<'_>> {
         let earlier = self.earlier.as_ref();
         let (analysed, drift, standing) = match &self.current {
@@ -140,7 +172,8 @@ impl Document {
         let earlier = earlier.filter(|_| self.current.is_some()).map(|it| &*it.analysed);
         let earlier = earlier.map(|it| (&*it.source, &*it.state.results));
         let (source, results) = (&analysed.source, &analysed.state.results);
-        Some(Shown { view: View { source, results, standing, earlier }, drift, text: &self.text })
+        let view = View { source, results, standing, earlier };
+        Some(Shown { view, half_typed: analysed.half_typed, drift, text: &self.text })
     }
 
     pub fn range(&self, span: Span) -> Range {
@@ -149,14 +182,24 @@ impl Document {
 }
 
 impl Analysed {
-    pub fn new(record: Arc<Record>, source: Arc<Source>) -> Arc<Self> {
-        Arc::new(Self { source, state: record.state(), record, findings: OnceLock::new() })
+    fn new(record: Arc<Record>, source: Arc<Source>, half_typed: Option<Span>) -> Arc<Self> {
+        let (state, findings) = (record.state(), OnceLock::new());
+        Arc::new(Self { source, state, record, half_typed, findings })
+    }
+
+    /// The same text, with what is known about its program now.
+    pub fn renewed(&self) -> Arc<Self> {
+        Self::new(Arc::clone(&self.record), Arc::clone(&self.source), self.half_typed)
     }
 
     pub fn findings(&self) -> &[Finding] {
         let budget = if self.state.had_full_budget { FULL_BUDGET } else { BACKGROUND_BUDGET };
         let facts = self.state.results.facts();
-        self.findings.get_or_init(|| findings::place(facts, &self.source, &budget))
+        self.findings.get_or_init(|| {
+            let mut findings = findings::place(facts, &self.source, &budget);
+            findings.retain(|finding| Some(finding.span) != self.half_typed);
+            findings
+        })
     }
 }
 
@@ -168,6 +211,9 @@ impl Shown<'_> {
 
     /// Where a name of the view's text stands in the editor's, unless an edit has changed it.
     pub fn name(&self, span: Span) -> Option<Span> {
+        if Some(span) == self.half_typed {
+            return None;
+        }
         let Some(drift) = self.drift else { return Some(span) };
         let moved = drift.forward(span.range())?;
         (self.text.slice(moved.clone()) == self.view.source.text[span.range()])

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ptso_syntax::line_around;
+
 /// The stretches of an earlier text that edits have left alone, in order. There are at most as
 /// many as that text had bytes, however many edits follow.
 #[derive(Clone, Debug)]
@@ -74,12 +76,39 @@ pub fn shared_ends(old: &str, new: &str) -> (usize, usize) {
     (start, shared(old[start..].chars().rev(), new[start..].chars().rev()))
 }
 
+/// Where an offset in one text stands in another: in what they share at either end, or else on the
+/// only line that reads as its own did.
+pub fn follow(old: &str, new: &str, offset: usize) -> Option<usize> {
+    let (head, tail) = shared_ends(old, new);
+    let from_end = old.len().checked_sub(offset)?;
+    if from_end <= tail {
+        return Some(new.len() - from_end);
+    } else if offset < head {
+        return Some(offset);
+    }
+    let line = line_around(old, offset);
+    let own = old[line.range()].trim_end();
+    let mut alike = new.match_indices(own).filter(|&(at, _)| line_around(new, at).start == at);
+    let (start, _) = alike.next().filter(|_| !own.is_empty() && alike.next().is_none())?;
+    Some(start + (offset - line.start).min(own.len()))
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn an_offset_is_followed_between_two_edits_unless_its_line_is_in_doubt() {
+        let old = "a\n wait\nb\n";
+        assert_eq!(follow(old, "x\na\n wait\nb\n", 3), Some(5));
+        assert_eq!(follow(old, "a\n wait\nb\nx", 3), Some(3));
+        assert_eq!(follow(old, "é\n wait\nc\n", 3), Some(4));
+        assert_eq!(follow(old, "c\n wait\n wait\nc\n", 3), None);
+        assert_eq!(follow(old, "c", 3), None);
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]

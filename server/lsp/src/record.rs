@@ -1,5 +1,6 @@
 //! Results by lowered program, so that texts which differ only in comments and spacing share them.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
@@ -32,6 +33,10 @@ pub struct State {
     pub examined: Option<Examined>,
     /// That examination had the full budget.
     pub had_full_budget: bool,
+    /// The full budget that an examination was last started with, whatever came of it.
+    pub tried_full_budget: Option<Limits>,
+    /// The targets whose cost lens has had its try at the background budget.
+    pub renewed_lenses: BTreeSet<String>,
 }
 
 /// The settings that the outcome of the background analysis depends on.
@@ -72,15 +77,26 @@ impl Default for Records {
 }
 
 impl Records {
-    /// `last` is the record of the document's last program.
-    pub fn of(&self, source: &Arc<Source>, last: Option<&Arc<Record>>) -> Arc<Record> {
+    /// `held` are the records that the document holds, which the cache may have dropped.
+    pub fn of<'a>(
+        &self,
+        source: &Arc<Source>,
+        mut held: impl Iterator<Item = &'a Arc<Record>>,
+    ) -> Arc<Record> {
         let key = ProgramKey::of(source);
         let mut cache = lock(&self.cache);
-        if let Some(record) = last.filter(|last| last.key == key).or_else(|| cache.get(&key)) {
-            return Arc::clone(record);
+        let held = held.find(|record| record.key == key).cloned();
+        if let Some(record) = held.or_else(|| cache.get(&key).cloned()) {
+            return record;
         }
         let results = Arc::new(Results::new(&source.program));
-        let state = Mutex::new(State { results, examined: None, had_full_budget: false });
+        let state = Mutex::new(State {
+            results,
+            examined: None,
+            had_full_budget: false,
+            tried_full_budget: None,
+            renewed_lenses: BTreeSet::new(),
+        });
         let record = Arc::new(Record { key: key.clone(), state, analyser: OnceLock::new() });
         let weight = key.weight();
         cache.insert(key, Arc::clone(&record), weight);

@@ -7,24 +7,30 @@ use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 
-use crate::commands;
 use crate::editor::Editor;
 use crate::handlers::*;
+use crate::pages::DidCloseHtmlParams;
 use crate::session::{Session, Snapshot};
 use crate::transport::Outbox;
 use crate::uri::DocumentKey;
+use crate::{commands, statements};
 
 pub struct Server(Arc<Session>);
 
 pub fn service(outbox: Outbox) -> (LspService<Server>, ClientSocket) {
     LspService::build(|client| Server(Arc::new(Session::new(Editor::new(client, outbox)))))
         .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+        .custom_method("ptso/didCloseHtml", Server::did_close_html)
         .finish()
 }
 
 impl Server {
     async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         self.0.jobs.cancel_progress(&params.token);
+    }
+
+    async fn did_close_html(&self, params: DidCloseHtmlParams) {
+        self.0.pages.close(&params);
     }
 
     /// A query about one position, which the handler gets as an offset.
@@ -76,6 +82,7 @@ impl LanguageServer for Server {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        statements::prepare(&self.0, &params.text_document_position_params).await;
         self.at(params.text_document_position_params, hover::handle).await
     }
 

@@ -1,11 +1,13 @@
 //! The server's state. Only the protocol's thread changes it, and never across an `await`.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use dashmap::DashMap;
 use ptso_engine::{Analyser, Options};
-use ptso_ide::results::Results;
+use ptso_ide::results::{Measure, Progress, Results};
+use tokio::sync::Notify;
 use tokio::time::timeout;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::notification::PublishDiagnostics;
@@ -14,7 +16,8 @@ use tower_lsp_server::ls_types::{Diagnostic, PublishDiagnosticsParams, Uri};
 use crate::capabilities::Capabilities;
 use crate::document::{Analysed, Document, Shown};
 use crate::editor::Editor;
-use crate::jobs::{JobId, Jobs, Kind, Task};
+use crate::jobs::{Job, JobId, Jobs, Kind, Task};
+use crate::pages::Pages;
 use crate::record::{Record, Records};
 use crate::settings::{Layers, Settings};
 use crate::uri::DocumentKey;
@@ -27,8 +30,10 @@ pub struct Session {
     pub records: Arc<Records>,
     pub jobs: Arc<Jobs>,
     pub viewer: Viewer,
+    pub pages: Pages,
     pub settings: Mutex<Layers>,
     published: DashMap<DocumentKey, Vec<Diagnostic>>,
+    edited: Notify,
 }
 
 /// All that a query may look at. Later edits do not touch it.
@@ -36,6 +41,7 @@ pub struct Snapshot {
     pub document: Arc<Document>,
     pub settings: Settings,
     pub jobs: Vec<(JobId, Task)>,
+    pub progress: BTreeMap<JobId, Progress>,
     editor: Arc<Editor>,
 }
 
@@ -58,8 +64,10 @@ impl Session {
             records: Arc::default(),
             jobs: Arc::new(Jobs::new(Arc::clone(&editor))),
             viewer: Viewer::default(),
+            pages: Pages::default(),
             settings: Mutex::default(),
             published: DashMap::new(),
+            edited: Notify::new(),
             editor,
         }
     }
@@ -92,6 +100,7 @@ impl Session {
             document: self.document(&key)?,
             settings: self.settings(),
             jobs: self.jobs.on(&key),
+            progress: self.jobs.progress(),
             editor: Arc::clone(&self.editor),
         })
     }
@@ -117,10 +126,29 @@ impl Session {
         }
     }
 
+    /// The document, as soon as its text compiles to this program. `None` if the job is stopped
+    /// first, or another program compiles.
+    pub async fn once_compiled(
+        &self,
+        job: &Job,
+        key: &DocumentKey,
+        record: &Arc<Record>,
+    ) -> Option<(Arc<Document>, Arc<Analysed>)> {
+        loop {
+            let edit = self.edited.notified();
+            let document = self.document(key).filter(|it| it.is_about(record))?;
+            if let Some(current) = document.current.clone() {
+                return Some((document, current));
+            }
+            job.unless_stopped(edit).await?;
+        }
+    }
+
     /// Sends the diagnostics of a new version of the text, changed or not.
     pub fn publish(&self, document: &Document) {
         self.published.remove(&DocumentKey::of(&document.uri));
         self.publish_if_changed(document);
+        self.edited.notify_waiters();
     }
 
     fn publish_if_changed(&self, document: &Document) {
@@ -132,27 +160,45 @@ impl Session {
             let params = PublishDiagnosticsParams::new(document.uri.clone(), diagnostics, version);
             self.editor.outbox.notify::<PublishDiagnostics>(params);
         }
+        self.jobs.show_digest(&document.uri, Some(document.digest()));
         self.editor.refresh_lenses();
         self.editor.refresh_hints();
+    }
+
+    /// Keeps what a lens shows, to stand in for its answer after an edit.
+    pub fn remember_lens(
+        &self,
+        key: &DocumentKey,
+        measure: Measure,
+        name: &str,
+        value: Option<String>,
+    ) {
+        if let Some((value, mut document)) = value.zip(self.documents.get_mut(key)) {
+            Arc::make_mut(&mut document).last_lens_values.insert((measure, name.to_owned()), value);
+        }
     }
 
     pub fn close(&self, key: &DocumentKey) {
         self.jobs.cancel_document(key);
         self.published.remove(key);
+        self.pages.forget_files(key);
         if let Some((_, document)) = self.documents.remove(key) {
             let params = PublishDiagnosticsParams::new(document.uri.clone(), Vec::new(), None);
             self.editor.outbox.notify::<PublishDiagnostics>(params);
+            self.jobs.show_digest(&document.uri, None);
         }
     }
 
-    /// Adds to what is known about a program, and shows it wherever the text still lowers to that
-    /// program. No other text can ever see it as current.
+    /// Adds to what is known about a program, and shows it wherever the last text that compiled
+    /// lowers to that program. No other text can ever see it as current.
     pub fn learn(&self, record: &Arc<Record>, add: impl FnOnce(&mut Results)) {
         record.update(|state| add(Arc::make_mut(&mut state.results)));
         for mut document in self.documents.iter_mut() {
-            if let Some(current) = document.current_for(record) {
-                let renewed = Analysed::new(Arc::clone(record), Arc::clone(&current.source));
-                Arc::make_mut(&mut document).current = Some(renewed);
+            if document.is_about(record)
+                && let Some(shown) = Arc::make_mut(&mut document).on_show()
+                && Arc::ptr_eq(&shown.record, record)
+            {
+                *shown = shown.renewed();
                 self.publish_if_changed(&document);
             }
         }

@@ -21,12 +21,15 @@ pub struct Settings {
     pub threshold: f64,
     pub precision: f64,
     pub background: Limits,
-    full: Limits,
+    pub full: Limits,
+    /// Go on with the full budget when the background analysis leaves a claim open.
+    pub goes_on: bool,
     pub reach_lens: bool,
     pub cost_lens: bool,
     pub trace_lens: bool,
     pub label_hints: bool,
     pub target_hints: bool,
+    pub claim_hints: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,16 +57,23 @@ impl Default for Settings {
             precision: 1e-4,
             background: Limits { seconds: 2.0, mebibytes: 512.0 },
             full: Limits { seconds: 60.0, mebibytes: 2048.0 },
+            goes_on: true,
             reach_lens: true,
             cost_lens: true,
             trace_lens: true,
             label_hints: true,
             target_hints: true,
+            claim_hints: true,
         }
     }
 }
 
 impl Limits {
+    /// Whether either limit is larger.
+    pub fn exceeds(self, other: Self) -> bool {
+        self.seconds > other.seconds || self.mebibytes > other.mebibytes
+    }
+
     fn options(self, threads: usize, cancel: Cancel) -> Options {
         // Larger limits are never met, and would overflow a deadline.
         const YEAR: f64 = 365.0 * 24.0 * 3600.0;
@@ -118,11 +128,13 @@ impl Settings {
             "background.memoryLimit" => positive(&mut self.background.mebibytes),
             "full.timeLimit" => positive(&mut self.full.seconds),
             "full.memoryLimit" => positive(&mut self.full.mebibytes),
+            "full.automatic" => switch(&mut self.goes_on),
             "lenses.reach" => switch(&mut self.reach_lens),
             "lenses.cost" => switch(&mut self.cost_lens),
             "lenses.trace" => switch(&mut self.trace_lens),
             "inlayHints.labels" => switch(&mut self.label_hints),
             "inlayHints.targets" => switch(&mut self.target_hints),
+            "inlayHints.claims" => switch(&mut self.claim_hints),
             "background" | "full" | "lenses" | "inlayHints" => match value {
                 Value::Object(fields) => {
                     for (field, value) in fields {

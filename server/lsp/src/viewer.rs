@@ -1,6 +1,6 @@
 //! Opens traces and reports, in the best way that the client has.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{fs, io};
 
@@ -39,12 +39,20 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub async fn open(&self, editor: &Editor, title: &str, format: Format, contents: &str) {
+    /// Gives the file, if it could be written.
+    pub async fn open(
+        &self,
+        editor: &Editor,
+        title: &str,
+        format: Format,
+        contents: &str,
+    ) -> Option<PathBuf> {
         let path = match self.write(title, format, contents) {
             Ok(path) => path,
             Err(error) => {
                 let message = format!("{title}: cannot write a temporary file: {error}");
-                return editor.outbox.show(MessageType::ERROR, message);
+                editor.outbox.show(MessageType::ERROR, message);
+                return None;
             }
         };
         if editor.supports().show_document
@@ -54,10 +62,23 @@ impl Viewer {
             let params =
                 ShowDocumentParams { uri, external, take_focus: Some(true), selection: None };
             if editor.client.show_document(params).await == Ok(true) {
-                return;
+                return Some(path);
             }
         }
         editor.outbox.show(MessageType::INFO, format!("{title}: see {}", path.display()));
+        Some(path)
+    }
+
+    /// Replaces a file that [`Self::open`] gave, so that an editor never reads half of it.
+    pub fn rewrite(&self, editor: &Editor, path: &Path, contents: &str) {
+        let draft = path.with_extension("new");
+        let written = fs::write(&draft, contents).and_then(|()| fs::rename(&draft, path));
+        // Without its folder, the file is gone and cannot mislead anybody.
+        if let Some(error) = written.err().filter(|it| it.kind() != io::ErrorKind::NotFound) {
+            let message =
+                format!("{} is out of date, and cannot be written: {error}", path.display());
+            editor.outbox.show(MessageType::WARNING, message);
+        }
     }
 
     /// Each file has a new name, since editors keep showing what they read from an old one.

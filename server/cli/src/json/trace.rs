@@ -31,6 +31,7 @@ pub enum TraceGoalJson {
     Reach,
     Miss,
     Lose,
+    Keep,
 }
 
 #[derive(Serialize)]
@@ -139,6 +140,7 @@ impl From<TraceGoal> for TraceGoalJson {
             TraceGoal::Reach => Self::Reach,
             TraceGoal::Miss => Self::Miss,
             TraceGoal::Lose => Self::Lose,
+            TraceGoal::Keep => Self::Keep,
         }
     }
 }

@@ -51,15 +51,26 @@ impl<'c> Ends<'c> {
         let Some(ProvedGraph { finished, proof, .. }) = &self.proved else { return Ok(None) };
         let graph = &finished.graph;
         meter.tick(graph.len())?;
-        Ok(Some(match (self.kind, &self.hung) {
+        let mut nodes = match (self.kind, &self.hung) {
             (TraceGoal::Miss | TraceGoal::Lose, _) => proof.dead.clone(),
-            (TraceGoal::Reach, Some(hung)) => hung.clone(),
-            (TraceGoal::Reach, None) => {
+            (TraceGoal::Reach | TraceGoal::Keep, Some(hung)) => hung.clone(),
+            (TraceGoal::Reach | TraceGoal::Keep, None) => {
                 let holding =
                     graph.nodes().filter(|&node| self.goal.holds(&graph.machine, graph.key(node)));
                 holding.map(PlainId::index).collect()
             }
-        }))
+        };
+        if let (TraceGoal::Keep, Some((safe, _))) = (self.kind, &proof.fates) {
+            nodes.intersect_with(safe);
+        }
+        Ok(Some(nodes))
+    }
+
+    /// Whether it is a plain configuration from which no run loses the condition.
+    fn is_safe(&mut self, machine: &Machine, key: &[u32]) -> bool {
+        let node = self.node(machine, key);
+        let fates = self.proved.as_ref().and_then(|proved| proved.proof.fates.as_ref());
+        node.zip(fates).is_some_and(|(node, (safe, _))| safe.contains(node.index()))
     }
 
     fn holds(&mut self, machine: &Machine, key: &[u32]) -> bool {
@@ -80,12 +91,16 @@ impl<'c> Ends<'c> {
 
 impl Sinks for Ends<'_> {
     fn on_entry(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
-        (self.kind == TraceGoal::Reach && self.is_dead(machine, key)).then_some(NodeId::DEAD)
+        let seeks_condition = matches!(self.kind, TraceGoal::Reach | TraceGoal::Keep);
+        (seeks_condition && self.is_dead(machine, key)).then_some(NodeId::DEAD)
     }
 
     fn on_stop(&mut self, machine: &Machine, key: &[u32]) -> Option<NodeId> {
         match (self.kind, self.holds(machine, key)) {
             (TraceGoal::Reach, holds) => holds.then_some(NodeId::HIT),
+            (TraceGoal::Keep, holds) => {
+                (holds && self.is_safe(machine, key)).then_some(NodeId::HIT)
+            }
             (TraceGoal::Miss, true) => Some(NodeId::DEAD),
             (TraceGoal::Miss | TraceGoal::Lose, _) => {
                 self.is_dead(machine, key).then_some(NodeId::HIT)

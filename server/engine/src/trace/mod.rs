@@ -26,8 +26,8 @@ pub struct Trace {
     pub events: Vec<Event>,
     /// Of exactly this sequence of steps and update words.
     pub probability: Interval,
-    /// After a run that loses the target or hangs: for each process, the statements that it can go on
-    /// repeating for ever. Empty for a process that stops, and no entries after other runs.
+    /// After a run that loses or keeps the target, or hangs: for each process, the statements that it
+    /// can go on repeating for ever. Empty for a process that stops, and no entries after other runs.
     pub loops: Vec<Vec<Pc>>,
     /// After a run to a hang, each process that hangs.
     pub stuck: Vec<Stuck>,
@@ -67,6 +67,8 @@ pub enum TraceGoal {
     Miss,
     /// A run after which the condition can never hold again, whether or not it held before.
     Lose,
+    /// A run to the condition, after which it almost surely holds again and again.
+    Keep,
 }
 
 /// A run of that kind, or `None` if it is proved that there is none.

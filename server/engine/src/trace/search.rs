@@ -30,7 +30,8 @@ pub(super) fn search(
     ambition: Ambition,
 ) -> Result<Option<Found>, Exhausted> {
     let (context, budget) = (request.context, request.budget);
-    let needs = ProofNeeds { dead: true, repeat: goal == TraceGoal::Lose, cost: false };
+    let repeat = matches!(goal, TraceGoal::Lose | TraceGoal::Keep);
+    let needs = ProofNeeds { dead: true, repeat, cost: false };
     let mut proof_search = ProofSearch::new();
     let mut meter = budget.meter();
     // A run to the condition needs no verdict, so the search for one takes turns with the graph.
@@ -67,6 +68,7 @@ pub(super) fn search(
         TraceGoal::Reach => proved.proof.reach.is_zero,
         TraceGoal::Miss => proved.proof.reach.is_one,
         TraceGoal::Lose => proved.proof.repeat.is_one,
+        TraceGoal::Keep => proved.proof.repeat.is_zero,
     };
     if has_none == Some(true) {
         return Ok(None);

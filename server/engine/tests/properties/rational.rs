@@ -126,10 +126,14 @@ impl ExactChain {
         values
     }
 
-    pub fn repeat(&self, goals: &[bool]) -> BigRational {
+    /// The states from which no run gets to one that cannot reach a goal.
+    pub fn safe(&self, goals: &[bool]) -> Vec<bool> {
         let not = |set: Vec<bool>| set.into_iter().map(|it| !it).collect::<Vec<_>>();
-        let safe = not(self.leading_to(&not(self.leading_to(goals))));
-        self.reach(&safe).swap_remove(0)
+        not(self.leading_to(&not(self.leading_to(goals))))
+    }
+
+    pub fn repeat(&self, goals: &[bool]) -> BigRational {
+        self.reach(&self.safe(goals)).swap_remove(0)
     }
 
     pub fn cost(&self, goals: &[bool], reach: &[BigRational]) -> Option<BigRational> {

@@ -141,3 +141,29 @@ fn a_miss_avoids_the_target_and_ends_where_it_is_unreachable() {
     }
     stuck.assert_at_least(10, 10);
 }
+
+#[test]
+fn a_run_that_keeps_the_target_ends_on_it_where_no_run_loses_it() {
+    let mut kept = Tally::default();
+    for (style, text, program) in programs(40, 30, Loops::Spinning) {
+        let naive = Naive { program: &program, model: Model::Tso };
+        let Some(chain) = ExactChain::new(naive, 150 * (program.processes.len() - 1)) else {
+            continue;
+        };
+        for target in &program.targets {
+            let goals: Vec<bool> =
+                chain.states.iter().map(|it| naive.holds(it, &target.condition)).collect();
+            let (safe, about) = (chain.safe(&goals), format!("{}\n{text}", target.name));
+            let run = trace(&program, &target.condition, TraceGoal::Keep, &Options::default());
+            let Some(run) = run.unwrap() else {
+                assert!(!safe.contains(&true), "{about}");
+                continue;
+            };
+            let (states, probability) = replay(naive, &run);
+            let end = chain.states.iter().position(|it| Some(it) == states.last()).unwrap();
+            assert!(goals[end] && safe[end] && encloses(run.probability, &probability), "{about}");
+            kept.note(style, !safe[0]);
+        }
+    }
+    kept.assert_at_least(5, 5);
+}

@@ -11,7 +11,7 @@ use super::evidence::{Evidence, Run};
 use super::facts::{Facts, Settings, both, improve};
 use super::rules::Repair;
 use super::summary::ProgramSummary;
-use super::{claims, hangs, rules, unneeded_fences};
+use super::{claims, hangs, repairs, rules, unneeded_fences};
 use crate::requests::{RangeOutcome, check_range};
 use crate::{Budget, Language, SizeAdvice, targets};
 
@@ -82,6 +82,9 @@ pub fn examine_with(
     // The one claim of a litmus test's program is not its author's, and justifies no hint.
     if options.model.buffers_writes() && language == Language::Ptso {
         facts.unneeded_fences = unneeded_fences::find(&analyser, &summary, &facts, &extras);
+    }
+    if options.model.buffers_writes() && settings.epsilon.is_some() {
+        repairs::complete(&analyser, &summary, &mut facts, &extras);
     }
     Facts { complete: true, ..facts }
 }
@@ -225,12 +228,7 @@ impl Examination<'_> {
     fn find_repairs(&mut self, budget: &Budget) {
         let problems = rules::problems(&self.summary, &self.facts);
         for Repair { promises, .. } in problems.into_iter().filter_map(|problem| problem.repair) {
-            if budget.is_spent() || self.facts.repairs.contains_key(&promises) {
-                continue;
-            }
-            let found = self.analyser.with(budget.share(0.6)).repairs(&promises);
-            if found.exhausted.is_none() && !found.is_open || !found.sets.is_empty() {
-                self.facts.repairs.insert(promises, found.sets);
+            if repairs::search(&self.analyser, promises, &mut self.facts, budget) {
                 (self.progress)(&self.facts);
             }
         }

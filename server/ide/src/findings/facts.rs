@@ -1,21 +1,22 @@
 //! What the engine has established about a program, with no positions in the text.
 
 use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site};
-use ptso_program::Program;
+use ptso_program::{Claim, Program, TargetId};
 use rustc_hash::FxHashMap;
 
 use super::claims;
 use super::evidence::{Evidence, Run};
 use super::hangs::{Hang, HangSearch};
 use crate::SizeAdvice;
-use crate::requests::RangeOutcome;
+use crate::requests::{Prices, RangeOutcome};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     /// A label that is less likely than this gets `almost-never`.
     pub threshold: f64,
     /// If set, every target also gets its repeat verdict and its reach probability to this
-    /// precision, under both models. Otherwise only what the diagnostics need is asked.
+    /// precision, under both models, and what only TSO reaches gets its priced repairs. Otherwise
+    /// only what the diagnostics need is asked.
     pub epsilon: Option<f64>,
 }
 
@@ -49,6 +50,8 @@ pub struct Facts {
     pub(super) hangs: Vec<Hang>,
     /// The minimal fence sets that keep some promises. No sets means that no fence can help.
     pub(super) repairs: FxHashMap<Promises, Vec<Vec<Site>>>,
+    /// Of those among them that leave a choice.
+    pub(super) prices: FxHashMap<Promises, Prices>,
     pub(super) unneeded_fences: Vec<Site>,
 }
 
@@ -62,9 +65,18 @@ impl Facts {
 
     /// How many of the program's claims are proved true.
     pub fn proved_claims(&self, program: &Program) -> usize {
-        let claims = program.claims.iter();
-        let truths = claims.map(|claim| claims::holds(claim.kind, &self.tso[claim.target.index()]));
-        truths.filter(|&holds| holds == Some(true)).count()
+        program.claims.iter().filter(|claim| self.holds(claim) == Some(true)).count()
+    }
+
+    /// Whether the claim is true, if that is settled.
+    pub fn holds(&self, claim: &Claim) -> Option<bool> {
+        claims::holds(claim.kind, &self.tso[claim.target.index()])
+    }
+
+    /// Whether it is proved that TSO reaches the target and SC does not.
+    pub(super) fn is_weak_only(&self, id: TargetId) -> bool {
+        self.tso[id.index()].reach.is_zero == Some(false)
+            && self.sc.as_ref().is_some_and(|sc| sc[id.index()].is_zero == Some(true))
     }
 
     pub(crate) fn new(program: &Program, settings: &Settings) -> Self {
@@ -84,6 +96,7 @@ impl Facts {
             hang_search: HangSearch::NotStarted,
             hangs: Vec::new(),
             repairs: FxHashMap::default(),
+            prices: FxHashMap::default(),
             unneeded_fences: Vec::new(),
         }
     }

@@ -12,7 +12,9 @@ mod open;
 mod phrases;
 mod place;
 mod remarks;
+mod repairs;
 mod rules;
+mod runs;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -24,6 +26,8 @@ pub(crate) use facts::{both, improve};
 pub use hangs::HangSearch;
 pub use place::place;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
+pub use repairs::{FenceSearch, weak_target_repairs};
+pub use runs::{RunOffer, target_runs};
 
 use crate::Shortfall;
 pub use crate::shortfall::BudgetNames;
@@ -45,8 +49,10 @@ pub struct Finding {
     pub unfenced: Option<String>,
     /// The same for fences that make the claims hold.
     pub unrepaired: bool,
-    /// For a hang, the target whose trace shows it.
-    pub hang: Option<String>,
+    /// The search that would put prices on fixes that have none yet.
+    pub unpriced: Option<FenceSearch>,
+    /// The whole runs that show it, one for each member of a family that has one.
+    pub traces: Vec<RunOffer>,
     /// A larger budget may settle it.
     pub needs_budget: bool,
     /// Why it is undecided, if it is.
@@ -137,7 +143,8 @@ impl Finding {
             fixes: Vec::new(),
             unfenced: None,
             unrepaired: false,
-            hang: None,
+            unpriced: None,
+            traces: Vec::new(),
             needs_budget: false,
             shortfall: None,
         }

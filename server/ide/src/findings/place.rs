@@ -3,19 +3,17 @@
 use std::cell::LazyCell;
 
 use ptso_engine::Site;
+use ptso_program::ClaimKind;
 use ptso_syntax::{Error, ErrorCode, LineIndex, Span, TextEdit, line_end};
 use rustc_hash::FxHashMap;
 
 use super::dead_code::DeadCode;
 use super::evidence::Evidence;
 use super::facts::Facts;
-use super::rules::{Problem, Repair, Subject, problems};
+use super::rules::{Problem, Subject, problems};
 use super::summary::ProgramSummary;
-use super::{BudgetNames, Code, Finding, Fix, Severity, open, remarks};
+use super::{BudgetNames, Code, Finding, Fix, Severity, open, remarks, repairs, runs};
 use crate::{Language, Source, fences, targets, wording};
-
-/// More ways to fence than this would crowd a menu; `ptso fence` lists them all.
-const MOST_FENCE_FIXES: usize = 3;
 
 /// The findings, in text order. `facts` must have come from a program equal to that of `source`.
 pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Finding> {
@@ -27,7 +25,9 @@ pub fn place(facts: &Facts, source: &Source, budgets: &BudgetNames) -> Vec<Findi
     let mut findings: Vec<Finding> = merge_members(problems(&summary, facts), source)
         .into_iter()
         .map(|(problem, note)| {
+            let traces = runs::offers(&problem, &summary, facts, source);
             let mut finding = locate(problem, facts, source, budgets, &mut dead_code);
+            finding.traces = traces;
             finding.notes.extend(note);
             finding
         })
@@ -118,13 +118,22 @@ fn locate(
         (Code::UnneededFence, ..) => finding.faded.push(span),
         _ => {}
     }
-    if let Some(Repair { promises, target }) = problem.repair {
-        finding.hang = target.clone().filter(|_| matches!(problem.anchor, Subject::Wait(_)));
-        match facts.repairs.get(&promises) {
-            Some(sets) => offer_fences(&mut finding, sets, target.is_some(), source),
+    if let Some(repair) = problem.repair {
+        match facts.repairs.get(&repair.promises) {
+            Some(sets) => {
+                offer_fences(&mut finding, sets, repair.target.is_some(), source);
+                finding.fixes.extend(repairs::fixes(facts, &repair.promises, source));
+                finding.unpriced =
+                    repairs::comparison(facts, repair).filter(|_| problem.code != Code::Fault);
+            }
             None if problem.code == Code::Fault => {}
-            None => (finding.unrepaired, finding.unfenced) = (target.is_none(), target),
+            None => {
+                (finding.unrepaired, finding.unfenced) = (repair.target.is_none(), repair.target)
+            }
         }
+    } else if let (Code::ExpectFailed, Subject::Claim(index)) = (problem.code, problem.anchor) {
+        // The search for hangs was cut short, so the one for repairs has not begun.
+        finding.unrepaired = !matches!(source.program.claims[index].kind, ClaimKind::Compare(..));
     }
     if source.language == Language::Ptso && !problem.claims.is_empty() {
         finding.fixes.push(add_claims(&problem.claims, &source.text));
@@ -175,13 +184,6 @@ fn offer_fences(finding: &mut Finding, sets: &[Vec<Site>], is_ruled_out: bool, s
             finding.notes.push(format!("{} would {effect}", fences::describe(source, best)))
         }
     }
-    finding.fixes.extend(sets.iter().take(MOST_FENCE_FIXES).enumerate().map(|(rank, writes)| {
-        Fix {
-            title: format!("Insert {}", fences::describe(source, writes)),
-            edits: fences::edits(source, writes),
-            preferred: rank == 0,
-        }
-    }));
 }
 
 fn add_claims(claims: &[String], text: &str) -> Fix {

@@ -9,7 +9,7 @@ use ptso_program::{
 use super::evidence::Run;
 use super::facts::Facts;
 use super::summary::ProgramSummary;
-use super::{Code, Severity, claims, hang_rules, phrases};
+use super::{Code, Severity, claims, hang_rules, phrases, repairs};
 use crate::{Shortfall, targets, wording};
 
 /// A finding that has no place yet.
@@ -17,6 +17,8 @@ pub(super) struct Problem {
     pub code: Code,
     pub severity: Severity,
     pub anchor: Subject,
+    /// For a problem with a target, the members of its family that have it.
+    pub members: Vec<TargetId>,
     pub message: String,
     /// The numbers that the message quotes.
     pub quoted: Vec<(TargetId, Question)>,
@@ -51,6 +53,7 @@ impl Problem {
             code,
             severity: code.severity(),
             anchor,
+            members: Vec::new(),
             message,
             quoted: Vec::new(),
             run: None,
@@ -121,18 +124,11 @@ impl Rules<'_> {
     }
 
     fn weak_only(&self, group: &[TargetId]) -> Option<Problem> {
-        let weak = self.unclaimed(group, |id| {
-            self.reach(id).is_zero == Some(false) && self.is_zero_under_sc(id) == Some(Some(true))
-        })?;
+        let weak = self.unclaimed(group, |id| self.facts.is_weak_only(id))?;
         let chance = self.chances(&weak);
         let what = format!("reachable under TSO but not under SC: {chance}");
         let mut problem = self.with_run(self.warning(Code::WeakOnly, group, &weak, &what), &weak);
-        let program = self.summary.program;
-        let name = match weak[..] {
-            [only] => program.target(only).name.clone(),
-            _ => targets::family_wide_name(program, weak[0]),
-        };
-        problem.repair = Some(self.forbidding(&targets::any_of(program, &weak), name));
+        problem.repair = Some(repairs::against(self.summary.program, &weak));
         problem.claims = self.each(&weak, |name| format!("expect reach({name}) > 0"));
         Some(problem)
     }
@@ -327,7 +323,8 @@ impl Rules<'_> {
 
     fn warning(&self, code: Code, group: &[TargetId], members: &[TargetId], what: &str) -> Problem {
         let subject = phrases::subject(self.summary.program, group, members);
-        Problem::new(code, Subject::Target(members[0]), format!("{subject} {what}"))
+        let problem = Problem::new(code, Subject::Target(members[0]), format!("{subject} {what}"));
+        Problem { members: members.to_vec(), ..problem }
     }
 
     /// For a message that quotes the members' reach probabilities.

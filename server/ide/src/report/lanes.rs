@@ -8,6 +8,8 @@ use crate::wording;
 
 /// Of a longer buffer, only the newest writes are shown.
 const LONGEST_BUFFER: usize = 6;
+/// In a run of more rows than this, which no longer fits a screen, steps on registers are folded.
+const LONGEST_UNFOLDED: usize = 16;
 
 /// Only the first and the last `ends` rows are shown, and the marked ones between them.
 pub fn figure(layout: &Layout, ends: usize) -> Markup {
@@ -33,11 +35,14 @@ pub fn figure(layout: &Layout, ends: usize) -> Markup {
 fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
     let mut waiting: Vec<bool> = layout.initial.buffers.iter().map(|it| !it.is_empty()).collect();
     let mut rows = vec![state("start", &layout.initial)];
-    let mut hidden = 0;
-    for (index, row) in layout.rows.iter().enumerate() {
-        let markup = event(row, &mut waiting);
-        if index >= ends && layout.rows.len() - index > ends && row.alerts.is_empty() {
-            hidden += 1;
+    let (mut hidden, groups) = (0, groups(&layout.rows));
+    for (index, group) in groups.iter().enumerate() {
+        let markup = match group {
+            [row] => event(row, &mut waiting),
+            steps => fold(steps, &waiting),
+        };
+        if index >= ends && groups.len() - index > ends && group[0].alerts.is_empty() {
+            hidden += group.len() as u64;
             continue;
         }
         if hidden > 0 {
@@ -50,6 +55,37 @@ fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
         rows.push(state("then", &layout.last));
     }
     rows
+}
+
+/// Each stretch of steps on registers, and every other row by itself. The last row never folds,
+/// since it is the one that gets to the target.
+fn groups(rows: &[Row]) -> Vec<&[Row]> {
+    let folds =
+        |row: &Row| rows.len() > LONGEST_UNFOLDED && row.is_private && row.alerts.is_empty();
+    let (earlier, last) = rows.split_at(rows.len().saturating_sub(1));
+    earlier.chunk_by(|a, b| folds(a) && folds(b)).chain(last.chunks(1)).collect()
+}
+
+/// One row for several steps. No process can see those of another, so their order does not matter.
+fn fold(steps: &[Row], waiting: &[bool]) -> Markup {
+    let number = |row: Option<&Row>| row.and_then(|row| row.step.as_ref()).map_or(0, |step| step.0);
+    html! {
+        tr.folded {
+            th { (number(steps.first())) "–" (number(steps.last())) }
+            @for (lane, &waits) in waiting.iter().enumerate() {
+                @let own: Vec<&Row> = steps.iter().filter(|row| row.process.index() == lane).collect();
+                td.lane.waits[waits] {
+                    @if !own.is_empty() {
+                        details {
+                            summary { (wording::counted(own.len() as u64, "step")) " on registers" }
+                            @for row in own { (card(row)) }
+                        }
+                    }
+                }
+            }
+            td.lane {}
+        }
+    }
 }
 
 /// `waiting` says which buffers hold a write, and is kept up to date.

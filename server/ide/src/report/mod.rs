@@ -7,6 +7,7 @@ mod answers;
 mod html;
 mod lanes;
 mod listing;
+mod no_run;
 mod plot;
 mod sections;
 mod survey;
@@ -16,6 +17,7 @@ use ptso_engine::{Analyser, Exhausted, Model, Options};
 use ptso_program::Question;
 
 use self::html::{Text, document};
+pub use self::no_run::no_run_page;
 use self::survey::Survey;
 use crate::trace::Layout;
 use crate::{Shortfall, Source, wording};

@@ -1,16 +1,15 @@
 //! Everything that a report asks the engine, within one budget.
 
-use std::collections::BTreeMap;
-use std::iter::successors;
 use std::time::Duration;
 
 use ptso_engine::{
     Analyser, Analysis, Answer, Demand, Exhausted, Interval, Model, Probability, Query, TraceGoal,
     Verdict,
 };
-use ptso_program::{Condition, Observation, Op, ProcessId, TargetId, TargetKind, Timing};
+use ptso_program::{Condition, Observation, TargetId, TargetKind};
 use ptso_syntax::Span;
 
+use crate::statements::statements;
 use crate::trace::Layout;
 use crate::{Budget, Source, targets};
 
@@ -150,38 +149,4 @@ impl Survey {
             }
         }
     }
-}
-
-/// Each statement in the text at which a process can rest, with all its copies.
-fn statements(source: &Source) -> BTreeMap<Span, Vec<Observation>> {
-    let mut statements: BTreeMap<Span, Vec<Observation>> = BTreeMap::new();
-    for (process, id) in source.program.processes.iter().zip((0..).map(ProcessId)) {
-        let (family, code) = (source.map.family(process.family), &process.code);
-        let implied_end = code.len() - usize::from(code.last().is_some_and(|it| it.op == Op::Term));
-        let mut spans = vec![None; process.callers.len()];
-        for (pc, (instruction, text)) in
-            code[..implied_end].iter().zip(&family.statements).enumerate()
-        {
-            match instruction.timing {
-                _ if instruction.op == Op::Term => {
-                    statements.entry(text.header).or_default().push(Observation::At(id, pc.into()));
-                }
-                Timing::Precedes | Timing::Inside => continue,
-                Timing::Starts | Timing::Continues => {
-                    spans[instruction.statement.index()] = Some(text.header)
-                }
-            }
-            // A statement that is just a call may have no instruction of its own.
-            let callers = successors(Some(instruction.statement), |it| process.callers[it.index()]);
-            for (caller, call) in callers.skip(1).zip(source.map.calls(process.family, pc.into())) {
-                spans[caller.index()].get_or_insert(call.span);
-            }
-        }
-        for (statement, span) in spans.into_iter().enumerate() {
-            if let Some(span) = span {
-                statements.entry(span).or_default().push(Observation::In(id, statement.into()));
-            }
-        }
-    }
-    statements
 }

@@ -21,25 +21,37 @@ pub enum TraceOutcome {
 /// With `miss`, a run that avoids the condition for ever. If there is none, one that loses it
 /// later will do, since a process can starve after its first visit.
 pub fn find_trace(analyser: &Analyser, condition: &Condition, miss: bool) -> TraceOutcome {
+    match miss {
+        true => first_trace(analyser, condition, &[TraceGoal::Miss, TraceGoal::Lose])
+            .unwrap_or(TraceOutcome::NeverLost),
+        false => first_trace(analyser, condition, &[TraceGoal::Reach])
+            .unwrap_or(TraceOutcome::Unreachable),
+    }
+}
+
+/// A run of the first of these kinds that has one. `None` if it is proved that none has.
+pub(super) fn first_trace(
+    analyser: &Analyser,
+    condition: &Condition,
+    goals: &[TraceGoal],
+) -> Option<TraceOutcome> {
     let budget = Budget::new(analyser.options().clone());
-    let goals: &[TraceGoal] =
-        if miss { &[TraceGoal::Miss, TraceGoal::Lose] } else { &[TraceGoal::Reach] };
     // The heading of a hang needs time for its chance.
     let share = if analyser.program().hanging_waits(condition).is_some() { 0.6 } else { 1.0 };
     for &goal in goals {
         // Some run is far quicker to find than the likeliest, and is often that one.
         let witness = match analyser.with(budget.rest()).any_trace(condition, goal) {
-            Ok(Some(run)) if run.is_likeliest => return TraceOutcome::Found(goal, run),
+            Ok(Some(run)) if run.is_likeliest => return Some(TraceOutcome::Found(goal, run)),
             Ok(Some(run)) => run,
             Ok(None) => continue,
-            Err(exhausted) => return TraceOutcome::Incomplete(goal, exhausted),
+            Err(exhausted) => return Some(TraceOutcome::Incomplete(goal, exhausted)),
         };
-        return match analyser.with(budget.share(share)).trace(condition, goal) {
+        return Some(match analyser.with(budget.share(share)).trace(condition, goal) {
             Ok(run) => TraceOutcome::Found(goal, run.unwrap_or(witness)),
             Err(exhausted) => TraceOutcome::Witness(goal, witness, exhausted),
-        };
+        });
     }
-    if miss { TraceOutcome::NeverLost } else { TraceOutcome::Unreachable }
+    None
 }
 
 impl TraceOutcome {

@@ -1,28 +1,46 @@
 //! The reach probability beside each label and target.
 
 use ptso_engine::{Probability, Verdict};
-use ptso_syntax::Span;
+use ptso_syntax::{Span, line_around};
 
 use super::{Anchor, Standing, View, anchors, out_of_date};
-use crate::wording;
+use crate::{Source, wording};
 
 /// A larger family ends in an ellipsis; its hover has every member.
 const MOST_MEMBERS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hint {
-    /// The name that it is about. It is shown at the end of that line.
+    /// The name or the claim that it is about. It is shown at the end of that line.
     pub anchor: Span,
     pub is_label: bool,
     pub text: String,
 }
 
 pub fn hints(view: &View) -> Vec<Hint> {
+    let (anchors, names) = (anchors(view.source), label_names(view.source));
+    let source = &view.source.text;
     let hint = |anchor: Anchor| {
-        let text = text(view, &anchor)?;
+        let (mut text, own) = (text(view, &anchor)?, &source[anchor.span.range()]);
+        // Beside `if … then cs`, a bare figure would seem to be about `cs`.
+        let line = line_around(source, anchor.span.start);
+        let from_line = &names[names.partition_point(|name| name.start < line.start)..];
+        let mut on_line = from_line.iter().take_while(|name| name.start < line.end);
+        if anchor.is_label && on_line.any(|name| source[name.range()] != *own) {
+            text = format!("{own}: {text}");
+        }
         Some(Hint { anchor: anchor.span, is_label: anchor.is_label, text })
     };
-    anchors(view.source).into_iter().filter_map(hint).collect()
+    anchors.into_iter().filter_map(hint).collect()
+}
+
+/// Every declaration of a label and every jump to one, in text order.
+fn label_names(source: &Source) -> Vec<Span> {
+    let labels = source.map.families.iter().flat_map(|family| &family.labels);
+    let mut names: Vec<Span> =
+        labels.flat_map(|label| label.jumps.iter().copied().chain([label.span])).collect();
+    names.sort_unstable();
+    names
 }
 
 fn text(view: &View, anchor: &Anchor) -> Option<String> {

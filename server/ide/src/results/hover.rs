@@ -26,7 +26,9 @@ fn text(view: &View, targets: &[TargetId], markup: Markup) -> String {
         [only] => page.one_target(*only),
         _ => page.family(),
     };
-    let blocks = [page.caution(), Some(answers), page.earlier(), page.advice(), page.estimates()];
+    let legend = models(page.under_sc(targets[0]).is_some()).to_owned();
+    let (caution, advice) = (page.caution(), page.advice());
+    let blocks = [caution, Some(answers), page.earlier(), advice, Some(legend), page.estimates()];
     blocks.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
 }
 
@@ -38,22 +40,20 @@ struct HoverText<'a> {
 
 impl HoverText<'_> {
     fn caution(&self) -> Option<String> {
-        let (state, reason) = match self.view.standing {
-            Standing::OutOfDate => ("Out of date.", "This is from the last text that compiled."),
+        match self.view.standing {
+            Standing::OutOfDate => Some(out_of_date_caution(self.markup)),
             Standing::Computing if !self.view.results.is_complete() || self.is_loose() => {
-                ("Computing…", "These are the bounds proved so far.")
+                let reason = "These are the bounds proved so far.";
+                Some(format!("{} {reason}", self.markup.strong("Computing…")))
             }
-            Standing::Computing | Standing::Idle => return None,
-        };
-        Some(format!("{} {reason}", self.markup.strong(state)))
+            Standing::Computing | Standing::Idle => None,
+        }
     }
 
     fn one_target(&self, id: TargetId) -> String {
-        let reach = self.reach(id);
         let name = self.markup.name(&self.view.source.program.target(id).name);
-        let value = self.markup.strong(&value(&reach));
-        let words = plain_words(&reach);
-        let mut lines = vec![format!("Reach probability of {name}: {value}{words}\n")];
+        let value = in_words(&self.reach(id), self.markup);
+        let mut lines = vec![format!("Reach probability of {name}: {value}\n")];
         let details = [
             ("Under SC", self.under_sc(id)),
             ("Visited infinitely often", self.repeat(id)),
@@ -69,7 +69,7 @@ impl HoverText<'_> {
         type Cell<'a> = &'a dyn Fn(TargetId) -> Option<String>;
         let columns: [(&str, Cell); 5] = [
             ("", &|id| Some(self.member(id).to_owned())),
-            ("TSO", &|id| Some(value(&self.reach(id)) + &plain_words(&self.reach(id)))),
+            ("TSO", &|id| Some(in_words(&self.reach(id), Markup::Plain))),
             ("SC", &|id| self.under_sc(id)),
             ("infinitely often", &|id| self.repeat(id)),
             ("expected cost", &|id| self.cost(id)),
@@ -94,10 +94,7 @@ impl HoverText<'_> {
     }
 
     fn is_loose(&self) -> bool {
-        self.targets.iter().map(|&id| self.reach(id)).any(|reach| {
-            !matches!(reach.verdict(), Verdict::Never | Verdict::AlmostSurely)
-                && !reach.interval.is_within(1e-3)
-        })
+        self.targets.iter().any(|&id| is_loose(&self.reach(id)))
     }
 
     /// Says why the bounds are loose, and how to get better ones.
@@ -120,7 +117,8 @@ impl HoverText<'_> {
         let has_remedy = !is_full && shortfall.exhausted().is_some();
         let remedy =
             if has_remedy { " The \"reach probability\" lens has a larger budget." } else { "" };
-        Some(format!("These bounds are proved, but {}.{remedy}", shortfall.cause()))
+        let is_unknown = self.targets.iter().all(|&id| wording::is_unknown(&self.reach(id)));
+        Some(advice(shortfall, is_unknown) + remedy)
     }
 
     fn estimates(&self) -> Option<String> {
@@ -148,11 +146,7 @@ impl HoverText<'_> {
     }
 
     fn under_sc(&self, id: TargetId) -> Option<String> {
-        let sc = self.view.results.under_sc(id)?;
-        Some(match sc.verdict() {
-            Verdict::Never => "0, unreachable".to_owned(),
-            _ => wording::probability(&sc),
-        })
+        self.view.results.under_sc(id).as_ref().map(sc_value)
     }
 
     fn repeat(&self, id: TargetId) -> Option<String> {
@@ -166,11 +160,42 @@ impl HoverText<'_> {
     }
 }
 
-fn value(probability: &Probability) -> String {
-    if wording::is_unknown(probability) {
-        "between 0 and 1".to_owned()
-    } else {
-        wording::probability(probability)
+pub(super) fn out_of_date_caution(markup: Markup) -> String {
+    format!("{} This is from the last text that compiled.", markup.strong("Out of date."))
+}
+
+/// Spells out the two abbreviations.
+pub(super) fn models(has_sc: bool) -> &'static str {
+    match has_sc {
+        true => {
+            "Figures are for total store order (TSO), unless marked as sequential consistency (SC)."
+        }
+        false => "Figures are for total store order (TSO).",
+    }
+}
+
+pub(super) fn is_loose(reach: &Probability) -> bool {
+    !matches!(reach.verdict(), Verdict::Never | Verdict::AlmostSurely)
+        && !reach.interval.is_within(1e-3)
+}
+
+/// Why a probability is loose, or has no digit at all.
+pub(super) fn advice(shortfall: Shortfall, is_unknown: bool) -> String {
+    match is_unknown {
+        true => format!("The probability is unknown, since {}.", shortfall.cause()),
+        false => format!("These bounds are proved, but {}.", shortfall.cause()),
+    }
+}
+
+/// `0.0225, about 1 run in 44`, with the number strong.
+pub(super) fn in_words(reach: &Probability, markup: Markup) -> String {
+    markup.strong(&wording::probability(reach)) + &plain_words(reach)
+}
+
+pub(super) fn sc_value(sc: &Probability) -> String {
+    match sc.verdict() {
+        Verdict::Never => "0, unreachable".to_owned(),
+        _ => wording::probability(sc),
     }
 }
 

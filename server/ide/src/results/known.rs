@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use ptso_engine::{Analysis, Answer, Demand, Estimate, Options, Probability, Query, Simulation};
-use ptso_program::{Claim, ClaimKind, Program, Question, TargetId};
+use ptso_program::{Claim, ClaimKind, Condition, Program, Question, TargetId};
+use rustc_hash::FxHashMap;
 
+use super::statement::{StatementAnswer, StatementAnswers};
 use crate::findings::{self, Facts, both, improve};
 use crate::requests::{is_wide, sample_targets};
 use crate::{Shortfall, targets};
@@ -49,13 +51,16 @@ pub struct Results {
     /// What lenses have asked, and why the answer fell short, if it did.
     pub(super) asked: BTreeMap<(Measure, TargetId), Option<Shortfall>>,
     estimates: BTreeMap<TargetId, Estimate>,
+    /// What hovers have asked, by the condition that one process is at a statement.
+    pub(super) statements: FxHashMap<Condition, StatementAnswer>,
 }
 
 impl Results {
     /// Nothing is known yet.
     pub fn new(program: &Program) -> Self {
         let facts = Facts::new(program, &findings::Settings::default());
-        Self { facts, asked: BTreeMap::new(), estimates: BTreeMap::new() }
+        let (asked, estimates, statements) = Default::default();
+        Self { facts, asked, estimates, statements }
     }
 
     pub fn facts(&self) -> &Facts {
@@ -114,6 +119,15 @@ impl Results {
             let shortfall = Shortfall::of(answer, &[measure.question()], analysis.exhausted);
             self.asked.insert((measure, id), shortfall);
         }
+    }
+
+    /// Whether a lens has asked this of the target, whatever came of it.
+    pub fn was_asked(&self, measure: Measure, id: TargetId) -> bool {
+        self.asked.contains_key(&(measure, id))
+    }
+
+    pub fn add_statement(&mut self, answers: StatementAnswers) {
+        self.statements.extend(answers.0);
     }
 
     /// The targets whose proved reach probability is so loose that sampling would say more.

@@ -7,7 +7,7 @@ use ptso_program::{Program, TargetId};
 use ptso_syntax::Span;
 
 use super::hover::plain_words;
-use super::{Anchor, Measure, Results, Standing, View, anchors, out_of_date};
+use super::{Anchor, Measure, Progress, Results, Standing, View, anchors, out_of_date};
 use crate::wording;
 
 /// A title names this many members of a family; the hover has them all.
@@ -46,9 +46,18 @@ pub struct LensState<'a, Job> {
 }
 
 pub fn lenses<Job: Copy>(view: &View, state: &LensState<Job>) -> Vec<Lens<Job>> {
+    lenses_with(view, state, |_| Progress::default())
+}
+
+/// [`lenses`], where each that is running also says how far its job has come.
+pub fn lenses_with<Job: Copy>(
+    view: &View,
+    state: &LensState<Job>,
+    progress: impl Fn(Job) -> Progress,
+) -> Vec<Lens<Job>> {
     let mut lenses = Vec::new();
     for anchor in anchors(view.source) {
-        let mut add = |action, target: &str, title: &dyn Fn(bool) -> String| {
+        let mut add = |action, target: &str, title: &dyn Fn(Option<Progress>) -> String| {
             let running =
                 state.running.iter().find(|it| it.action == action && it.target == target);
             let lens = |title, cancels| Lens {
@@ -58,18 +67,20 @@ pub fn lenses<Job: Copy>(view: &View, state: &LensState<Job>) -> Vec<Lens<Job>> 
                 action,
                 cancels,
             };
-            lenses.push(lens(title(running.is_some()), None));
+            lenses.push(lens(title(running.map(|it| progress(it.job))), None));
             lenses.extend(running.map(|running| lens("Cancel".to_owned(), Some(running.job))));
         };
         for measure in [Measure::Reach, Measure::Cost] {
-            add(LensAction::Ask(measure), &anchor.name, &|is_running| {
+            add(LensAction::Ask(measure), &anchor.name, &|progress| {
                 let last = || state.last_values.get(&(measure, anchor.name.clone()));
-                title(view, &anchor, measure, is_running, last())
+                title(view, &anchor, measure, progress, last())
             });
         }
         if let Some(id) = likeliest(view, anchor.targets) {
-            let title =
-                |is_running| if is_running { "trace: searching…" } else { "trace" }.to_owned();
+            let title = |progress: Option<Progress>| match progress {
+                Some(progress) => format!("trace: searching…{}", so_far(&progress)),
+                None => "trace".to_owned(),
+            };
             add(LensAction::Trace, &view.source.program.target(id).name, &title);
         }
     }
@@ -92,18 +103,21 @@ fn title(
     view: &View,
     anchor: &Anchor,
     measure: Measure,
-    is_running: bool,
+    progress: Option<Progress>,
     last: Option<&String>,
 ) -> String {
     let (program, results) = (&view.source.program, view.results);
-    let value = || lens_value(program, results, measure, anchor.targets);
-    if is_running {
-        let so_far = value().map(|value| format!(" {value} so far")).unwrap_or_default();
-        return format!("{}: computing…{so_far}", measure.name());
+    if let Some(progress) = progress {
+        let value = lens_value(program, results, measure, anchor.targets);
+        return format!(
+            "{}: computing…{}",
+            measure.name(),
+            so_far(&Progress { value, ..progress })
+        );
     }
     // The analysis after an edit answers the reach lens too, if the user has shown interest in it.
     let is_renewed = measure == Measure::Reach && last.is_some() && results.is_complete();
-    let was_asked = anchor.targets.iter().all(|&id| results.asked.contains_key(&(measure, id)));
+    let was_asked = anchor.targets.iter().all(|&id| results.was_asked(measure, id));
     let current = || lens_title(program, results, measure, anchor.targets);
     match (was_asked || is_renewed, view.standing, last) {
         (true, Standing::OutOfDate, _) => out_of_date(&current()),
@@ -111,6 +125,10 @@ fn title(
         (false, _, Some(last)) => out_of_date(&format!("{}: {last}", measure.name())),
         (false, _, None) => measure.name().to_owned(),
     }
+}
+
+fn so_far(progress: &Progress) -> String {
+    progress.text().map(|text| format!(" {text} so far")).unwrap_or_default()
 }
 
 /// The title of a lens that has run.

@@ -1,11 +1,16 @@
 //! What an editor shows of the answers: hovers, lenses and inlay hints.
 
 mod anchor;
+mod claims;
+mod digest;
+mod half_typed;
 mod hints;
 mod hover;
 mod known;
 mod lenses;
 mod markup;
+mod progress;
+mod statement;
 #[cfg(test)]
 mod tests;
 
@@ -13,11 +18,18 @@ use ptso_engine::Probability;
 use ptso_program::TargetId;
 
 pub use anchor::{Anchor, anchors};
+pub use claims::{claim_hints, claim_verdict};
+pub use digest::{Digest, has_open_claim};
+pub use half_typed::half_typed_label;
 pub use hints::{Hint, hints};
 pub use hover::{claim_hover, hover};
 pub use known::{Measure, Results};
-pub use lenses::{Lens, LensAction, LensState, Running, lens_title, lens_value, lenses};
+pub use lenses::{
+    Lens, LensAction, LensState, Running, lens_title, lens_value, lenses, lenses_with,
+};
 pub use markup::Markup;
+pub use progress::Progress;
+pub use statement::{StatementAnswers, StatementQuestion};
 
 use crate::Source;
 
@@ -27,6 +39,10 @@ const OUT_OF_DATE: &str = "out of date";
 pub fn out_of_date(text: &str) -> String {
     format!("{text} ({OUT_OF_DATE})")
 }
+
+/// Stands above a trace or a report whose text has changed.
+pub const OUT_OF_DATE_PAGE: &str =
+    "Out of date. The text has changed since this was made, so its lines may have moved.";
 
 /// A text that compiles, and what is known about its program.
 #[derive(Clone, Copy)]

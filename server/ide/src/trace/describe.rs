@@ -65,6 +65,7 @@ impl<'a> Describer<'a> {
             alerts: Vec::new(),
             buffer,
             stored: None,
+            is_private: false,
         };
         let (pc, access) = match &event.action {
             Action::Step { pc, access, .. } => (*pc, access),
@@ -75,6 +76,7 @@ impl<'a> Describer<'a> {
         };
         row.step = Some((step, self.statement(process, pc)));
         row.call = self.change_of_call(process, pc);
+        row.is_private = matches!(access, Access::None) && new.fault.is_none();
         let mut stored = BTreeMap::new();
         for part in events::parts_of(access) {
             row.effects.extend(self.effect(part));

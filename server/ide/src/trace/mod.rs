@@ -57,6 +57,8 @@ pub struct Row {
     pub buffer: Option<Vec<String>>,
     /// The cells of memory that were stored to.
     pub stored: Option<String>,
+    /// A step that touches nothing but the registers of its process, and does not fault.
+    pub is_private: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,6 +129,9 @@ fn title(target: &str, goal: TraceGoal, is_likeliest: bool) -> String {
         TraceGoal::Reach => format!("{run} to {target}"),
         TraceGoal::Miss => format!("{run} that misses {target} for ever"),
         TraceGoal::Lose => format!("{run} after which {target} never holds again"),
+        TraceGoal::Keep => {
+            format!("{run} after which {target} almost surely holds again and again")
+        }
     }
 }
 

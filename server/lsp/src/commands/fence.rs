@@ -1,45 +1,63 @@
 //! `ptso.fence`.
 
-use std::time::Duration;
-
-use ptso_ide::requests::{FenceOutcome, brings_hang, find_fences, find_repairs};
-use ptso_ide::{Budget, fences};
+use ptso_ide::fences;
+use ptso_ide::requests::{FenceChoices, FenceOutcome};
+use tower_lsp_server::ls_types::{MessageActionItem, MessageType};
 
 use super::Order;
 use crate::handlers::convert::workspace_edit;
 use crate::jobs::Job;
 
-/// Whether the fences bring a hang is only a note on them, and the user is waiting.
-const TIME_FOR_HANGS: Duration = Duration::from_secs(2);
-
 pub async fn run(order: &Order<'_>, job: Job) {
-    let forbidden = order.condition.clone();
-    let search = order.compute(&job, move |analyser| {
-        let budget = Budget::new(analyser.options().clone());
-        let Some(forbidden) = forbidden else { return (find_repairs(analyser), false) };
-        let found = find_fences(analyser, &forbidden);
-        let FenceOutcome::Sets(sets, _) = &found else { return (found, false) };
-        let has_new_hang =
-            brings_hang(&analyser.with(budget.at_most(TIME_FOR_HANGS)), &sets[..1]) == [Some(true)];
-        (found, has_new_hang)
-    });
-    let Some((found, has_new_hang)) = search.await else { return };
+    let (forbidden, editor) = (order.condition.clone(), &order.session.editor);
+    let can_choose = editor.supports().questions;
+    let search =
+        order.compute(&job, move |it| FenceChoices::find(it, forbidden.as_ref(), can_choose));
+    let Some(found) = search.await else { return };
+    let Some((_, analysed)) = order.once_compiled(&job).await else { return };
     drop(job);
-    let Some((document, analysed)) = order.latest() else { return };
-    let editor = &order.session.editor;
-    match (&found, found.sets().first().filter(|writes| !writes.is_empty())) {
-        (FenceOutcome::Incomplete(exhausted), _) => order.tell_shortage(*exhausted),
-        (_, None) if order.condition.is_none() => order.tell(found.sentence_on_claims()),
-        (_, None) => order.tell(found.sentence(&order.name)),
-        (_, Some(writes)) => {
-            let edits = fences::edits(&analysed.source, writes);
-            let edit = workspace_edit(&document, &edits, editor.supports());
-            let fences = fences::describe(&analysed.source, writes);
-            if !editor.client.apply_edit(edit).await.is_ok_and(|answer| answer.applied) {
-                order.tell(format!("The editor did not insert {fences}."));
-            } else if has_new_hang {
-                order.tell(format!("With {fences}, a wait can hang that could not before."));
-            }
+    let choices = found.describe(&analysed.source);
+    let chosen = match (&found.outcome, &choices[..]) {
+        (FenceOutcome::Incomplete(exhausted), _) => return order.tell_shortage(*exhausted),
+        (outcome, []) if order.condition.is_none() => {
+            return order.tell(outcome.sentence_on_claims());
         }
+        (outcome, []) => return order.tell(outcome.sentence(&order.name)),
+        (_, [only]) => only,
+        (_, several) => match choose(order, several.iter().map(|it| it.words.as_str())).await {
+            Some(index) => &several[index],
+            None => return,
+        },
+    };
+    let Some((document, analysed)) = order.latest() else {
+        return order
+            .tell(format!("{}: the program has changed, so none is inserted.", order.heading()));
+    };
+    let edit = workspace_edit(
+        &document,
+        &fences::edits(&analysed.source, chosen.writes),
+        editor.supports(),
+    );
+    let fences = fences::describe(&analysed.source, chosen.writes);
+    if !editor.client.apply_edit(edit).await.is_ok_and(|answer| answer.applied) {
+        order.tell(format!("The editor did not insert {fences}."));
+    } else if chosen.brings_hang {
+        order.tell(format!("With {fences}, a wait can hang that could not before."));
     }
+}
+
+/// The index of the user's choice. Buttons are too narrow for the words, so they hold numbers.
+async fn choose(order: &Order<'_>, choices: impl Iterator<Item = &str>) -> Option<usize> {
+    let numbered: Vec<String> =
+        choices.zip(1..).map(|(words, n)| format!("({n}) {words}")).collect();
+    let message = format!("{}: {}.", order.heading(), numbered.join("; "));
+    let button = |number| MessageActionItem {
+        title: format!("Insert ({number})"),
+        properties: Default::default(),
+    };
+    let buttons: Vec<_> = (1..=numbered.len()).map(button).collect();
+    let client = &order.session.editor.client;
+    let answer = client.show_message_request(MessageType::INFO, message, Some(buttons.clone()));
+    let answer = answer.await.ok()??;
+    buttons.iter().position(|button| button.title == answer.title)
 }

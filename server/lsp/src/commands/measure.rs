@@ -1,7 +1,5 @@
 //! `ptso.reach` and `ptso.cost`.
 
-use std::sync::Arc;
-
 use ptso_engine::{Analysis, Exhausted};
 use ptso_ide::requests::split_for_sampling;
 use ptso_ide::results::{Measure, Results, lens_title, lens_value};
@@ -27,9 +25,7 @@ pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value
     let show = |mut partial: Analysis| {
         // If the work goes no further than this, it was stopped.
         partial.exhausted = Some(Exhausted::Cancelled);
-        if let Some(value) = add(&partial) {
-            job.set_detail(value);
-        }
+        job.report(add(&partial), partial.states);
     };
     let queries: Vec<_> = targets.iter().map(|&id| measure.query(program, id, epsilon)).collect();
     let (proving, sampling) = split_for_sampling(order.options(job));
@@ -37,18 +33,14 @@ pub async fn run(order: &Order<'_>, job: &Job, measure: Measure) -> Option<Value
     let work = session
         .on_analyser(analysed, options, move |analyser, report| analyser.analyze(&queries, report));
     let analysis = job.run(work, show).await?;
-    if let Some(value) = add(&analysis)
-        && let Some(mut document) = session.documents.get_mut(&order.key)
-    {
-        Arc::make_mut(&mut document).last_lens_values.insert((measure, order.name.clone()), value);
-    }
+    session.remember_lens(&order.key, measure, &order.name, add(&analysis));
     if measure == Measure::Reach {
         let mut wide = record.state().results.wide_targets(program);
         wide.retain(|id| targets.contains(id));
         analyses::estimate(session, job, analysed, wide, sampling).await;
     }
 
-    order.latest()?;
+    session.document(&order.key).filter(|document| document.is_about(record))?;
     let title = lens_title(program, &record.state().results, measure, targets);
     let supports = session.editor.supports();
     if !supports.lens_refresh && !supports.status {

@@ -7,17 +7,19 @@ mod pages;
 use std::sync::Arc;
 
 use ptso_engine::{Analyser, Exhausted, Options};
+use ptso_ide::requests::{RunKind, RunRequest};
 use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
 use ptso_program::{Condition, HANG, TargetId};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Uri};
+use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Position, Uri};
 
-use crate::analyses;
+use crate::analyses::{self, Effort};
 use crate::document::{Analysed, Document};
 use crate::jobs::{Job, JobId, Kind, Task};
+use crate::pages::{Topic, report_title};
 use crate::session::Session;
 use crate::settings::FULL_BUDGET;
 use crate::uri::{DocumentKey, file_name};
@@ -40,6 +42,36 @@ pub struct Argument {
     pub target: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub miss: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keep: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
+}
+
+impl Argument {
+    pub fn new(document: &Document, target: Option<String>) -> Self {
+        Self { uri: document.uri.clone(), target, miss: false, keep: false, position: None }
+    }
+
+    pub fn of_run(document: &Document, request: &RunRequest) -> Self {
+        Self {
+            miss: request.kind == RunKind::Miss,
+            keep: request.kind == RunKind::Keep,
+            position: request.place.map(|place| document.text.position(place)),
+            ..Self::new(document, Some(request.target.clone()))
+        }
+    }
+
+    fn run(&self, document: &Document) -> Result<RunRequest> {
+        let kind = match (self.miss, self.keep) {
+            (true, true) => return Err(refusal("no run both misses its target and keeps it")),
+            (true, false) => RunKind::Miss,
+            (false, true) => RunKind::Keep,
+            (false, false) => RunKind::Reach,
+        };
+        let place = self.position.map(|position| document.text.offset(position));
+        Ok(RunRequest { target: self.target.clone().unwrap_or_default(), kind, place })
+    }
 }
 
 #[derive(Serialize)]
@@ -64,7 +96,10 @@ fn sole_argument(argument: impl Serialize) -> Option<Vec<Value>> {
     Some(vec![serde_json::to_value(argument).ok()?])
 }
 
-pub async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<Option<Value>> {
+pub async fn execute(
+    session: &Arc<Session>,
+    params: ExecuteCommandParams,
+) -> Result<Option<Value>> {
     let argument = params.arguments.into_iter().next().unwrap_or_default();
     if params.command == CANCEL {
         match Option::deserialize(&argument["id"]).map_err(refusal)? {
@@ -87,12 +122,20 @@ pub async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<
     match kind {
         Kind::Reach => return Ok(measure::run(&order, &job, Measure::Reach).await),
         Kind::Cost => return Ok(measure::run(&order, &job, Measure::Cost).await),
-        Kind::Trace => pages::trace(&order, job).await,
-        Kind::Report => pages::report(&order, job).await,
+        Kind::Trace | Kind::Report => pages::run(&order, job, order.topic.clone()).await,
         Kind::Fence => fence::run(&order, job).await,
-        Kind::Check | Kind::Background => analyses::run(session, &job, &order.analysed, true).await,
+        Kind::Check | Kind::Background | Kind::Hover => {
+            session.editor.refresh_hints();
+            analyses::run(session, &job, &order.analysed, Effort::Full).await;
+        }
     }
     Ok(None)
+}
+
+/// A job's title as the start of a sentence. It begins with an English word.
+pub fn heading(mut title: String) -> String {
+    title[..1].make_ascii_uppercase();
+    title
 }
 
 fn refusal(reason: impl ToString) -> Error {
@@ -101,7 +144,7 @@ fn refusal(reason: impl ToString) -> Error {
 
 /// A command whose argument makes sense.
 struct Order<'a> {
-    session: &'a Session,
+    session: &'a Arc<Session>,
     key: DocumentKey,
     task: Task,
     analysed: Arc<Analysed>,
@@ -110,23 +153,25 @@ struct Order<'a> {
     targets: Vec<TargetId>,
     /// `None` without a name.
     condition: Option<Condition>,
-    miss: bool,
+    /// What its page is about, if it opens one.
+    topic: Topic,
 }
 
 impl<'a> Order<'a> {
-    fn new(session: &'a Session, kind: Kind, argument: Argument) -> Result<Self> {
+    fn new(session: &'a Arc<Session>, kind: Kind, argument: Argument) -> Result<Self> {
         let (key, file) = (DocumentKey::of(&argument.uri), file_name(&argument.uri));
         let document =
             session.document(&key).ok_or_else(|| refusal(format!("{file} is not open")))?;
         let is_broken = || refusal(format!("{file} has errors; correct them first"));
         let current = document.current.clone().filter(|it| !it.state.results.is_refused());
         let analysed = current.ok_or_else(is_broken)?;
-        let name = argument.target.unwrap_or_default();
+        let name = argument.target.clone().unwrap_or_default();
         let targets = targets::select(&analysed.source.program, &name);
         let condition = targets::condition(&analysed.source.program, &name);
+        let mut topic = Topic::Report;
         let title = match kind {
-            Kind::Report => format!("report on {file}"),
-            Kind::Check | Kind::Background => format!("full analysis of {file}"),
+            Kind::Report => report_title(&file),
+            Kind::Check | Kind::Background | Kind::Hover => analyses::full_title(&document),
             Kind::Fence if !session.editor.supports().apply_edit => {
                 return Err(refusal("the client does not support workspace/applyEdit"));
             }
@@ -141,12 +186,20 @@ impl<'a> Order<'a> {
             Kind::Trace if targets.len() > 1 && !name.ends_with(&format!(".{HANG}")) => {
                 return Err(refusal(format!("a trace needs one member of `{name}`")));
             }
-            Kind::Trace if argument.miss => format!("trace that loses {name}"),
-            Kind::Trace => format!("trace to {name}"),
+            Kind::Trace => {
+                let request = argument.run(&document)?;
+                let name = wording::printable(&name);
+                let is_elsewhere =
+                    || refusal(format!("`{name}` is no fault or hang at that position"));
+                let subject = request.subject(&analysed.source).ok_or_else(is_elsewhere)?;
+                let title = subject.title();
+                topic = Topic::Run(request, subject);
+                title
+            }
             Kind::Fence => format!("fences against {name}"),
         };
         let task = Task { uri: document.uri.clone(), kind, title, target: Some(name.clone()) };
-        Ok(Self { session, key, task, analysed, name, targets, condition, miss: argument.miss })
+        Ok(Self { session, key, task, analysed, name, targets, condition, topic })
     }
 
     fn options(&self, job: &Job) -> Options {
@@ -170,11 +223,13 @@ impl<'a> Order<'a> {
         Some((document, analysed))
     }
 
-    /// The title as the start of a sentence. It begins with an English word.
+    /// The same, after waiting for a text that is half typed to compile again.
+    async fn once_compiled(&self, job: &Job) -> Option<(Arc<Document>, Arc<Analysed>)> {
+        self.session.once_compiled(job, &self.key, &self.analysed.record).await
+    }
+
     fn heading(&self) -> String {
-        let mut heading = self.task.title.clone();
-        heading[..1].make_ascii_uppercase();
-        heading
+        heading(self.task.title.clone())
     }
 
     fn tell(&self, message: String) {

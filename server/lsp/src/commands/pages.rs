@@ -1,66 +1,31 @@
 //! `ptso.trace` and `ptso.report`.
 
-use std::sync::Arc;
-
-use ptso_ide::Budget;
-use ptso_ide::report::{report_page_with, trace_page};
-use ptso_ide::requests::{TraceOutcome, find_trace, hang_chance};
-use ptso_ide::trace::Layout;
-
 use super::Order;
-use crate::jobs::Job;
+use crate::analyses;
+use crate::jobs::{Job, Kind};
+use crate::pages::Topic;
 use crate::uri::file_name;
-use crate::viewer::{Format, ShowHtml};
 
-pub async fn trace(order: &Order<'_>, job: Job) {
-    let (Some(condition), miss, name) = (order.condition.clone(), order.miss, &order.name) else {
-        return;
-    };
-    let search = order.compute(&job, move |analyser| {
-        let budget = Budget::new(analyser.options().clone());
-        let outcome = find_trace(analyser, &condition, miss);
-        let is_hang = outcome.best_run().is_some_and(|run| !run.stuck.is_empty());
-        (outcome, is_hang.then(|| hang_chance(&analyser.with(budget.rest()), &condition)).flatten())
-    });
-    let Some((outcome, chance)) = search.await else { return };
+pub async fn run(order: &Order<'_>, job: Job, topic: Topic) {
+    let (session, uri) = (order.session, &order.task.uri);
+    let work = topic.work(&order.analysed, file_name(uri), session.settings());
+    let Some(content) = order.compute(&job, work).await else { return };
+    let Some((_, latest)) = order.once_compiled(&job).await else { return };
     drop(job);
-    let (goal, trace) = match &outcome {
-        TraceOutcome::Found(goal, trace) | TraceOutcome::Witness(goal, trace, _) => (*goal, trace),
-        TraceOutcome::Incomplete(_, exhausted) => return order.tell_shortage(*exhausted),
-        TraceOutcome::Unreachable | TraceOutcome::NeverLost => {
-            return order.tell(outcome.sentences(name).join(" "));
+    let content = content.moved_to(&latest).unwrap_or(content);
+    if let Some(exhausted) = content.shortage() {
+        order.tell_shortage(exhausted);
+        if content.kind() == Kind::Trace {
+            return;
         }
-    };
-    let Some((_, analysed)) = order.latest() else { return };
-    let mut layout = Layout::new(&analysed.source, trace, name, goal);
-    chance.iter().for_each(|chance| layout.lead_with(chance));
-    if order.session.editor.supports().html {
-        show(order, Format::Html, trace_page(&file_name(&order.task.uri), &layout)).await;
-    } else {
-        show(order, Format::Text, layout.text()).await;
+    } else if let Some(reason) = content.lack_of_run() {
+        return order.tell(reason);
     }
-}
-
-pub async fn report(order: &Order<'_>, job: Job) {
-    let source = Arc::clone(&order.analysed.source);
-    let (file, epsilon) = (file_name(&order.task.uri), order.session.settings().precision);
-    let page = order.compute(&job, move |it| report_page_with(it, &source, &file, epsilon)).await;
-    if let Some(page) = page {
-        drop(job);
-        if let Some(exhausted) = page.exhausted {
-            order.tell_shortage(exhausted);
-        }
-        show(order, Format::Html, page.html).await;
-    }
-}
-
-async fn show(order: &Order<'_>, format: Format, contents: String) {
-    let (editor, task) = (&order.session.editor, &order.task);
-    let title = order.heading();
-    if editor.supports().html {
-        let page = ShowHtml { uri: task.uri.clone(), kind: task.kind, title, html: contents };
-        editor.outbox.notify::<ShowHtml>(page);
-    } else {
-        order.session.viewer.open(editor, &title, format, &contents).await;
+    session.pages.open(session, uri, content).await;
+    // The text may have changed while the page was being made or shown.
+    if let Some(document) = session.document(&order.key)
+        && document.current.as_ref().is_some_and(|it| session.pages.stale(&order.key, it).is_some())
+    {
+        analyses::ensure(session, &document);
     }
 }

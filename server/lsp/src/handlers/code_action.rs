@@ -1,20 +1,20 @@
 //! `textDocument/codeAction`.
 
 use ptso_ide::editing::Fixer;
-use ptso_ide::findings::{Code, Finding};
-use ptso_program::ClaimKind;
+use ptso_ide::findings::{FenceSearch, Finding, Fix, RunOffer, target_runs, weak_target_repairs};
 use ptso_syntax::Span;
 use tower_lsp_server::ls_types::{
-    CodeAction, CodeActionContext, CodeActionKind, CodeActionOrCommand, Command, Position, Range,
+    CodeAction, CodeActionContext, CodeActionKind, CodeActionOrCommand, Position, Range,
 };
 
 use super::convert::workspace_edit;
 use crate::commands::{self, Argument};
 use crate::diagnostics::diagnostic;
+use crate::document::Analysed;
 use crate::jobs::Kind;
 use crate::session::Snapshot;
 
-/// The fixes for everything on the lines of `range`: many editors send only the cursor.
+/// The fixes and runs for everything on the lines of `range`: many editors send only the cursor.
 pub fn handle(
     snapshot: &Snapshot,
     range: Range,
@@ -39,10 +39,13 @@ pub fn handle(
     let selection = Span::from(document.text.offsets(range));
     findings.sort_by_key(|finding| !finding.span.meets(selection));
 
+    let menu = Menu { snapshot };
+    let mut entries: Vec<Entry> = findings.iter().flat_map(|it| menu.of_finding(it)).collect();
+    entries.extend(document.current.iter().flat_map(|current| menu.of_targets(current, lines)));
+    entries.sort_by_key(|(group, _)| *group);
     let mut offered: Vec<CodeAction> = Vec::new();
-    for action in findings.iter().flat_map(|finding| actions(snapshot, finding)) {
-        let is_same = |it: &CodeAction| (&it.edit, &it.command) == (&action.edit, &action.command);
-        if !offered.iter().any(is_same) {
+    for (_, action) in entries {
+        if !offered.iter().any(|other| effect(other) == effect(&action)) {
             offered.push(action);
         }
     }
@@ -53,63 +56,87 @@ pub fn handle(
     })
 }
 
-fn actions(snapshot: &Snapshot, finding: &Finding) -> Vec<CodeAction> {
-    let (document, supports) = (&snapshot.document, snapshot.supports());
-    let action = |title: &str| CodeAction {
-        title: title.to_owned(),
-        kind: Some(CodeActionKind::QUICKFIX),
-        diagnostics: Some(vec![diagnostic(finding, document, supports)]),
-        ..CodeAction::default()
-    };
-    let edits = finding.fixes.iter().map(|fix| CodeAction {
-        edit: Some(workspace_edit(document, &fix.edits, supports)),
-        is_preferred: (supports.preferred_actions && fix.preferred).then_some(true),
-        ..action(&fix.title)
-    });
-    let [fence, trace, check] = follow_ups(snapshot, finding).map(|command| {
-        command.map(|it| CodeAction { command: Some(it.clone()), ..action(&it.title) })
-    });
-    fence.into_iter().chain(edits).chain(trace).chain(check).collect()
+/// All but the words, which may differ between two offers of the same thing.
+fn effect(action: &CodeAction) -> impl PartialEq {
+    (&action.edit, action.command.as_ref().map(|it| (&it.command, &it.arguments)))
 }
 
-/// What takes the full budget: a search for fences, the run behind a failed claim, a second try.
-fn follow_ups(snapshot: &Snapshot, finding: &Finding) -> [Option<Command>; 3] {
-    let command = |title: &str, kind, target, miss| {
-        let argument = Argument { uri: snapshot.document.uri.clone(), target, miss };
-        commands::command(title.to_owned(), kind, &argument)
-    };
-    let wants_fences = finding.unfenced.is_some() || finding.unrepaired;
-    let fence = (wants_fences && snapshot.supports().apply_edit).then(|| finding.unfenced.clone());
-    let trace = counterexample(snapshot, finding);
-    let check = "Analyse with the full budget";
-    [
-        fence.map(|target| command("Insert fences", Kind::Fence, target, false)),
-        trace
-            .map(|(name, miss)| {
-                command("Show a run that breaks the claim", Kind::Trace, Some(name), miss)
-            })
-            .or_else(|| {
-                Some(command(
-                    "Show a run that hangs",
-                    Kind::Trace,
-                    Some(finding.hang.clone()?),
-                    false,
-                ))
-            }),
-        finding.needs_budget.then(|| command(check, Kind::Check, None, false)),
-    ]
+/// In the order of the menu.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Repair,
+    Run,
+    Retry,
 }
 
-/// The target of a failed claim that one run refutes, and whether that run misses it. A claim on a
-/// family may hold for some of its members.
-fn counterexample(snapshot: &Snapshot, finding: &Finding) -> Option<(String, bool)> {
-    let current = snapshot.document.current.as_ref()?;
-    let (source, results) = (&current.source, &current.state.results);
-    let mut claims = source.map.claims.iter().zip(&source.program.claims);
-    let (_, claim) = claims.find(|(place, claim)| {
-        finding.code == Code::ExpectFailed
-            && place.span == finding.span
-            && results.has_counterexample(claim)
-    })?;
-    Some((source.program.target(claim.target).name.clone(), claim.kind == ClaimKind::Eventually))
+type Entry = (Group, CodeAction);
+
+struct Menu<'a> {
+    snapshot: &'a Snapshot,
+}
+
+impl Menu<'_> {
+    fn of_finding(&self, finding: &Finding) -> Vec<Entry> {
+        let (document, supports) = (&self.snapshot.document, self.snapshot.supports());
+        let search = (finding.unfenced.is_some() || finding.unrepaired).then(|| FenceSearch {
+            title: "Insert fences".to_owned(),
+            target: finding.unfenced.clone(),
+            is_comparison: false,
+        });
+        let mut entries = Vec::from_iter(search.and_then(|search| self.search(&search)));
+        entries.extend(finding.fixes.iter().map(|fix| self.fix(fix)));
+        entries.extend(finding.unpriced.as_ref().and_then(|search| self.search(search)));
+        entries.extend(finding.traces.iter().map(|offer| self.run(offer)));
+        if finding.needs_budget {
+            let (title, argument) = ("Analyse with the full budget", Argument::new(document, None));
+            entries.push((Group::Retry, command(title, Kind::Check, &argument)));
+        }
+        let diagnostic = diagnostic(finding, document, supports);
+        entries.iter_mut().for_each(|(_, it)| it.diagnostics = Some(vec![diagnostic.clone()]));
+        entries
+    }
+
+    /// What the labels and targets on these lines offer, with or without a diagnostic.
+    fn of_targets(&self, current: &Analysed, lines: Span) -> Vec<Entry> {
+        let (facts, source) = (current.state.results.facts(), &current.source);
+        let (fixes, searches) = weak_target_repairs(facts, source, lines);
+        let fixes = fixes.iter().map(|fix| self.fix(fix));
+        let searches = searches.iter().filter_map(|search| self.search(search));
+        let runs = target_runs(facts, source, lines);
+        fixes.chain(searches).chain(runs.iter().map(|offer| self.run(offer))).collect()
+    }
+
+    fn fix(&self, fix: &Fix) -> Entry {
+        let (document, supports) = (&self.snapshot.document, self.snapshot.supports());
+        let action = CodeAction {
+            edit: Some(workspace_edit(document, &fix.edits, supports)),
+            is_preferred: (supports.preferred_actions && fix.preferred).then_some(true),
+            ..action(&fix.title)
+        };
+        (Group::Repair, action)
+    }
+
+    fn search(&self, search: &FenceSearch) -> Option<Entry> {
+        let supports = self.snapshot.supports();
+        let argument = Argument::new(&self.snapshot.document, search.target.clone());
+        (supports.apply_edit && (supports.questions || !search.is_comparison))
+            .then(|| (Group::Repair, command(&search.title, Kind::Fence, &argument)))
+    }
+
+    fn run(&self, offer: &RunOffer) -> Entry {
+        let argument = Argument::of_run(&self.snapshot.document, &offer.request);
+        (Group::Run, command(&offer.title, Kind::Trace, &argument))
+    }
+}
+
+fn action(title: &str) -> CodeAction {
+    let (title, kind) = (title.to_owned(), Some(CodeActionKind::QUICKFIX));
+    CodeAction { title, kind, ..CodeAction::default() }
+}
+
+fn command(title: &str, kind: Kind, argument: &Argument) -> CodeAction {
+    CodeAction {
+        command: Some(commands::command(title.to_owned(), kind, argument)),
+        ..action(title)
+    }
 }

@@ -8,7 +8,7 @@ use crate::jobs::{JobId, Kind, Task};
 use crate::session::Snapshot;
 
 pub fn handle(snapshot: &Snapshot) -> Option<Vec<CodeLens>> {
-    let Snapshot { document, settings, jobs, .. } = snapshot;
+    let Snapshot { document, settings, jobs, progress, .. } = snapshot;
     let Some(shown) = snapshot.shown() else { return Some(Vec::new()) };
     let running: Vec<_> = jobs.iter().filter_map(running).collect();
     let state = LensState { running: &running, last_values: &document.last_lens_values };
@@ -19,15 +19,20 @@ pub fn handle(snapshot: &Snapshot) -> Option<Vec<CodeLens>> {
             LensAction::Trace => (Kind::Trace, settings.trace_lens),
         };
         let range = document.range(shown.name(lens.anchor).filter(|_| is_wanted)?);
-        let argument =
-            Argument { uri: document.uri.clone(), target: Some(lens.target), miss: false };
+        let argument = Argument::new(document, Some(lens.target));
         let command = match lens.cancels {
             Some(id) => commands::cancel_command(lens.title, id),
             None => commands::command(lens.title, kind, &argument),
         };
         Some(CodeLens { range, command: Some(command), data: None })
     };
-    Some(results::lenses(&shown.view, &state).into_iter().filter_map(convert).collect())
+    let progress = |job| progress.get(&job).cloned().unwrap_or_default();
+    Some(
+        results::lenses_with(&shown.view, &state, progress)
+            .into_iter()
+            .filter_map(convert)
+            .collect(),
+    )
 }
 
 fn running((job, task): &(JobId, Task)) -> Option<Running<JobId>> {
@@ -35,7 +40,7 @@ fn running((job, task): &(JobId, Task)) -> Option<Running<JobId>> {
         Kind::Reach => LensAction::Ask(Measure::Reach),
         Kind::Cost => LensAction::Ask(Measure::Cost),
         Kind::Trace => LensAction::Trace,
-        Kind::Background | Kind::Check | Kind::Report | Kind::Fence => return None,
+        Kind::Background | Kind::Check | Kind::Report | Kind::Fence | Kind::Hover => return None,
     };
     Some(Running { job: *job, action, target: task.target.clone()? })
 }

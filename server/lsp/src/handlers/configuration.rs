@@ -63,6 +63,10 @@ pub async fn changed(session: &Arc<Session>, mut settings: Value) {
     }
     if Examined::with(&old) != Examined::with(&new) {
         analyse_again(session);
+    } else if old.goes_on && !new.goes_on {
+        session.jobs.cancel_unasked();
+    } else if new.goes_on && (old.goes_on, old.full) != (new.goes_on, new.full) {
+        session.documents.iter().for_each(|document| analyses::ensure(session, &document));
     }
 }
 
@@ -76,6 +80,7 @@ fn lay_over(session: &Session, layers: &mut Layers, settings: &Value) {
 }
 
 fn analyse_again(session: &Arc<Session>) {
+    session.jobs.cancel_unasked();
     for document in &session.documents {
         for (id, task) in session.jobs.on(&DocumentKey::of(&document.uri)) {
             if task.kind == Kind::Background {

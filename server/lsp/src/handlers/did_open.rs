@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ptso_ide::Language;
 use tower_lsp_server::ls_types::TextDocumentItem;
 
-use crate::analyses;
+use super::did_change::take_in;
 use crate::document::Document;
 use crate::session::Session;
 use crate::text::Text;
@@ -22,6 +22,5 @@ pub fn handle(session: &Arc<Session>, item: TextDocumentItem) {
     let document =
         Arc::new(Document::open(item.uri, item.version, language, text, &session.records));
     session.documents.insert(key, Arc::clone(&document));
-    session.publish(&document);
-    analyses::ensure(session, &document);
+    take_in(session, &document);
 }

@@ -9,9 +9,8 @@ pub fn handle(snapshot: &Snapshot, range: Range) -> Option<Vec<InlayHint>> {
     let Snapshot { document, settings, .. } = snapshot;
     let Some(shown) = snapshot.shown() else { return Some(Vec::new()) };
     let convert = |hint: Hint| {
-        let is_wanted = if hint.is_label { settings.label_hints } else { settings.target_hints };
-        let anchor = shown.name(hint.anchor).filter(|_| is_wanted)?;
-        let position = document.text.position(document.text.line_end(anchor.start));
+        let anchor = shown.name(hint.anchor)?;
+        let position = document.text.position(document.text.line_end(anchor.end));
         (range.start..=range.end).contains(&position).then(|| InlayHint {
             position,
             label: hint.text.into(),
@@ -23,5 +22,12 @@ pub fn handle(snapshot: &Snapshot, range: Range) -> Option<Vec<InlayHint>> {
             data: None,
         })
     };
-    Some(results::hints(&shown.view).into_iter().filter_map(convert).collect())
+    let is_wanted =
+        |hint: &Hint| if hint.is_label { settings.label_hints } else { settings.target_hints };
+    // On the line of a claimed condition, the claim's own verdict comes first.
+    let claims = if settings.claim_hints { results::claim_hints(&shown.view) } else { Vec::new() };
+    let reach = results::hints(&shown.view).into_iter().filter(is_wanted);
+    let mut hints: Vec<InlayHint> = claims.into_iter().chain(reach).filter_map(convert).collect();
+    hints.sort_by_key(|hint| hint.position);
+    Some(hints)
 }

@@ -40,6 +40,9 @@ fn keyword(parse: &Parse, offset: usize) -> Option<Hover> {
         .map(|token| (token.kind, token.extent.at(item.start)))
         .find(|(kind, span)| kind.is_keyword() && span.touches(offset))?;
     let word = &parse.text()[span.range()];
+    if kind == Kind::Expect && span.start == item.start {
+        return Some(Hover { span, markdown: claim(&parse.text()[item.range()])? });
+    }
     let first = match kind {
         _ if span.start == item.start => glossary::ITEMS,
         Kind::Var => &[glossary::SHARED_PARAMETER],
@@ -47,6 +50,17 @@ fn keyword(parse: &Parse, offset: usize) -> Option<Hover> {
     };
     let tables = [first, glossary::STATEMENTS, glossary::PARTICLES, glossary::QUANTIFIERS];
     Some(Hover { span, markdown: explain(tables.iter().find_map(|table| entry(table, word))?) })
+}
+
+/// For the `expect` that starts this item: what its own kind of claim says, and what every claim does.
+fn claim(item: &str) -> Option<String> {
+    let general = entry(glossary::ITEMS, "expect")?;
+    let mut words = lex(item).filter(|token| !matches!(token.kind, Kind::Comment | Kind::Newline));
+    let second = words.nth(1).map(|token| &item[token.extent.at(0).range()]);
+    Some(match second.and_then(|word| entry(glossary::CLAIMS, word)) {
+        Some(own) => card(own.form, &format!("{}\n\n{}", own.meaning, general.meaning)),
+        None => explain(general),
+    })
 }
 
 fn explain(entry: &Entry) -> String {
