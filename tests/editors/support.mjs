@@ -35,6 +35,7 @@ export function copyPrograms(folder) {
   const programs = [
     "examples/peterson.ptso",
     "tests/endless.ptso",
+    "tests/faults/silent_hang.ptso",
     "tests/cases/dekker.ptso",
     "tests/cases/flags_loop.ptso",
     "tests/cases/publish_loop.ptso",

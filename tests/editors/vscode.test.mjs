@@ -11,7 +11,7 @@ before(() => workbench.start());
 after(() => workbench.stop());
 
 const clash = "clash = ";
-const idle = /^\s*ptso$/;
+const idle = /^\s*ptso(: \d+ (claim|warning).*)?$/;
 
 const lineOf = (text) => read("examples/peterson.ptso").split(text)[0].split("\n").length;
 
@@ -70,6 +70,7 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
     await window.quickFix(clash, "fence");
     await sees(window.text, /turn := 1 - i\n {4}fence\n/);
     await sees(window.text, /^target clash.*unreachable/m);
+    await sees(window.lenses, /expected cost: unreachable$/m);
     await window.hover(clash, /unreachable/);
   });
 
@@ -78,6 +79,48 @@ test("VS Code finds, explains and fixes the bug in Peterson's lock", async (t) =
     await window.command("ptso: Open Report to the Side");
     await window.webview.locator("[data-line]", { hasText: "cost fence = 20" }).first().click();
     await sees(window.cursor, new RegExp(`^Ln ${lineOf("cost fence") + 1},`));
+    assert.equal(await window.notifications(), "");
+  });
+});
+
+test("VS Code finds, explains and fixes a hang", async (t) => {
+  const window = await workbench.open(t, "silent_hang.ptso");
+  const wait = "while !wake";
+
+  await t.test("the warning", async () => {
+    await sees(() => window.underlined("warning"), /asleep: while !wake/);
+    await sees(window.status, /ptso: 1 warning$/);
+    await window.hover(wait, /can wait here for ever, under TSO but not under SC[^]*Reach probability of while/);
+  });
+
+  await t.test("the trace, which follows a new line and can be saved", async () => {
+    await window.quickFix(wait, "Show a run that hangs");
+    await sees(window.shown, /The hang has probability 0\.052[^]*waits for ever on wake=0/);
+    await window.click("var work");
+    await window.page.keyboard.press("Control+Enter");
+    await window.webview.locator('li[data-line="8"]', { hasText: wait }).click();
+    await sees(window.cursor, /^Ln 8,/);
+
+    await window.command("ptso: Save Trace or Report");
+    await window.page.locator(".quick-input-widget").getByRole("button", { name: "OK" }).click();
+    await sees(() => read(window.folder, "silent_hang.trace.html"), /^<!doctype html>[^]*waits for ever/);
+  });
+
+  await t.test("the claim is false, and the trace is marked while the text is broken", async () => {
+    await window.quickFix(wait, "expect never hang");
+    await sees(window.text, /^expect never hang.*false/m);
+    await sees(window.status, /ptso: 1 claim false$/);
+    await window.page.keyboard.type("?");
+    await sees(window.shown, /Out of date/);
+    await window.page.keyboard.press("Backspace");
+    await sees(window.status, /ptso: 1 claim false$/);
+  });
+
+  await t.test("the fences prove the claim, and the trace gives way", async () => {
+    await window.quickFix("expect never", "Insert fences");
+    await sees(window.text, /sleeping := 1\n {2}fence\n[^]*work := 1\n {2}fence\n[^]*^expect never hang.*proved/m);
+    await sees(window.status, /ptso: 1 claim proved$/);
+    await sees(window.shown, /^(?![^]*Out of date)[^]*There is no run to worker\.hang/);
     assert.equal(await window.notifications(), "");
   });
 });
@@ -180,7 +223,8 @@ test("VS Code shows a running analysis in the status bar, and a click cancels it
     "ptso.full.memoryLimit": 8192,
   });
   await window.runLens("rare = ", "expected cost");
-  await sees(window.status, /expected cost of rare/);
+  await sees(window.status, /expected cost of rare.* states and \d+ s/);
+  assert.equal(await window.spinners(), 1);
   await window.statusItem.click();
   await sees(window.lenses, /expected cost.*\(cancelled\)/);
   await sees(window.status, idle);

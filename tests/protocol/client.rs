@@ -15,6 +15,8 @@ pub struct Client {
     pub server: Value,
     /// The jobs of the latest status.
     pub running: Vec<Value>,
+    /// The documents of the latest status.
+    pub documents: Vec<Value>,
     /// Every job that a status has listed, in order of appearance.
     pub started: Vec<Value>,
     pub lens_refreshes: usize,
@@ -76,6 +78,14 @@ impl Client {
         Self::with(capabilities, patient())
     }
 
+    /// [`Self::new`] with a webview, whose pages the server keeps up to date.
+    pub fn with_pages() -> Self {
+        Self::supporting(
+            "experimental.ptso",
+            json!({"status": true, "html": true, "liveHtml": true}),
+        )
+    }
+
     pub fn with(capabilities: Value, options: Value) -> Self {
         Self::initialized(json!({"capabilities": capabilities, "initializationOptions": options}))
     }
@@ -93,6 +103,7 @@ impl Client {
             connection: Connection::start(),
             server: Value::Null,
             running: Vec::new(),
+            documents: Vec::new(),
             started: Vec::new(),
             lens_refreshes: 0,
             hint_refreshes: 0,
@@ -174,6 +185,15 @@ impl Client {
         }
     }
 
+    pub fn kinds(&self) -> Vec<&str> {
+        self.running.iter().map(|job| job["kind"].as_str().unwrap()).collect()
+    }
+
+    pub fn cancel_all(&mut self) {
+        self.run(&json!({"command": "ptso.cancel", "arguments": []}));
+        self.settle();
+    }
+
     /// Waits until no analysis is running.
     pub fn settle(&mut self) {
         self.wait_until(|client| client.running.is_empty());
@@ -209,6 +229,7 @@ impl Client {
         let refreshes = match message["method"].as_str().unwrap_or_default() {
             "ptso/status" if has("/experimental/ptso/status") => {
                 self.running = message["params"]["running"].as_array().unwrap().clone();
+                self.documents = message["params"]["documents"].as_array().unwrap().clone();
                 let newest = self.started.last().and_then(|job| job["id"].as_u64());
                 let new = self.running.iter().filter(|job| job["id"].as_u64() > newest);
                 self.started.extend(new.cloned());

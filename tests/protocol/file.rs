@@ -129,6 +129,18 @@ impl Client {
         self.change(file, json!([change]));
     }
 
+    /// Types at the start of the first `before`, a change for each character.
+    pub fn type_in(&mut self, file: &mut File, before: &str, keys: &str) {
+        let start = file.find(before).start;
+        for (typed, key) in keys.char_indices() {
+            let change = json!({"range": file.range(start + typed..start + typed), "text": key});
+            file.text.insert(start + typed, key);
+            self.change(file, json!([change]));
+            // Changes that wait in the server's inbox would be taken together.
+            self.sync();
+        }
+    }
+
     /// Replaces the whole text, by a change without a range.
     pub fn rewrite(&mut self, file: &mut File, text: String) {
         self.change(file, json!([{"text": text}]));
@@ -206,6 +218,39 @@ impl Client {
         params["range"] = json!({"start": params["position"], "end": params["position"]});
         params["context"] = json!({"diagnostics": []});
         items(&self.request("textDocument/codeAction", params)).to_vec()
+    }
+
+    pub fn action_titles(&mut self, file: &File, pattern: &str) -> Vec<String> {
+        self.actions(file, pattern).iter().map(|it| string(&it["title"]).to_owned()).collect()
+    }
+
+    /// The first action there whose title has these words.
+    pub fn action(&mut self, file: &File, pattern: &str, title: &str) -> Value {
+        let actions = self.actions(file, pattern);
+        let found = actions.iter().find(|action| string(&action["title"]).contains(title));
+        found.unwrap_or_else(|| panic!("no `{title}` in {actions:#?}")).clone()
+    }
+
+    /// Makes the edits of that action.
+    pub fn apply(&mut self, file: &mut File, pattern: &str, title: &str) {
+        let fixed = file.changed(&self.action(file, pattern, title)["edit"]);
+        self.rewrite(file, fixed);
+    }
+
+    /// Runs that action, and gives the title and the HTML of the page that it opens.
+    pub fn page(&mut self, file: &File, pattern: &str, title: &str) -> (String, String) {
+        let action = self.action(file, pattern, title);
+        self.run(&action["command"]);
+        let page = self.notification("ptso/showHtml");
+        (string(&page["title"]).to_owned(), string(&page["html"]).to_owned())
+    }
+
+    /// Runs `ptso.fence`, and gives the text after the edit that it asks for.
+    pub fn fenced_by(&mut self, file: &File, command: &Value) -> String {
+        let id = self.execute(command);
+        let request = self.answer("workspace/applyEdit", json!({"applied": true}));
+        self.result(&id);
+        file.changed(&request["edit"])
     }
 }
 

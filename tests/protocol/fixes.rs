@@ -3,21 +3,14 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, capabilities, patient};
-use crate::file::{File, assert_has, command, string};
-use crate::{DEKKER, PUBLISH_LOOP, STORE_BUFFERING};
-
-fn action(client: &mut Client, file: &File, pattern: &str, title: &str) -> Value {
-    let actions = client.actions(file, pattern);
-    let found = actions.iter().find(|action| string(&action["title"]).contains(title));
-    found.unwrap_or_else(|| panic!("no `{title}` in {actions:#?}")).clone()
-}
+use crate::file::{assert_has, command, string};
+use crate::{DEKKER, STORE_BUFFERING};
 
 /// The text after the fix, which must leave nothing to report.
 fn fixed(text: &str, pattern: &str, title: &str) -> String {
     let mut client = Client::new();
     let mut file = client.open_settled(text);
-    let fixed = file.changed(&action(&mut client, &file, pattern, title)["edit"]);
-    client.rewrite(&mut file, fixed);
+    client.apply(&mut file, pattern, title);
     assert_eq!(client.marks(&file), [""; 0], "{}", file.text);
     file.text
 }
@@ -60,14 +53,15 @@ fn the_run_that_breaks_a_claim_on_a_family_is_that_of_a_member_that_fails() {
     for (claim, target, miss) in
         [("never", "p[1].a", Value::Null), ("event", "p[2].b", json!(true))]
     {
-        let argument = &action(&mut client, &file, claim, "Show a run")["command"]["arguments"][0];
+        let argument = &client.action(&file, claim, "Show a run")["command"]["arguments"][0];
         assert_eq!((string(&argument["target"]), &argument["miss"]), (target, &miss));
     }
 }
 
 #[test]
 fn a_warning_becomes_a_claim() {
-    assert!(fixed(PUBLISH_LOOP, "torn", "expect").ends_with("expect never reader.torn\n"));
+    let text = "var x\nproc p {\n  if x { torn: skip }\n}\n";
+    assert_eq!(fixed(text, "torn", "expect"), format!("{text}expect never p.torn\n"));
 }
 
 #[test]
@@ -99,10 +93,7 @@ fn only_the_kinds_that_were_asked_for_are_offered() {
 fn the_fence_command_edits_through_the_client() {
     let mut client = Client::new();
     let file = client.open_settled(DEKKER);
-    let id = client.execute(&command("ptso.fence", &file, "clash"));
-    let request = client.answer("workspace/applyEdit", json!({"applied": true}));
-    client.result(&id);
-    assert_eq!(file.changed(&request["edit"]), fenced_dekker());
+    assert_eq!(client.fenced_by(&file, &command("ptso.fence", &file, "clash")), fenced_dekker());
 
     let file = client.open_settled(STORE_BUFFERING);
     client.run(&command("ptso.fence", &file, "both_one"));
@@ -120,8 +111,8 @@ fn an_undecided_label_offers_the_full_budget() {
     options["background"]["timeLimit"] = json!(1e-9);
     let mut client = Client::with(capabilities(), options);
     let file = client.open(include_str!("../cases/ring.ptso"));
-    assert!(client.marks(&file).contains(&"undecided: corrupt".to_owned()));
-    let check = action(&mut client, &file, "corrupt:", "full budget");
+    assert_eq!(client.marks(&file), ["undecided: producer"]);
+    let check = client.action(&file, "proc producer", "full budget");
     client.run(&check["command"]);
     assert!(client.diagnostics(&file).iter().all(|it| it["code"] != "undecided"));
 }

@@ -9,19 +9,10 @@ use crate::{DEKKER, ENDLESS};
 /// Where the target `rare` is declared.
 const RARE: &str = "rare =";
 
-fn kinds(client: &Client) -> Vec<&str> {
-    client.running.iter().map(|job| string(&job["kind"])).collect()
-}
-
-fn cancel_all(client: &mut Client) {
-    client.run(&json!({"command": "ptso.cancel", "arguments": []}));
-    client.settle();
-}
-
 /// The endless program with its background analysis stopped, and one lens running on it.
 fn running_lens(client: &mut Client, name: &str, target: &str) -> (File, Value) {
     let file = client.open(ENDLESS);
-    cancel_all(client);
+    client.cancel_all();
     let lens = client.execute(&command(name, &file, target));
     client.wait_until(|client| !client.running.is_empty());
     (file, lens)
@@ -36,8 +27,8 @@ fn queries_are_answered_while_an_analysis_runs() {
     );
     let completions = client.request("textDocument/completion", file.at("then $0lucky"));
     assert!(items(&completions).iter().any(|item| item["label"] == "late"));
-    assert_eq!(kinds(&client), ["background"]);
-    cancel_all(&mut client);
+    assert_eq!(client.kinds(), ["background"]);
+    client.cancel_all();
     assert_has(&client.hover(&file, RARE), "the analysis was stopped");
     client.close(&file);
 }
@@ -55,6 +46,8 @@ fn a_running_lens_shows_its_interval_and_offers_cancel() {
         "{title}"
     );
     assert_eq!(lenses[1]["title"], "Cancel");
+    client.wait_until(|client| string(&client.running[0]["detail"]).contains(" states and "));
+    assert_has(&client.titles(&file, "common")[0], " states and ");
 
     client.run(&lenses[1]);
     let title = client.result(&lens);
@@ -94,10 +87,13 @@ fn a_comment_lets_work_go_on_and_a_real_edit_stops_it() {
     let mut client = Client::new();
     let mut file = client.open(ENDLESS);
     let lens = client.execute(&command("ptso.cost", &file, "rare"));
-    client.replace(&mut file, "var hash", "// a note\nvar hash");
-    client.sync();
-    assert_eq!(kinds(&client), ["background", "cost"]);
-    assert_eq!(client.titles(&file, "rare")[2], "Cancel");
+    // The text does not compile after the first `/`.
+    for keys in ["\n", "/", "/ a note"] {
+        client.type_in(&mut file, if keys == "\n" { "var hash" } else { "\nvar hash" }, keys);
+        assert_eq!(client.titles(&file, "rare")[2], "Cancel");
+    }
+    assert_eq!(client.kinds(), ["background", "cost"]);
+    assert_eq!(client.started.len(), 2);
 
     client.replace(&mut file, "RUNNING = 1", "RUNNING = 0");
     assert_eq!(client.result(&lens), Value::Null);
@@ -132,7 +128,7 @@ fn more_commands_than_threads_wait_and_can_be_cancelled() {
     let mut client = Client::new();
     let targets = (0..6).map(|n| format!("target rare{n} = rare && mixer[0].seen % 6 == {n}\n"));
     let file = client.open(&(ENDLESS.to_owned() + &targets.collect::<String>()));
-    cancel_all(&mut client);
+    client.cancel_all();
     let first = client.execute(&command("ptso.cost", &file, "rare"));
     client.wait_until(|client| !client.running.is_empty());
     let second_click = client.execute(&command("ptso.cost", &file, "rare"));
@@ -141,12 +137,12 @@ fn more_commands_than_threads_wait_and_can_be_cancelled() {
         lenses.push(client.execute(&command("ptso.cost", &file, &format!("rare{number}"))));
     }
     client.sync();
-    assert_eq!(kinds(&client), ["cost"; 7]);
+    assert_eq!(client.kinds(), ["cost"; 7]);
 
     let other = client.open_as("file:///other.ptso", "ptso", DEKKER);
-    client.wait_until(|client| !kinds(client).contains(&"background"));
+    client.wait_until(|client| !client.kinds().contains(&"background"));
     assert_has(&client.hover(&other, "clash"), "0.0225");
-    cancel_all(&mut client);
+    client.cancel_all();
     lenses.iter().for_each(|lens| drop(client.result(lens)));
     client.close(&file);
     client.close(&other);
@@ -176,6 +172,16 @@ fn a_spent_time_limit_is_named() {
     client.settle();
     assert_has(&client.hover(&file, RARE), "ran out of time");
     assert_has(&undecided(&mut client, &file), "ptso.background.timeLimit");
+}
+
+#[test]
+fn a_probability_with_no_bounds_is_called_unknown_and_has_its_reason() {
+    let mut client = Client::with(capabilities(), json!({"background": {"timeLimit": 1e-9}}));
+    let file = client.open_settled(DEKKER);
+    let hover = client.hover(&file, "clash");
+    assert!(hover.starts_with("Reach probability of `clash`: **unknown**"), "{hover}");
+    assert_has(&hover, "The probability is unknown, since the analysis ran out of time.");
+    assert!(!hover.contains("are proved"), "{hover}");
 }
 
 /// The message of the first finding that a budget has left open.

@@ -1,8 +1,8 @@
 //! Hovers, lenses and hints, and how they outlive edits.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::client::Client;
+use crate::client::{Client, capabilities, patient};
 use crate::file::assert_has;
 use crate::{DEKKER, FLAGS_LOOP, PUBLISH_LOOP};
 
@@ -74,7 +74,7 @@ fn comments_spacing_and_undo_recompute_nothing() {
 
     client.replace(&mut file, "cs: skip", "cs: skip; skip");
     client.diagnostics(&file);
-    assert_eq!(client.titles(&file, "clash")[1], "expected cost: 640.07 (out of date)");
+    assert_eq!(client.titles(&file, "clash")[1], "expected cost: 769.46");
     assert_eq!(client.started.len(), 3);
 
     client.replace(&mut file, "cs: skip; skip", "cs: skip");
@@ -118,4 +118,44 @@ fn a_broken_text_keeps_its_results_in_place_and_marked() {
     assert_eq!(hints.len(), 3, "the label that was renamed has none: {hints:?}");
     assert_eq!(hints[1], "cs: turn := 1 - i ⟨reached almost surely (out of date)⟩");
     assert_eq!(client.request("textDocument/hover", file.at("fi$0ght")), Value::Null);
+}
+
+#[test]
+fn a_lens_that_does_not_fit_the_background_budget_stays_marked_and_is_tried_once() {
+    let mut options = patient();
+    options["background"]["timeLimit"] = json!(1e-9);
+    let mut client = Client::with(capabilities(), options);
+    let mut file = client.open_settled(FLAGS_LOOP);
+    let cost = client.lenses(&file, "clash")[1].clone();
+    client.run(&cost);
+    client.replace(&mut file, "cs: skip", "cs: skip; skip");
+    client.diagnostics(&file);
+    assert_eq!(client.titles(&file, "clash")[1], "expected cost: 640.07 (out of date)");
+    let jobs = client.started.len();
+    client.type_in(&mut file, "var flag", "\n");
+    client.diagnostics(&file);
+    assert_eq!(client.started.len(), jobs);
+}
+
+#[test]
+fn half_an_assignment_is_not_shown_as_a_label() {
+    let mut client = Client::new();
+    for start in ["x :", "x:", "fresh :"] {
+        let mut file = client.open_settled("var x\nproc p {\n  if x {\n\n    skip\n  }\n}\n");
+        client.type_in(&mut file, "\n    skip", start);
+        assert_eq!(client.marks(&file), [""; 0]);
+        assert_eq!(client.request("textDocument/codeLens", file.id()), json!([]));
+        client.type_in(&mut file, "\n    skip", "=");
+        assert_eq!(client.marks(&file).len(), 1, "only the syntax error");
+        assert_eq!(client.request("textDocument/codeLens", file.id()), json!([]));
+        assert_eq!(client.hints(&file), [""; 0]);
+        client.close(&file);
+    }
+    let mut file = client.open_settled("var x\nproc p {\n\n  skip\n}\n");
+    client.type_in(&mut file, "\n  skip", "here:");
+    client.diagnostics(&file);
+    assert_eq!(client.lenses(&file, "here").len(), 3);
+    client.replace(&mut file, "here", "x");
+    client.diagnostics(&file);
+    assert_eq!(client.lenses(&file, "x").len(), 3, "a label may share a variable's name");
 }

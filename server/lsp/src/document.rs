@@ -77,7 +77,7 @@ impl Document {
             last_lens_values: BTreeMap::new(),
             touched: Instant::now(),
         };
-        document.compile(None, records);
+        document.compile(None, None, records);
         document
     }
 
@@ -99,19 +99,20 @@ impl Document {
             if let Some(earlier) = &mut self.earlier {
                 earlier.drift.edit(replaced.clone(), inserted.len());
             }
-            last_edit = Some((replaced.into(), inserted));
+            last_edit = Some((Span::from(replaced), inserted));
         }
         self.touched = Instant::now();
-        self.compile(last_edit.filter(|_| changes.len() == 1), records);
+        let typed = last_edit.map(|(at, text)| Span::new(at.start, at.start + text.len()));
+        self.compile(last_edit.filter(|_| changes.len() == 1), typed, records);
     }
 
-    /// A panic here would otherwise leave a tree that belongs to another text.
-    fn compile(&mut self, only_edit: Option<(Span, &str)>, records: &Records) {
+    /// `typed` is the text of the last change. A panic is caught, since it would otherwise leave a
+    /// tree that belongs to another text.
+    fn compile(&mut self, only_edit: Option<(Span, &str)>, typed: Option<Span>, records: &Records) {
         let compiled = panic::catch_unwind(AssertUnwindSafe(|| self.lower(only_edit)));
         let fault = "this text cannot be read because of a bug in ptso";
         self.errors = match compiled {
             Ok(Ok(source)) => {
-                let typed = only_edit.map(|(at, text)| Span::new(at.start, at.start + text.len()));
                 let half_typed = typed.and_then(|typed| half_typed_label(&source, typed));
                 let source = Arc::new(source);
                 let earlier = self.earlier.as_ref().map(|earlier| &earlier.analysed.record);

@@ -95,6 +95,9 @@ export class Window {
   /** The lines as they are drawn, inlay hints included. */
   text = () => this.#lines().then((lines) => lines.map((line) => line.text).join("\n"));
   status = () => textOf(this.statusItem);
+  spinners = () => this.page.locator(".statusbar :is(.codicon-modifier-spin, .codicon-loading):visible").count();
+  /** The trace or report that is open. */
+  shown = () => textOf(this.webview.locator("body"));
   lenses = () => textOf(this.editor.locator(".codelens-decoration"));
   completions = () => textOf(this.editor.locator(".suggest-widget.visible .monaco-list-row"));
   notifications = () => textOf(this.page.locator(".notification-list-item-message"));
@@ -161,7 +164,13 @@ export class Window {
     await this.dismissHover();
     await this.click(text);
     await this.page.keyboard.press("Control+.");
-    await this.page.locator(".action-widget .monaco-list-row.focused", { hasText: title }).waitFor();
+    const rows = this.page.locator(".action-widget .monaco-list-row");
+    await rows.filter({ hasText: title }).first().waitFor();
+    const focused = this.page.locator(".action-widget .monaco-list-row.focused");
+    await eventually(async () => {
+      if (!(await textOf(focused)).includes(title)) await this.page.keyboard.press("ArrowDown");
+      assert.ok((await textOf(focused)).includes(title));
+    });
     await this.page.keyboard.press("Enter");
   }
 

@@ -12,6 +12,8 @@ mod markup;
 mod progress;
 mod statement;
 #[cfg(test)]
+mod statement_tests;
+#[cfg(test)]
 mod tests;
 
 use ptso_engine::Probability;

@@ -116,6 +116,8 @@ fn hover_on_a_target() {
 
     - Under SC: 0, unreachable
     - Visited infinitely often: never
+
+    Figures are for total store order (TSO), unless marked as sequential consistency (SC).
     ");
 }
 
@@ -130,6 +132,8 @@ fn hover_on_a_family_has_a_row_for_each_member() {
     p[1]   0.3333, about 1 run in 3   0.3333   never
     p[2]   0.5, about 1 run in 2      0.5      never
     ```
+
+    Figures are for total store order (TSO), unless marked as sequential consistency (SC).
     ");
 }
 
@@ -148,6 +152,8 @@ fn a_program_with_pending_writes_has_no_sc_reading() {
     Reach probability of `p.spin`: **1**, almost surely
 
     - Visited infinitely often: almost surely
+
+    Figures are for total store order (TSO).
     ");
 }
 
@@ -161,6 +167,8 @@ fn plain_text_has_no_markup() {
     p[0]   0, unreachable   0, unreachable   never
     p[1]   0, unreachable   0, unreachable   never
     p[2]   0, unreachable   0, unreachable   never
+
+    Figures are for total store order (TSO), unless marked as sequential consistency (SC).
     ");
 }
 
@@ -185,6 +193,8 @@ fn an_early_hover_has_the_bounds_so_far_and_the_earlier_value() {
     Reach probability of `both`: **0.01 to 0.41**, reachable
 
     Before the last edit (out of date): 0.0225
+
+    Figures are for total store order (TSO).
     ");
     assert_snapshot!(hint_lines(&view), @r"
     won: reach 0.3819 (out of date)
@@ -208,6 +218,8 @@ fn an_estimate_stands_apart_and_goes_once_the_bounds_are_tight() {
     Reach probability of `both`: **0.001 to 0.91**, reachable
 
     These bounds are proved, but the analysis ran out of time.
+
+    Figures are for total store order (TSO).
 
     ---
 
@@ -288,6 +300,8 @@ fn a_label_in_a_function_has_a_row_for_each_caller() {
     t[0]   0, unreachable     0, unreachable   never
     t[1]   1, almost surely   1                never
     ```
+
+    Figures are for total store order (TSO), unless marked as sequential consistency (SC).
     ");
     assert_eq!(check(CALLERS, "then $0spin"), check(CALLERS, "$0spin:"));
     let mut case = Case::new(CALLERS, "$0spin:");
@@ -330,4 +344,32 @@ fn a_claimed_condition_has_one_set_of_lenses_and_a_hover_in_every_claim() {
     assert!(text(&first).starts_with("Reach probability of left.end && t[1].lock.spin: 0."));
     assert_eq!(text(&first), text(&second));
     assert!(check(CALLERS, "t[j].$0cs").contains("\nt[1] "));
+}
+
+#[test]
+fn a_hint_names_its_label_where_the_line_names_another() {
+    let text =
+        "var x\nproc p {\n  wait: if x then cs\n  again: if x then again\n  cs: skip; out: skip\n}";
+    assert_snapshot!(hint_lines(&Case::new(text, "$0var").view(Standing::Idle)), @r"
+    wait: wait: reached almost surely
+    again: reached almost surely
+    cs: cs: reached almost surely
+    out: out: reached almost surely
+    ");
+}
+
+#[test]
+fn the_hint_on_a_claim_about_a_family_names_the_members_that_fail() {
+    let claims = "expect eventually p.last\nexpect never p.first\nexpect reach(p.first) > 0.2\n";
+    let text = format!("{FAMILY}{claims}");
+    let texts =
+        |view: &View| -> Vec<String> { claim_hints(view).into_iter().map(|it| it.text).collect() };
+    let (before, now) =
+        (Case::new(&text, "$0var"), Case::unexamined(&text.replace("0.2", "0.3"), "$0var"));
+    assert_eq!(texts(&before.view(Standing::Idle)), ["proved", "false", "false for p[0]"]);
+    let earlier = Some((&before.source, &before.results));
+    assert_eq!(
+        texts(&View { earlier, ..now.view(Standing::Computing) }),
+        ["proved (out of date)", "false (out of date)", "open, checking…"]
+    );
 }

@@ -1,0 +1,84 @@
+//! Fences where no warning asks for them, and the prices of those that compete.
+
+use serde_json::{Value, json};
+
+use crate::DEKKER;
+use crate::client::Client;
+use crate::file::{assert_has, command, string};
+
+/// Either of two fences in `left` will do, and the one in the loop runs three times.
+const CHOICE: &str = "var x, y, z
+proc left {
+  x := 1
+  for k in 0..3 {
+    z := k
+  }
+  if y == 0 { won: loop {} }
+}
+proc right {
+  xchg(y, 1)
+  if x == 0 { won: loop {} }
+}
+cost fence = 20
+target both = left.won && right.won
+";
+
+fn fences(client: &mut Client, file: &crate::file::File, pattern: &str) -> Vec<Value> {
+    let actions = client.actions(file, pattern).into_iter();
+    actions.filter(|action| string(&action["title"]).starts_with("Insert")).collect()
+}
+
+#[test]
+fn a_target_that_only_tso_reaches_has_its_fences_though_its_warning_is_silenced() {
+    let mut client = Client::new();
+    let allowed = DEKKER.replace("> 1", "> 1 // ptso: allow(weak-only)");
+    let claimed = format!("{DEKKER}expect reach(clash) > 0\n");
+    for (text, place) in [(&allowed, "target"), (&claimed, "target"), (&claimed, "expect")] {
+        let file = client.open(text);
+        assert_eq!(client.marks(&file), [""; 0]);
+        let [fix] = &fences(&mut client, &file, place)[..] else { panic!("not one fix in {text}") };
+        assert_eq!(fix["title"], "Insert a fence after line 5 against `clash`");
+        assert_eq!(fix.get("isPreferred"), None);
+        assert_has(&file.changed(&fix["edit"]), "want[i] := 1\n  fence\n");
+    }
+    let file = client.open_settled(DEKKER);
+    assert_eq!(fences(&mut client, &file, "target").len(), 1, "the warning's fix is not repeated");
+    assert_eq!(fences(&mut client, &file, "cs: turn"), [] as [Value; 0]);
+}
+
+#[test]
+fn competing_repairs_show_their_prices_and_the_cheapest_is_preferred() {
+    let mut client = Client::new();
+    let file = client.open_settled(CHOICE);
+    let fixes = fences(&mut client, &file, "target");
+    let titles: Vec<&str> = fixes.iter().map(|fix| string(&fix["title"])).collect();
+    assert_eq!(
+        titles,
+        [
+            "Insert a fence after line 3 (cost of a whole run +133.3%)",
+            "Insert a fence after line 5 (cost of a whole run +400%)"
+        ]
+    );
+    assert_eq!((&fixes[0]["isPreferred"], fixes[1].get("isPreferred")), (&json!(true), None));
+}
+
+#[test]
+fn the_fence_command_lets_the_user_choose_where_the_client_can_ask() {
+    let mut client = Client::supporting("window.showMessage", json!({}));
+    let file = client.open_settled(CHOICE);
+    let fence = command("ptso.fence", &file, "both");
+    let id = client.execute(&fence);
+    let question = client.answer("window/showMessageRequest", json!({"title": "Insert (2)"}));
+    assert_eq!(question["actions"], json!([{"title": "Insert (1)"}, {"title": "Insert (2)"}]));
+    assert_has(
+        string(&question["message"]),
+        "; (2) a fence after line 5 (cost of a whole run +400%)",
+    );
+    let request = client.answer("workspace/applyEdit", json!({"applied": true}));
+    assert_has(&file.changed(&request["edit"]), "z := k\n    fence\n");
+    client.result(&id);
+
+    let id = client.execute(&fence);
+    client.answer("window/showMessageRequest", Value::Null);
+    client.result(&id);
+}
