@@ -46,10 +46,9 @@ pub fn ranked<'a>(sets: &'a [Vec<Site>], prices: Option<&'a Prices>) -> Vec<&'a 
     prices.map_or_else(|| sets.iter().map(Vec::as_slice).collect(), |it| it.sets().collect())
 }
 
-/// [`describe`], and the price if it is known: ``a fence after line 8 (cost of `p.cs` +45%)``.
-pub fn describe_priced(source: &Source, writes: &[Site], prices: Option<&Prices>) -> String {
-    let price = prices.and_then(|it| it.of(writes)).map(|price| format!(" ({price})"));
-    describe(source, writes) + &price.unwrap_or_default()
+/// What follows the words for a set: `` (cost of `p.cs` +45%)``, or nothing if that is not known.
+pub fn price_tag(writes: &[Site], prices: Option<&Prices>) -> String {
+    prices.and_then(|it| it.of(writes)).map(|price| format!(" ({price})")).unwrap_or_default()
 }
 
 /// A write that has its line to itself gets the fence on a new line, below any comment beside it.

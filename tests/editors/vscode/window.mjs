@@ -162,10 +162,14 @@ export class Window {
 
   async quickFix(text, title) {
     await this.dismissHover();
-    await this.click(text);
-    await this.page.keyboard.press("Control+.");
     const rows = this.page.locator(".action-widget .monaco-list-row");
-    await rows.filter({ hasText: title }).first().waitFor();
+    // New diagnostics close the list, or keep it from opening.
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.click(text);
+      await this.page.keyboard.press("Control+.");
+      await rows.filter({ hasText: title }).first().waitFor({ timeout: 5000 });
+    });
     const focused = this.page.locator(".action-widget .monaco-list-row.focused");
     await eventually(async () => {
       if (!(await textOf(focused)).includes(title)) await this.page.keyboard.press("ArrowDown");

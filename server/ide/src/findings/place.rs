@@ -122,7 +122,7 @@ fn locate(
         match facts.repairs.get(&repair.promises) {
             Some(sets) => {
                 offer_fences(&mut finding, sets, repair.target.is_some(), source);
-                finding.fixes.extend(repairs::fixes(facts, &repair.promises, source));
+                finding.fixes.extend(repairs::fixes(facts, &repair.promises, source, ""));
                 finding.unpriced =
                     repairs::comparison(facts, repair).filter(|_| problem.code != Code::Fault);
             }

@@ -81,11 +81,16 @@ fn weak_groups(summary: &ProgramSummary, facts: &Facts) -> impl Iterator<Item = 
 }
 
 /// The best few sets that keep the promises: the cheapest if prices are known, else the smallest.
-pub(super) fn fixes(facts: &Facts, promises: &Promises, source: &Source) -> Vec<Fix> {
+/// `aim` follows their places in the title.
+pub(super) fn fixes(facts: &Facts, promises: &Promises, source: &Source, aim: &str) -> Vec<Fix> {
     let sets = facts.repairs.get(promises).map_or(&[][..], Vec::as_slice);
     let prices = facts.prices.get(promises);
     let fix = |(rank, writes): (usize, &[Site])| Fix {
-        title: format!("Insert {}", fences::describe_priced(source, writes, prices)),
+        title: format!(
+            "Insert {}{aim}{}",
+            fences::describe(source, writes),
+            fences::price_tag(writes, prices)
+        ),
         edits: fences::edits(source, writes),
         preferred: rank == 0,
     };
@@ -135,8 +140,8 @@ pub fn weak_target_repairs(
             continue;
         }
         // Its author may know of the target and want it, so no editor applies one unasked.
-        let optional = |fix: Fix| Fix { title: fix.title + &aim, preferred: false, ..fix };
-        offered.extend(fixes(facts, &repair.promises, source).into_iter().map(optional));
+        let optional = |fix: Fix| Fix { preferred: false, ..fix };
+        offered.extend(fixes(facts, &repair.promises, source, &aim).into_iter().map(optional));
         searches.extend(comparison(facts, repair));
     }
     (offered, searches)

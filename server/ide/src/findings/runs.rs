@@ -65,11 +65,11 @@ fn about(source: &Source, id: TargetId, kind: RunKind) -> RunOffer {
 
 /// For each member whose claim, of those that stand at one place, is false and has a run to show.
 fn of_claim(index: usize, facts: &Facts, source: &Source) -> Vec<RunOffer> {
-    let claims = source.map.claims.iter().zip(&source.program.claims);
-    let claims: Vec<_> =
-        claims.filter(|(at, _)| at.span == source.map.claims[index].span).collect();
-    let mut offers = Vec::new();
-    for (_, claim) in claims.iter().filter(|(_, claim)| facts.holds(claim) == Some(false)) {
+    let (places, span) = (&source.map.claims, source.map.claims[index].span);
+    let first = places.partition_point(|place| place.span.start < span.start);
+    let count = places[first..].iter().take_while(|place| place.span == span).count();
+    let (claims, mut offers) = (&source.program.claims[first..first + count], Vec::new());
+    for claim in claims.iter().filter(|claim| facts.holds(claim) == Some(false)) {
         let is_reachable = facts.tso[claim.target.index()].reach.is_zero == Some(false);
         let (kind, is_refuted_by_one_run) = match claim.kind {
             ClaimKind::Never => (RunKind::Reach, true),

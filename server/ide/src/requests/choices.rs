@@ -53,7 +53,8 @@ impl FenceChoices {
     pub fn describe(&self, source: &Source) -> Vec<FenceChoice<'_>> {
         let ranked = fences::ranked(self.outcome.sets(), self.prices.as_ref());
         let choice = |(writes, &brings_hang)| {
-            let words = fences::describe_priced(source, writes, self.prices.as_ref());
+            let words =
+                fences::describe(source, writes) + &fences::price_tag(writes, self.prices.as_ref());
             let words = if brings_hang { words + ", which brings a hang" } else { words };
             FenceChoice { writes, words, brings_hang }
         };

@@ -1,5 +1,6 @@
 //! The server's commands: work that the user asks for, with the full budget.
 
+mod argument;
 mod fence;
 mod measure;
 mod pages;
@@ -7,15 +8,15 @@ mod pages;
 use std::sync::Arc;
 
 use ptso_engine::{Analyser, Exhausted, Options};
-use ptso_ide::requests::{RunKind, RunRequest};
 use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
 use ptso_program::{Condition, HANG, TargetId};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
-use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType, Position, Uri};
+use tower_lsp_server::ls_types::{Command, ExecuteCommandParams, MessageType};
 
+pub use self::argument::Argument;
 use crate::analyses::{self, Effort};
 use crate::document::{Analysed, Document};
 use crate::jobs::{Job, JobId, Kind, Task};
@@ -33,46 +34,6 @@ const KINDS: [(&str, Kind); 6] = [
     ("ptso.fence", Kind::Fence),
     ("ptso.check", Kind::Check),
 ];
-
-#[derive(Serialize, Deserialize)]
-#[serde(expecting = "an object with `uri` and `target`")]
-pub struct Argument {
-    pub uri: Uri,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub target: Option<String>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub miss: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub keep: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub position: Option<Position>,
-}
-
-impl Argument {
-    pub fn new(document: &Document, target: Option<String>) -> Self {
-        Self { uri: document.uri.clone(), target, miss: false, keep: false, position: None }
-    }
-
-    pub fn of_run(document: &Document, request: &RunRequest) -> Self {
-        Self {
-            miss: request.kind == RunKind::Miss,
-            keep: request.kind == RunKind::Keep,
-            position: request.place.map(|place| document.text.position(place)),
-            ..Self::new(document, Some(request.target.clone()))
-        }
-    }
-
-    fn run(&self, document: &Document) -> Result<RunRequest> {
-        let kind = match (self.miss, self.keep) {
-            (true, true) => return Err(refusal("no run both misses its target and keeps it")),
-            (true, false) => RunKind::Miss,
-            (false, true) => RunKind::Keep,
-            (false, false) => RunKind::Reach,
-        };
-        let place = self.position.map(|position| document.text.offset(position));
-        Ok(RunRequest { target: self.target.clone().unwrap_or_default(), kind, place })
-    }
-}
 
 #[derive(Serialize)]
 struct CancelArgument {

@@ -1,12 +1,13 @@
 //! `textDocument/inlayHint`.
 
-use ptso_ide::results::{self, Hint};
+use ptso_ide::results::{self, Hint, Standing};
 use tower_lsp_server::ls_types::{InlayHint, Range};
 
+use crate::jobs::Kind;
 use crate::session::Snapshot;
 
 pub fn handle(snapshot: &Snapshot, range: Range) -> Option<Vec<InlayHint>> {
-    let Snapshot { document, settings, .. } = snapshot;
+    let Snapshot { document, settings, jobs, .. } = snapshot;
     let Some(shown) = snapshot.shown() else { return Some(Vec::new()) };
     let convert = |hint: Hint| {
         let anchor = shown.name(hint.anchor)?;
@@ -24,8 +25,14 @@ pub fn handle(snapshot: &Snapshot, range: Range) -> Option<Vec<InlayHint>> {
     };
     let is_wanted =
         |hint: &Hint| if hint.is_label { settings.label_hints } else { settings.target_hints };
+    // A lens narrows its own target, and checks no claim.
+    let is_checking = jobs.iter().any(|(_, it)| matches!(it.kind, Kind::Background | Kind::Check));
+    let mut view = shown.view;
+    if view.standing == Standing::Computing && !is_checking {
+        view.standing = Standing::Idle;
+    }
     // On the line of a claimed condition, the claim's own verdict comes first.
-    let claims = if settings.claim_hints { results::claim_hints(&shown.view) } else { Vec::new() };
+    let claims = if settings.claim_hints { results::claim_hints(&view) } else { Vec::new() };
     let reach = results::hints(&shown.view).into_iter().filter(is_wanted);
     let mut hints: Vec<InlayHint> = claims.into_iter().chain(reach).filter_map(convert).collect();
     hints.sort_by_key(|hint| hint.position);

@@ -1,5 +1,6 @@
 //! The analyses that are running: a bounded number at a time, each with its own way to stop.
 
+mod job;
 mod progress;
 mod status;
 mod worker;
@@ -7,15 +8,15 @@ mod worker;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ptso_engine::Cancel;
 use ptso_ide::results::{Digest, Progress};
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, Semaphore, watch};
-use tokio::time::sleep;
 use tower_lsp_server::ls_types::{MessageType, ProgressToken, Uri};
 
+pub use self::job::Job;
 use self::status::{DocumentStatus, Status, StatusEntry};
 use crate::editor::Editor;
 use crate::lock;
@@ -26,8 +27,6 @@ const BACKGROUND_THREADS: usize = 3;
 const COMMAND_THREADS: usize = 2;
 /// Analyses with the full budget that nobody asked for, each of which may fill its memory limit.
 const UNASKED_THREADS: usize = 1;
-/// A job's clock shows whole seconds.
-const TICK: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct JobId(u64);
@@ -99,15 +98,6 @@ impl Stop {
     }
 }
 
-/// Counts as running until it is dropped, which also stops its work.
-pub struct Job {
-    jobs: Arc<Jobs>,
-    id: JobId,
-    kind: Kind,
-    lane: Arc<Semaphore>,
-    stop: Stop,
-}
-
 impl Jobs {
     pub fn new(editor: Arc<Editor>) -> Self {
         Self {
@@ -171,7 +161,7 @@ impl Jobs {
     pub fn show_digest(&self, uri: &Uri, digest: Option<Digest>) {
         let new = digest.map(|digest| DocumentStatus::new(uri, digest));
         if status::replace(&mut lock(&self.documents), uri, new) {
-            self.announce();
+            self.send_status();
         }
     }
 
@@ -215,6 +205,10 @@ impl Jobs {
 
     fn announce(&self) {
         self.editor.refresh_lenses();
+        self.send_status();
+    }
+
+    fn send_status(&self) {
         if self.editor.supports().status {
             let entry = |(&id, job): (_, &Running)| StatusEntry {
                 id,
@@ -235,96 +229,5 @@ impl Jobs {
             self.editor.outbox.show(MessageType::ERROR, text);
             *last = message;
         }
-    }
-}
-
-impl Job {
-    pub fn id(&self) -> JobId {
-        self.id
-    }
-
-    pub fn cancel_flag(&self) -> Cancel {
-        self.stop.flag.clone()
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.stop.flag.is_cancelled()
-    }
-
-    /// Runs `work` once a thread is free. `None` if it panicked, or was stopped before it began.
-    pub async fn run<P, T>(
-        &self,
-        work: impl FnOnce(&mut dyn FnMut(&P)) -> T + Send + 'static,
-        on_partial: impl FnMut(P),
-    ) -> Option<T>
-    where
-        P: Clone + Send + Sync + 'static,
-        T: Send + 'static,
-    {
-        let permit = self.unless_stopped(Arc::clone(&self.lane).acquire_owned()).await?.ok()?;
-        let work = move |report: &mut dyn FnMut(&P)| {
-            let _permit = permit;
-            work(report)
-        };
-        let clock = async {
-            loop {
-                sleep(TICK).await;
-                self.update(|_| ());
-            }
-        };
-        tokio::select! {
-            done = worker::run(work, on_partial) => done.map_err(|it| self.jobs.report_panic(it)).ok(),
-            never = clock => never,
-        }
-    }
-
-    /// `None` if the job is stopped first.
-    pub async fn unless_stopped<T>(&self, event: impl Future<Output = T>) -> Option<T> {
-        if self.is_cancelled() {
-            return None;
-        }
-        tokio::select! {
-            value = event => Some(value),
-            () = self.stop.signal.notified() => None,
-        }
-    }
-
-    /// The same, for work that has nothing to show before its end.
-    pub async fn compute<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Option<T> {
-        self.run(|_| work(), |()| ()).await
-    }
-
-    /// Says how far the work has come.
-    pub fn report(&self, value: Option<String>, states: usize) {
-        self.update(|progress| {
-            (progress.value, progress.states) = (value, states.max(progress.states))
-        });
-    }
-
-    fn update(&self, change: impl FnOnce(&mut Progress)) {
-        let mut running = lock(&self.jobs.running);
-        let Some(job) = running.get_mut(&self.id).filter(|_| !self.kind.is_brief()) else { return };
-        change(&mut job.progress);
-        job.progress.elapsed = job.started.elapsed();
-        let detail = job.progress.text();
-        if *job.detail.borrow() != detail {
-            job.detail.send_replace(detail);
-            drop(running);
-            self.jobs.announce();
-        }
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.stop.raise();
-        lock(&self.jobs.running).remove(&self.id);
-        self.jobs.ended.notify_waiters();
-        self.jobs.announce();
-        // The hint on an open claim says whether it is still being checked.
-        self.jobs.editor.refresh_hints();
     }
 }
