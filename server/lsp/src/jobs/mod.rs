@@ -1,18 +1,23 @@
 //! The analyses that are running: a bounded number at a time, each with its own way to stop.
 
+mod job;
 mod progress;
+mod status;
 mod worker;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use ptso_engine::Cancel;
+use ptso_ide::results::{Digest, Progress};
 use serde::{Deserialize, Serialize};
 use tokio::sync::{Notify, Semaphore, watch};
-use tower_lsp_server::ls_types::notification::Notification;
 use tower_lsp_server::ls_types::{MessageType, ProgressToken, Uri};
 
+pub use self::job::Job;
+use self::status::{DocumentStatus, Status, StatusEntry};
 use crate::editor::Editor;
 use crate::lock;
 use crate::uri::DocumentKey;
@@ -20,11 +25,13 @@ use crate::uri::DocumentKey;
 /// Each kind has its own threads, so that a long lens never holds up the diagnostics.
 const BACKGROUND_THREADS: usize = 3;
 const COMMAND_THREADS: usize = 2;
+/// Analyses with the full budget that nobody asked for, each of which may fill its memory limit.
+const UNASKED_THREADS: usize = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct JobId(u64);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Background,
@@ -34,6 +41,14 @@ pub enum Kind {
     Trace,
     Report,
     Fence,
+    Hover,
+}
+
+impl Kind {
+    /// Work within the background budget, which shows no progress.
+    fn is_brief(self) -> bool {
+        matches!(self, Self::Background | Self::Hover)
+    }
 }
 
 /// What a job works on.
@@ -52,6 +67,8 @@ pub struct Jobs {
     next_id: AtomicU64,
     background_lane: Arc<Semaphore>,
     command_lane: Arc<Semaphore>,
+    unasked_lane: Arc<Semaphore>,
+    documents: Mutex<Vec<DocumentStatus>>,
     ended: Notify,
     last_panic: Mutex<String>,
 }
@@ -60,6 +77,10 @@ struct Running {
     task: Task,
     document: DocumentKey,
     stop: Stop,
+    is_unasked: bool,
+    started: Instant,
+    progress: Progress,
+    /// The progress in words, as it was last shown.
     detail: watch::Sender<Option<String>>,
 }
 
@@ -77,14 +98,6 @@ impl Stop {
     }
 }
 
-/// Counts as running until it is dropped, which also stops its work.
-pub struct Job {
-    jobs: Arc<Jobs>,
-    id: JobId,
-    lane: Arc<Semaphore>,
-    stop: Stop,
-}
-
 impl Jobs {
     pub fn new(editor: Arc<Editor>) -> Self {
         Self {
@@ -93,25 +106,42 @@ impl Jobs {
             next_id: AtomicU64::new(1),
             background_lane: Arc::new(Semaphore::new(BACKGROUND_THREADS)),
             command_lane: Arc::new(Semaphore::new(COMMAND_THREADS)),
+            unasked_lane: Arc::new(Semaphore::new(UNASKED_THREADS)),
+            documents: Mutex::default(),
             ended: Notify::new(),
             last_panic: Mutex::default(),
         }
     }
 
     pub fn start(self: &Arc<Self>, task: Task) -> Job {
+        self.admit(task, false)
+    }
+
+    /// Starts long work that the user has not asked for, which holds up no command.
+    pub fn start_unasked(self: &Arc<Self>, task: Task) -> Job {
+        self.admit(task, true)
+    }
+
+    fn admit(self: &Arc<Self>, task: Task, is_unasked: bool) -> Job {
         let id = JobId(self.next_id.fetch_add(1, Ordering::Relaxed));
         let (detail, details) = watch::channel(None);
-        let is_background = task.kind == Kind::Background;
-        let editor = &self.editor;
-        if !is_background && editor.supports().progress {
+        let (kind, editor) = (task.kind, &self.editor);
+        if !kind.is_brief() && editor.supports().progress {
             let (client, outbox) = (editor.client.clone(), editor.outbox.clone());
             tokio::spawn(progress::show(client, outbox, id, task.title.clone(), details));
         }
         let (stop, document) = (Stop::default(), DocumentKey::of(&task.uri));
-        lock(&self.running).insert(id, Running { task, document, stop: stop.clone(), detail });
+        let (started, progress) = (Instant::now(), Progress::default());
+        let running =
+            Running { task, document, stop: stop.clone(), is_unasked, started, progress, detail };
+        lock(&self.running).insert(id, running);
         self.announce();
-        let lane = if is_background { &self.background_lane } else { &self.command_lane };
-        Job { jobs: Arc::clone(self), id, lane: Arc::clone(lane), stop }
+        let lane = match is_unasked {
+            true => &self.unasked_lane,
+            false if kind.is_brief() => &self.background_lane,
+            false => &self.command_lane,
+        };
+        Job { jobs: Arc::clone(self), id, kind, lane: Arc::clone(lane), stop }
     }
 
     /// The jobs on a document that nobody has stopped.
@@ -121,6 +151,18 @@ impl Jobs {
         live.filter(|(_, job)| job.document == *document)
             .map(|(&id, job)| (id, job.task.clone()))
             .collect()
+    }
+
+    pub fn progress(&self) -> BTreeMap<JobId, Progress> {
+        lock(&self.running).iter().map(|(&id, job)| (id, job.progress.clone())).collect()
+    }
+
+    /// Tells the client what is known about a document, or with `None` that it is closed.
+    pub fn show_digest(&self, uri: &Uri, digest: Option<Digest>) {
+        let new = digest.map(|digest| DocumentStatus::new(uri, digest));
+        if status::replace(&mut lock(&self.documents), uri, new) {
+            self.send_status();
+        }
     }
 
     pub async fn ended(&self, id: JobId) {
@@ -145,6 +187,10 @@ impl Jobs {
         self.cancel_if(|_, job| job.document == *document);
     }
 
+    pub fn cancel_unasked(&self) {
+        self.cancel_if(|_, job| job.is_unasked);
+    }
+
     pub fn cancel_progress(&self, token: &ProgressToken) {
         self.cancel_if(|id, _| progress::token(id) == *token);
     }
@@ -159,6 +205,10 @@ impl Jobs {
 
     fn announce(&self) {
         self.editor.refresh_lenses();
+        self.send_status();
+    }
+
+    fn send_status(&self) {
         if self.editor.supports().status {
             let entry = |(&id, job): (_, &Running)| StatusEntry {
                 id,
@@ -166,7 +216,8 @@ impl Jobs {
                 detail: job.detail.borrow().clone(),
             };
             let running = lock(&self.running).iter().map(entry).collect();
-            self.editor.outbox.notify::<Status>(Status { running });
+            let documents = lock(&self.documents).clone();
+            self.editor.outbox.notify::<Status>(Status { running, documents });
         }
     }
 
@@ -179,85 +230,4 @@ impl Jobs {
             *last = message;
         }
     }
-}
-
-impl Job {
-    pub fn cancel_flag(&self) -> Cancel {
-        self.stop.flag.clone()
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.stop.flag.is_cancelled()
-    }
-
-    /// Runs `work` once a thread is free. `None` if it panicked, or was stopped before it began.
-    pub async fn run<P, T>(
-        &self,
-        work: impl FnOnce(&mut dyn FnMut(&P)) -> T + Send + 'static,
-        on_partial: impl FnMut(P),
-    ) -> Option<T>
-    where
-        P: Clone + Send + Sync + 'static,
-        T: Send + 'static,
-    {
-        if self.is_cancelled() {
-            return None;
-        }
-        let permit = tokio::select! {
-            permit = Arc::clone(&self.lane).acquire_owned() => permit.ok()?,
-            () = self.stop.signal.notified() => return None,
-        };
-        let work = move |report: &mut dyn FnMut(&P)| {
-            let _permit = permit;
-            work(report)
-        };
-        worker::run(work, on_partial).await.map_err(|panic| self.jobs.report_panic(panic)).ok()
-    }
-
-    /// The same, for work that has nothing to show before its end.
-    pub async fn compute<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Option<T> {
-        self.run(|_| work(), |()| ()).await
-    }
-
-    /// Says how far the work has come.
-    pub fn set_detail(&self, detail: String) {
-        let old = match lock(&self.jobs.running).get(&self.id) {
-            Some(job) => job.detail.send_replace(Some(detail.clone())),
-            None => return,
-        };
-        if old != Some(detail) {
-            self.jobs.announce();
-        }
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.stop.raise();
-        lock(&self.jobs.running).remove(&self.id);
-        self.jobs.ended.notify_waiters();
-        self.jobs.announce();
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Status {
-    running: Vec<StatusEntry>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StatusEntry {
-    id: JobId,
-    #[serde(flatten)]
-    task: Task,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    detail: Option<String>,
-}
-
-impl Notification for Status {
-    type Params = Self;
-    const METHOD: &str = "ptso/status";
 }
