@@ -30,6 +30,128 @@ proc right {
 target both = left.blind && right.blind
 ";
 
+const DEADLOCK: &str = "\
+var flag[2]
+proc p[i in 0..2] {
+  while true {
+    flag[i] := 1
+    fence
+    while flag[1 - i] {}
+    cs: flag[i] := 0
+  }
+}
+expect never count(p.cs) > 1
+expect repeatedly p.cs
+";
+
+const LOST_WAKEUP: &str = "\
+var work, sleeping, wake
+proc worker {
+  sleeping := 1
+  if work == 0 { await wake }
+}
+proc boss {
+  work := 1
+  if sleeping { wake := 1 }
+}
+";
+
+const BROKEN_ASSERT: &str = "var x\nproc p { x := 1 }\nproc q { assert x == 0 }\n";
+
+/// The section of each diagnostic. They all come before the source.
+fn findings(page: &str) -> Vec<&str> {
+    let lead = page.split_once("class=\"overview\"").unwrap().0;
+    lead.split("<section class=\"card finding").skip(1).collect()
+}
+
+/// Without what only the terminal or only the page has: backticks, escapes and spacing.
+fn letters(text: &str) -> String {
+    text.replace("&gt;", ">").replace("&lt;", "<").replace(['`', ' '], "")
+}
+
+#[test]
+fn leads_with_the_words_of_check_and_a_run_for_each_diagnostic() {
+    for program in [DEADLOCK, LOST_WAKEUP, BROKEN_ASSERT] {
+        let (page, check) = (page(program), piped("check -", program).stdout);
+        let tally = check.lines().last().unwrap().split_once(": ").unwrap().1;
+        assert_eq!(texts(&page, "<h2>", "</h2>")[0], tally);
+        let is_heading =
+            |line: &&str| ["error[", "warning[", "info["].iter().any(|it| line.starts_with(it));
+        let mut expected: Vec<String> =
+            check.lines().filter(is_heading).map(|it| letters(&it.replacen(':', "", 1))).collect();
+        let mut shown = Vec::new();
+        for finding in findings(&page) {
+            shown.push(letters(&texts(finding, "<h2>", "</h2>")[0]));
+            assert!(
+                finding.contains("class=\"lanes\"") || finding.contains("shown above"),
+                "{finding}"
+            );
+        }
+        expected.sort();
+        shown.sort();
+        assert!(!shown.is_empty());
+        assert_eq!(shown, expected);
+    }
+}
+
+#[test]
+fn each_claim_is_proved_false_or_open() {
+    let claims = |page: &str| {
+        let list =
+            page.split_once("<ul class=\"claims\">").unwrap().1.split_once("</ul>").unwrap().0;
+        texts(list, "<li>", "</li>")
+    };
+    assert_eq!(
+        claims(&page(DEADLOCK)),
+        ["proved 10 expect never count(p.cs) &gt; 1", "false 11 expect repeatedly p.cs"]
+    );
+    let endless = format!("{}expect reach(rare) < 1e-9\n", include_str!("../endless.ptso"));
+    let page = piped(&format!("report - {ONLY_TIME} -o -"), &endless).exits(3).stdout;
+    assert!(claims(&page).last().unwrap().starts_with("open "), "{page}");
+    assert!(page.contains("info[undecided]") && page.contains("--time-limit"), "{page}");
+}
+
+#[test]
+fn a_hang_has_its_fences_and_says_who_is_stuck() {
+    let page = page(LOST_WAKEUP);
+    let [hang] = findings(&page)[..] else { panic!("{page}") };
+    assert_eq!(
+        texts(hang, "<ul class=\"fences\">", "</ul>"),
+        ["Insert fences after lines 3 and 7: 3 sleeping := 1 7 work := 1"]
+    );
+    assert!(hang.contains("The hang has probability"), "{hang}");
+    assert!(hang.contains("<code>worker</code> waits for ever on wake=0"), "{hang}");
+    let line = page.split_once("<tr data-line=\"4\">").unwrap().1.lines().next().unwrap();
+    assert!(line.contains("href=\"#finding-1\""), "{line}");
+}
+
+#[test]
+fn a_hang_that_is_only_a_note_does_not_look_healthy() {
+    let hanging = page("var x\nproc p { await x }\n");
+    assert!(hanging.contains("class=\"card verdict doubtful\""), "{hanging}");
+    assert!(findings(&hanging)[0].contains("info[hang]"), "{hanging}");
+    let healthy = page("var x\nproc p { await x }\nproc q { x := 1 }\n");
+    assert!(healthy.contains("class=\"card verdict good\"") && findings(&healthy).is_empty());
+}
+
+#[test]
+fn the_threshold_is_that_of_check() {
+    let rare = "proc p { if flip(0.01) { lucky: skip } }";
+    assert!(findings(&page(rare)).is_empty());
+    let page = piped("report - -o - --threshold 0.1", rare).exits(0).stdout;
+    assert!(findings(&page)[0].contains("warning[almost-never]"), "{page}");
+}
+
+#[test]
+fn the_margin_says_when_it_is_for_any_of_several_processes() {
+    let page =
+        page("proc p[i in 0..2] {\n  if flip(0.5) {\n    heads: skip\n  }\n}\nproc q { skip }");
+    let margin = texts(&page, "<td class=\"figure\">", "</td>");
+    assert_eq!([&margin[2], &margin[5]], ["0.75 (any of 2)", "1"]);
+    assert!(page.contains("a row for <b>each</b> process"), "{page}");
+    assert!(!self::page(RACE).contains("any of"));
+}
+
 #[test]
 fn shows_the_answers_beside_sc() {
     let page = page(RACE);

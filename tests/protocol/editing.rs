@@ -114,6 +114,30 @@ fn hover_explains_keywords_variables_and_constants() {
 }
 
 #[test]
+fn a_range_is_formatted_line_by_line() {
+    let untidy = ["var  x  ", "proc p{", "x:=1 ;", "\t\tx:=2", "  }"];
+    let tidy = ["var x", "proc p {", "  x := 1", "  x := 2", "}\n"];
+    let (mut client, mut file) = open();
+    for line_end in ["\n", "\r\n"] {
+        client.rewrite(&mut file, untidy.join(line_end));
+        for line in 0..untidy.len() {
+            let mut expected = untidy;
+            expected[line] = tidy[line];
+            for end in
+                [json!({"line": line, "character": 1}), json!({"line": line + 1, "character": 0})]
+            {
+                let mut params = file.id();
+                params["options"] = json!({"tabSize": 8, "insertSpaces": false});
+                params["range"] = json!({"start": {"line": line, "character": 0}, "end": end});
+                let edits = client.request("textDocument/rangeFormatting", params);
+                assert_eq!(file.edited(&edits), expected.join("\n").replace('\n', line_end));
+            }
+        }
+    }
+    client.diagnostics(&file);
+}
+
+#[test]
 fn formatting_keeps_comments_and_touches_only_the_gaps() {
     let (mut client, mut file) = open();
     let mut params = file.id();

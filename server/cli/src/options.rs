@@ -108,6 +108,10 @@ pub fn epsilon(text: &str) -> Result<f64, String> {
     number(text, |value| value > 0.0, "a number above 0, such as 1e-6")
 }
 
+pub fn threshold(text: &str) -> Result<f64, String> {
+    number(text, |value| (0.0..=1.0).contains(&value), "a probability from 0 to 1")
+}
+
 /// Takes `1000000` and `1e6`.
 pub fn positive_count(text: &str) -> Result<u64, String> {
     let is_count = |value: f64| (1.0..=1e15).contains(&value) && value.fract() == 0.0;

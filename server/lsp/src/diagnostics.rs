@@ -60,6 +60,8 @@ fn moved(finding: &Finding, drift: &Drift) -> Option<Finding> {
         span: follow(&finding.span)?,
         message: out_of_date(&finding.message),
         notes: Vec::new(),
+        run: None,
+        fences: Vec::new(),
         related: related.collect(),
         faded: finding.faded.iter().filter_map(follow).collect(),
         fixes: Vec::new(),

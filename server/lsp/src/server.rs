@@ -156,6 +156,14 @@ impl LanguageServer for Server {
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
         self.0.query(&params.text_document.uri, formatting::handle).await
     }
+
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        let DocumentRangeFormattingParams { text_document, range, .. } = params;
+        self.0.query(&text_document.uri, move |it| formatting::handle_range(it, range)).await
+    }
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use ptso_engine::{Analyser, Probability};
-use ptso_ide::findings::{self, Code, Facts, Finding, HangSearch, Settings, Severity};
+use ptso_ide::findings::{self, Facts, Finding, HangSearch, Mood, Settings, Severity};
 use ptso_ide::wording::{bounds, counted};
 use ptso_ide::{Budget, Language, Shortfall, Source};
 use ptso_program::CompileError;
@@ -23,7 +23,7 @@ pub struct Check {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Warn of labels that are less likely than this
-    #[arg(long, value_name = "P", default_value = "1e-3", value_parser = threshold)]
+    #[arg(long, value_name = "P", default_value = "1e-3", value_parser = options::threshold)]
     threshold: f64,
     /// Exit with status 1 if there is a warning
     #[arg(long)]
@@ -158,10 +158,6 @@ impl Check {
     }
 }
 
-fn threshold(text: &str) -> Result<f64, String> {
-    options::number(text, |value| (0.0..=1.0).contains(&value), "a probability from 0 to 1")
-}
-
 /// The size of the exploration, and the last interval that it is narrowing.
 fn state_of(input: &Input, source: &Source, facts: &Facts) -> String {
     let mut answers = source.program.targets.iter().zip(&facts.tso);
@@ -179,27 +175,15 @@ fn state_of(input: &Input, source: &Source, facts: &Facts) -> String {
 }
 
 fn render(input: &Input, checked: &Checked) -> String {
-    let count = |severity| {
-        checked.findings.iter().filter(|finding| finding.severity == severity).count() as u64
+    let Checked { findings, claims, proved_claims, hang_search } = checked;
+    let painted = |(mood, words)| match mood {
+        Mood::Bad => paint(ALERT, words),
+        Mood::Doubtful => paint(WARNING, words),
+        Mood::Good => paint(GOOD, words),
+        Mood::Neutral => words,
     };
-    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
-    let open = checked.findings.iter().filter(|it| it.code == Code::Undecided).count() as u64;
-    let notes = count(Severity::Information) - open;
-    let mut parts = Vec::new();
-    parts.extend((errors > 0).then(|| paint(ALERT, counted(errors, "error"))));
-    parts.extend((warnings > 0).then(|| paint(WARNING, counted(warnings, "warning"))));
-    parts.extend((open > 0).then(|| paint(WARNING, format!("{open} undecided"))));
-    parts.extend(parts.is_empty().then(|| paint(GOOD, "ok")));
-    parts.extend((notes > 0).then(|| counted(notes, "note")));
-    let claims = counted(checked.claims as u64, "claim");
-    match checked.proved_claims {
-        _ if checked.claims == 0 => {}
-        proved if proved == checked.claims => parts.push(format!("{claims} proved")),
-        proved => parts.push(format!("{proved} of {claims} proved")),
-    }
-    if let HangSearch::CutShort(_) = checked.hang_search {
-        parts.push("the search for hangs was cut short".to_owned());
-    }
+    let tally = findings::tally(findings, *claims, *proved_claims, hang_search);
+    let parts: Vec<String> = tally.into_iter().map(painted).collect();
     format!(
         "{}{}: {}\n",
         snippet::render(input, &checked.findings),

@@ -1,14 +1,14 @@
-//! `ptso report`: the results, with runs and charts, as a single HTML file.
+//! `ptso report`: the diagnostics and the answers, with runs and charts, as a single HTML file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ptso_ide::report::report_page_with;
+use ptso_ide::report::{Request, report};
 
-use crate::options::{Constants, Limits, ModelChoice, Precision};
+use crate::options::{self, Constants, Limits, ModelChoice, Precision};
 use crate::progress::Progress;
-use crate::status::{Failure, Outcome, Status};
+use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
 use crate::subject::Subject;
 use crate::{input, output};
 
@@ -19,6 +19,9 @@ pub struct Report {
     /// Where to write the page, or - for standard output
     #[arg(short, long, value_name = "PAGE.html")]
     output: PathBuf,
+    /// Warn of labels that are less likely than this
+    #[arg(long, value_name = "P", default_value = "1e-3", value_parser = options::threshold)]
+    threshold: f64,
     #[command(flatten)]
     model: ModelChoice,
     #[command(flatten)]
@@ -45,12 +48,13 @@ impl Report {
             self.constants.overrides.iter().map(|(name, value)| format!(", {name}={value}")),
         );
         let progress = Progress::start(&budget, "making the report");
-        let page = report_page_with(
-            &subject.analyser.with(budget.rest()),
-            &subject.source,
-            &title,
-            self.precision.epsilon,
-        );
+        let request = Request {
+            title: &title,
+            epsilon: self.precision.epsilon,
+            threshold: self.threshold,
+            budgets: BUDGET_NAMES,
+        };
+        let page = report(&subject.analyser.with(budget.rest()), &subject.source, &request);
         drop(progress);
         if to_stdout {
             output::print_raw(page.html.as_bytes())?;

@@ -1,5 +1,7 @@
 //! The few steps of a trace that explain a finding.
 
+use std::sync::Arc;
+
 use ptso_engine::{Trace, TraceGoal};
 use ptso_program::{Condition, Fault, Pc, ProcessId, Program, Wait};
 
@@ -10,6 +12,8 @@ pub(super) type Run = (Condition, TraceGoal);
 
 /// More related locations than these give would bury the diagnostic.
 const MOST_REORDERINGS: usize = 3;
+/// In events. Facts stay in a cache, so a longer run is searched for again when it is wanted.
+const LONGEST_KEPT_RUN: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(super) struct Evidence {
@@ -19,6 +23,8 @@ pub(super) struct Evidence {
     /// After a run to a hang, each process that hangs, with its words.
     pub stuck: Vec<(Wait, String)>,
     pub is_likeliest: bool,
+    /// The whole run, unless it is long.
+    pub trace: Option<Arc<Trace>>,
     /// The last store in the run that wraps, with its words.
     pub wrap: Option<(ProcessId, Pc, String)>,
 }
@@ -49,7 +55,8 @@ impl Evidence {
         });
         let stuck = trace.stuck.iter().map(|it| (it.wait, waiting(program, trace, it))).collect();
         let steps = steps.chain(loops.filter(|_| trace.stuck.is_empty())).collect();
-        Self { steps, fault, stuck, is_likeliest: trace.is_likeliest, wrap }
+        let kept = (trace.events.len() <= LONGEST_KEPT_RUN).then(|| Arc::new(trace.clone()));
+        Self { steps, fault, stuck, is_likeliest: trace.is_likeliest, trace: kept, wrap }
     }
 }
 

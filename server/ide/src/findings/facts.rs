@@ -1,7 +1,7 @@
 //! What the engine has established about a program, with no positions in the text.
 
-use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site};
-use ptso_program::Program;
+use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site, Trace};
+use ptso_program::{Claim, Program};
 use rustc_hash::FxHashMap;
 
 use super::claims;
@@ -59,9 +59,17 @@ impl Facts {
 
     /// How many of the program's claims are proved true.
     pub fn proved_claims(&self, program: &Program) -> usize {
-        let claims = program.claims.iter();
-        let truths = claims.map(|claim| claims::holds(claim.kind, &self.tso[claim.target.index()]));
-        truths.filter(|&holds| holds == Some(true)).count()
+        program.claims.iter().filter(|claim| self.holds(claim) == Some(true)).count()
+    }
+
+    /// Whether the claim is true, if that is settled.
+    pub fn holds(&self, claim: &Claim) -> Option<bool> {
+        claims::holds(claim.kind, &self.tso[claim.target.index()])
+    }
+
+    /// The run from which a finding's related places come, if it was kept.
+    pub(crate) fn trace(&self, run: &Run) -> Option<&Trace> {
+        self.evidence.get(run)?.trace.as_deref()
     }
 
     pub(crate) fn new(program: &Program, settings: &Settings) -> Self {

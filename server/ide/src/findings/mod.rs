@@ -13,6 +13,7 @@ mod place;
 mod remarks;
 mod rules;
 mod summary;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod unneeded_fences;
@@ -22,7 +23,10 @@ pub use facts::{Facts, Settings};
 pub(crate) use facts::{both, improve};
 pub use hangs::HangSearch;
 pub use place::place;
+use ptso_engine::{Site, TraceGoal};
+use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
+pub use tally::{Mood, tally};
 
 use crate::Shortfall;
 pub use crate::shortfall::BudgetNames;
@@ -37,6 +41,10 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// Such as the key steps of the run that shows the problem, in order.
     pub related: Vec<(Span, String)>,
+    /// What to search for to get that run.
+    pub run: Option<(Condition, TraceGoal)>,
+    /// The sets of writes behind the fixes that insert fences.
+    pub fences: Vec<Vec<Site>>,
     /// Code that is proved to be of no use.
     pub faded: Vec<Span>,
     pub fixes: Vec<Fix>,
@@ -132,6 +140,8 @@ impl Finding {
             message,
             notes: Vec::new(),
             related: Vec::new(),
+            run: None,
+            fences: Vec::new(),
             faded: Vec::new(),
             fixes: Vec::new(),
             unfenced: None,

@@ -98,9 +98,10 @@ fn locate(
         finding.message += &format!(": {}", shortfall.explain(budgets));
         finding.needs_budget = shortfall.exhausted().is_some();
     }
-    if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {
+    if let Some(evidence) = problem.run.as_ref().and_then(|run| facts.evidence.get(run)) {
         add_evidence(&mut finding, evidence, source);
     }
+    finding.run = problem.run;
     finding.related.extend(problem.link.map(|(subject, text)| (span_of(subject, source), text)));
     // A litmus test states no claim. Its program has one, that every value stays in range.
     if source.language == Language::Litmus && problem.code == Code::ExpectFailed {
@@ -172,6 +173,7 @@ fn offer_fences(finding: &mut Finding, sets: &[Vec<Site>], is_ruled_out: bool, s
             finding.notes.push(format!("{} would {effect}", fences::describe(source, best)))
         }
     }
+    finding.fences.extend(sets.iter().take(MOST_FENCE_FIXES).cloned());
     finding.fixes.extend(sets.iter().take(MOST_FENCE_FIXES).enumerate().map(|(rank, writes)| {
         Fix {
             title: format!("Insert {}", fences::describe(source, writes)),

@@ -13,6 +13,12 @@ pub fn table(source: &Source, survey: &Survey) -> Markup {
     html! {
         section.card {
             h2 { "Answers" } "\n"
+            @if survey.statements.iter().any(|statement| statement.processes > 1) {
+                p.legend.scope {
+                    "A label has a row for " b { "each" } " process by itself. The margin of the source is for "
+                    b { "any" } " of them."
+                } "\n"
+            }
             div.scroll { table.answers { "\n"
                 thead {
                     tr.models {

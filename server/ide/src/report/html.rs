@@ -15,6 +15,15 @@ impl Render for Text<'_> {
     }
 }
 
+/// A sentence of a diagnostic, which has its names in backticks.
+pub fn prose(text: &str) -> Markup {
+    html! {
+        @for (index, part) in text.split('`').enumerate() {
+            @if index % 2 == 1 { code { (Text(part)) } } @else { (Text(part)) }
+        }
+    }
+}
+
 /// The items, with a space between each two.
 pub fn spaced(items: impl IntoIterator<Item = Markup>) -> Markup {
     html! {

@@ -1,11 +1,15 @@
 //! The source, with each statement shaded by the chance that a run gets to it.
 
+use std::collections::BTreeMap;
+
 use maud::{Markup, html};
 use ptso_engine::{Probability, Verdict};
 use ptso_syntax::{LineIndex, Span};
 
 use super::html::{Text, spaced};
-use super::survey::Survey;
+use super::lead;
+use super::review::Review;
+use super::survey::{Statement, Survey};
 use crate::{Source, wording};
 
 /// Each shade's class and caption, from certain to impossible.
@@ -27,32 +31,47 @@ struct Mark {
     span: Span,
     /// `None` for the name of a label.
     reach: Option<Probability>,
+    /// The chance is that of any of this many processes.
+    processes: usize,
 }
 
-pub fn listing(source: &Source, survey: &Survey) -> Markup {
+pub fn listing(source: &Source, survey: &Survey, review: &Review) -> Markup {
     let (text, marks) = (source.text.as_str(), marks(source, survey));
     let lines = LineIndex::new(text);
-    let mut next = 0;
+    let (mut next, mut flags) = (0, flags(&lines, review));
     let rows = (0..=lines.line_of(text.trim_end().len())).map(|index| {
         let line = lines.line_span(index);
         while marks.get(next).is_some_and(|mark| mark.span.end <= line.start) {
             next += 1;
         }
-        row(text, index + 1, line, &marks[next..])
+        row(text, index + 1, line, &marks[next..], flags.remove(&index).unwrap_or_default())
     });
     html! {
         section.card {
             h2 { "Source" } "\n"
             div.scroll { table.listing { "\n"
-                @for row in rows { (row) "\n" }
+                thead { tr { th { "line" } th.figure { "reach" } td {} } } "\n"
+                tbody { "\n" @for row in rows { (row) "\n" } }
             } } "\n"
             (legend(survey)) "\n"
         } "\n"
     }
 }
 
+/// For each line, from 0, the links to its findings.
+fn flags(lines: &LineIndex, review: &Review) -> BTreeMap<usize, Vec<Markup>> {
+    let mut flags: BTreeMap<usize, Vec<Markup>> = BTreeMap::new();
+    for (index, item) in review.items.iter().enumerate() {
+        let finding = &item.finding;
+        let class = format!("tag {}", lead::severity_class(finding.severity));
+        let flag = lead::link(index, html! { span class=(class) { (finding.code.as_str()) } });
+        flags.entry(lines.line_of(finding.span.start)).or_default().push(flag);
+    }
+    flags
+}
+
 /// `marks` are in text order, and start with the first that reaches this line or a later one.
-fn row(text: &str, number: usize, line: Span, marks: &[Mark]) -> Markup {
+fn row(text: &str, number: usize, line: Span, marks: &[Mark], flags: Vec<Markup>) -> Markup {
     let (mut pieces, mut figures, mut at) = (Vec::new(), Vec::new(), line.start);
     for mark in marks.iter().take_while(|mark| mark.span.start < line.end) {
         let (start, end) = (mark.span.start.max(at), mark.span.end.min(line.end));
@@ -64,7 +83,7 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark]) -> Markup {
         pieces.push(html! { (before) span class=(class) { (marked) } });
         at = end;
         let starts_here = mark.reach.filter(|_| mark.span.start == start);
-        figures.extend(starts_here.map(|reach| wording::probability_to(&reach, 2)));
+        figures.extend(starts_here.map(|reach| figure(&reach, mark.processes)));
     }
     let rest = &text[at..line.end];
     let (rest, comment) = rest.split_at(rest.find("//").unwrap_or(rest.len()));
@@ -79,19 +98,36 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark]) -> Markup {
                 @for piece in pieces { (piece) }
                 (Text(rest))
                 @if !comment.is_empty() { span.faint { (Text(comment)) } }
+                @for flag in flags { " " (flag) }
             }
         }
     }
 }
 
+/// Where several processes run a statement, its chance is not that of any one row of the answers.
+fn figure(reach: &Probability, processes: usize) -> String {
+    let chance = wording::probability_to(reach, 2);
+    if is_joint(reach, processes) { format!("{chance} (any of {processes})") } else { chance }
+}
+
+/// What no process reaches, none of them does.
+fn is_joint(reach: &Probability, processes: usize) -> bool {
+    processes > 1 && reach.verdict() != Verdict::Never
+}
+
 fn marks(source: &Source, survey: &Survey) -> Vec<Mark> {
-    let statement = |&(span, reach)| Mark { span, reach: Some(reach) };
+    let statement =
+        |it: &Statement| Mark { span: it.span, reach: Some(it.reach), processes: it.processes };
     let labels = source.map.families.iter().flat_map(|family| &family.labels);
     let mut marks: Vec<Mark> = survey.statements.iter().map(statement).collect();
-    marks.extend(labels.map(|label| Mark { span: label.span, reach: None }));
+    marks.extend(labels.map(|label| Mark { span: label.span, reach: None, processes: 1 }));
     // The named targets are the first entries, in the same order.
     let targets = source.map.targets.iter().zip(&survey.entries);
-    marks.extend(targets.map(|(item, it)| Mark { span: item.span, reach: Some(it.answer.reach) }));
+    marks.extend(targets.map(|(item, it)| Mark {
+        span: item.span,
+        reach: Some(it.answer.reach),
+        processes: 1,
+    }));
     marks.sort_by_key(|mark| mark.span);
     marks
 }
@@ -110,10 +146,17 @@ fn shade(reach: &Probability) -> usize {
 }
 
 fn legend(survey: &Survey) -> Markup {
-    let is_open = survey.statements.iter().any(|(_, reach)| shade(reach) == OPEN_SHADE);
+    let is_open = survey.statements.iter().any(|it| shade(&it.reach) == OPEN_SHADE);
     let shades = if is_open { &SHADES } else { &SHADES[..OPEN_SHADE] };
     let keys = shades.iter().map(|(class, caption)| html! { span class=(class) { (caption) } });
     html! {
         p.legend { "The chance that a run gets to a statement or target:" br; (spaced(keys)) }
+        @if let Some(it) = survey.statements.iter().find(|it| is_joint(&it.reach, it.processes)) {
+            p.legend {
+                b { "(any of " (it.processes) ")" } " is the chance that at least one of the "
+                (it.processes) " processes that run a statement gets to it. The answers have the "
+                "chance of each."
+            }
+        }
     }
 }

@@ -6,8 +6,10 @@
 mod answers;
 mod html;
 mod lanes;
+mod lead;
 mod listing;
 mod plot;
+mod review;
 mod sections;
 mod survey;
 
@@ -16,9 +18,26 @@ use ptso_engine::{Analyser, Exhausted, Model, Options};
 use ptso_program::Question;
 
 use self::html::{Text, document};
+use self::review::Review;
 use self::survey::Survey;
+use crate::findings::{BudgetNames, Settings};
 use crate::trace::Layout;
-use crate::{Shortfall, Source, wording};
+use crate::{Budget, Shortfall, Source, wording};
+
+/// A report holds many runs, so it shows this many rows from each end of a long one.
+const RUN_ENDS: usize = 75;
+
+/// What a report depends on, besides the program and the budget.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// Names the program.
+    pub title: &'a str,
+    /// The precision of the answers.
+    pub epsilon: f64,
+    /// A label that is less likely than this gets `almost-never`.
+    pub threshold: f64,
+    pub budgets: BudgetNames<'a>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Page {
@@ -34,7 +53,22 @@ pub fn report_page(source: &Source, title: &str, epsilon: f64, options: &Options
 
 /// [`report_page`] on an analyser that may have seen the program before, with its options.
 pub fn report_page_with(analyser: &Analyser, source: &Source, title: &str, epsilon: f64) -> Page {
-    let (survey, options) = (Survey::new(source, epsilon, analyser), analyser.options());
+    let budgets = BudgetNames { time: "--time-limit", memory: "--memory-limit" };
+    let threshold = Settings::default().threshold;
+    report(analyser, source, &Request { title, epsilon, threshold, budgets })
+}
+
+/// [`report_page_with`], with the settings of the diagnostics. Those come first in the budget, as
+/// they do on the page, and the illustrations get what is left.
+pub fn report(analyser: &Analyser, source: &Source, request: &Request) -> Page {
+    let (title, options) = (request.title, analyser.options());
+    let budget = Budget::new(options.clone());
+    let mut facts = review::examine(source, request, &analyser.with(budget.share(0.5)));
+    let mut survey = Survey::new(source, request.epsilon, analyser, &budget);
+    review::reconcile(&mut facts, &mut survey);
+    let review = Review::new(source, request, &facts, &analyser.with(budget.share(0.4)));
+    survey.illustrate(source, analyser, &budget);
+    let exhausted = survey.exhausted.or(review.exhausted);
     let model = match options.model {
         Model::Tso => "Probabilistic TSO",
         Model::Sc => "sequential consistency",
@@ -48,20 +82,21 @@ pub fn report_page_with(analyser: &Analyser, source: &Source, title: &str, epsil
     );
     let body = html! {
         header { h1 { (Text(title)) } p { (size) } } "\n"
-        @if let Some(exhausted) = survey.exhausted { (notice(exhausted)) "\n" }
+        @if let Some(exhausted) = exhausted { (notice(exhausted)) "\n" }
+        (lead::lead(source, &review))
         @for note in unconverged(source, &survey) { p.notice { (Text(&note)) } "\n" }
         div.overview { "\n"
-            (listing::listing(source, &survey))
+            (listing::listing(source, &survey, &review))
             (answers::table(source, &survey))
         } "\n"
-        (sections::sections(source, &survey))
+        (sections::sections(source, &survey, &review))
         footer {
             "Made by ptso. These are probabilities under a model in which the scheduler and the "
             "store buffers choose at random, not rates measured on a processor. “Never” holds for "
             "every execution."
         } "\n"
     };
-    Page { html: document(title, body), exhausted: survey.exhausted }
+    Page { html: document(title, body), exhausted }
 }
 
 /// One run as swimlanes. `title` names the program.

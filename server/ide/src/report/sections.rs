@@ -7,22 +7,25 @@ use ptso_syntax::LineIndex;
 
 use super::answers::weak_only_badge;
 use super::html::Text;
+use super::review::Review;
 use super::survey::{Entry, Survey};
-use super::{lanes, plot};
+use super::{RUN_ENDS, lanes, plot};
 use crate::{Source, wording};
 
-/// A report holds many runs, so it shows this many rows from each end of a long one.
-const RUN_ENDS: usize = 75;
-
-/// Labels start folded if a named target has a run to show.
-pub fn sections(source: &Source, survey: &Survey) -> Markup {
+/// Labels start folded if a named target has a run to show, and so does a target whose run a
+/// finding has shown.
+pub fn sections(source: &Source, survey: &Survey, review: &Review) -> Markup {
     let is_named = |entry: &Entry| source.program.target(entry.target).kind == TargetKind::Named;
     let has_named = survey.entries.iter().any(|entry| is_named(entry) && !entry.is_unreachable());
+    let is_open = |entry: &Entry| {
+        (is_named(entry) || !has_named)
+            && !review.shows_run_to(&source.program.target(entry.target).condition)
+    };
     let lines = LineIndex::new(&source.text);
     let shown = survey.entries.iter().filter(|entry| is_named(entry) || !entry.is_unreachable());
     html! {
         @for entry in shown {
-            details.card id={ "target-" (entry.target.0) } open[is_named(entry) || !has_named] {
+            details.card id={ "target-" (entry.target.0) } open[is_open(entry)] {
                 "\n"
                 summary {
                     h2 { code { (Text(&source.program.target(entry.target).name)) } }

@@ -1,4 +1,4 @@
-//! Everything that a report asks the engine, within one budget.
+//! The numbers, runs and curves of a report, within one budget.
 
 use std::collections::BTreeMap;
 use std::iter::successors;
@@ -28,8 +28,15 @@ pub struct Survey {
     pub exhausted: Option<Exhausted>,
     /// Named targets first. A `fault` that cannot happen is left out.
     pub entries: Vec<Entry>,
-    /// The chance that some process gets to each statement.
-    pub statements: Vec<(Span, Probability)>,
+    pub statements: Vec<Statement>,
+}
+
+pub struct Statement {
+    pub span: Span,
+    /// The chance that at least one process gets to it.
+    pub reach: Probability,
+    /// How many processes have it in their code.
+    pub processes: usize,
 }
 
 pub struct Entry {
@@ -58,9 +65,8 @@ impl Entry {
 
 impl Survey {
     /// The answers come first, and each later part gets a share of what they leave.
-    pub fn new(source: &Source, epsilon: f64, analyser: &Analyser) -> Self {
-        let options = analyser.options();
-        let (program, budget) = (&source.program, Budget::new(options.clone()));
+    pub fn new(source: &Source, epsilon: f64, analyser: &Analyser, budget: &Budget) -> Self {
+        let (program, options) = (&source.program, analyser.options());
         let mut survey = Self {
             model: options.model,
             states: 0,
@@ -90,7 +96,6 @@ impl Survey {
                 survey.entries.push(entry);
             }
         }
-        survey.illustrate(source, analyser, &budget);
         survey
     }
 
@@ -103,16 +108,23 @@ impl Survey {
     fn shade(&mut self, source: &Source, analyser: &Analyser) {
         let (spans, places): (Vec<Span>, Vec<Vec<Observation>>) =
             statements(source).into_iter().unzip();
-        let query = |places: Vec<Observation>| Query {
+        let query = |places: &Vec<Observation>| Query {
             reach: Some(Demand::precise(SHADING_PRECISION)),
-            ..Query::reachable(targets::any(places.into_iter()))
+            ..Query::reachable(targets::any(places.iter().cloned()))
         };
-        let answers =
-            self.ask(analyser, &places.into_iter().map(query).collect::<Vec<_>>()).answers;
-        self.statements = spans.into_iter().zip(answers.iter().map(|it| it.reach)).collect();
+        let answers = self.ask(analyser, &places.iter().map(query).collect::<Vec<_>>()).answers;
+        for ((span, places), answer) in spans.into_iter().zip(places).zip(answers) {
+            let owner = |place: &Observation| match *place {
+                Observation::At(process, _) | Observation::In(process, _) => Some(process),
+                _ => None,
+            };
+            let processes = places.chunk_by(|a, b| owner(a) == owner(b)).count();
+            self.statements.push(Statement { span, reach: answer.reach, processes });
+        }
     }
 
-    fn illustrate(&mut self, source: &Source, analyser: &Analyser, budget: &Budget) {
+    /// Adds a run and a curve to each target that has them.
+    pub fn illustrate(&mut self, source: &Source, analyser: &Analyser, budget: &Budget) {
         let program = &source.program;
         let mut open: Vec<&mut Entry> =
             self.entries.iter_mut().filter(|it| !it.is_unreachable()).collect();

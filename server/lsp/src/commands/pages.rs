@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use ptso_ide::Budget;
-use ptso_ide::report::{report_page_with, trace_page};
+use ptso_ide::report::{self, Request, trace_page};
 use ptso_ide::requests::{TraceOutcome, find_trace, hang_chance};
 use ptso_ide::trace::Layout;
 
 use super::Order;
 use crate::jobs::Job;
+use crate::settings::FULL_BUDGET;
 use crate::uri::file_name;
 use crate::viewer::{Format, ShowHtml};
 
@@ -43,8 +44,13 @@ pub async fn trace(order: &Order<'_>, job: Job) {
 
 pub async fn report(order: &Order<'_>, job: Job) {
     let source = Arc::clone(&order.analysed.source);
-    let (file, epsilon) = (file_name(&order.task.uri), order.session.settings().precision);
-    let page = order.compute(&job, move |it| report_page_with(it, &source, &file, epsilon)).await;
+    let (title, settings) = (file_name(&order.task.uri), order.session.settings());
+    let work = order.compute(&job, move |analyser| {
+        let (epsilon, threshold) = (settings.precision, settings.threshold);
+        let request = Request { title: &title, epsilon, threshold, budgets: FULL_BUDGET };
+        report::report(analyser, &source, &request)
+    });
+    let page = work.await;
     if let Some(page) = page {
         drop(job);
         if let Some(exhausted) = page.exhausted {

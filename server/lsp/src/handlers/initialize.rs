@@ -64,6 +64,7 @@ fn capabilities(supports: &Capabilities) -> ServerCapabilities {
         document_highlight_provider: Some(OneOf::Left(true)),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
+        document_range_formatting_provider: Some(OneOf::Left(true)),
         folding_range_provider: Some(true.into()),
         rename_provider: Some(if supports.prepare_rename {
             OneOf::Right(rename)

@@ -1,0 +1,161 @@
+//! What `check` says of a program, with the run behind each finding.
+
+use ptso_engine::{Analyser, Exhausted, TraceGoal};
+use ptso_program::{Condition, Observation, Program};
+use ptso_syntax::Span;
+
+use super::Request;
+use super::survey::Survey;
+use crate::findings::{self, Code, Facts, Finding, Mood, Settings, improve};
+use crate::requests::hang_chance;
+use crate::trace::Layout;
+use crate::{Budget, Language, Source, targets};
+
+pub struct Review {
+    pub tally: Vec<(Mood, String)>,
+    /// In text order.
+    pub claims: Vec<Claim>,
+    /// The most severe first.
+    pub items: Vec<Item>,
+    pub exhausted: Option<Exhausted>,
+}
+
+/// One `expect` in the text, which speaks for every member of a family.
+pub struct Claim {
+    pub span: Span,
+    /// `None` if it is open.
+    pub holds: Option<bool>,
+}
+
+pub struct Item {
+    pub finding: Finding,
+    pub run: Run,
+    /// Fences may help, but the search for them did not finish.
+    pub lacks_fences: bool,
+}
+
+pub enum Run {
+    /// No run could show it, as with a label that is unreachable.
+    None,
+    Found(Box<Layout>),
+    /// That of the item with this index.
+    Same(usize),
+    OutOfBudget,
+}
+
+/// The first half of a review, which runs before anything else that a report asks.
+pub fn examine(source: &Source, request: &Request, analyser: &Analyser) -> Facts {
+    let settings = Settings { threshold: request.threshold, epsilon: None };
+    findings::examine_with(analyser, source.language, &settings, &mut |_| {})
+}
+
+/// Where a budget cut one of the two short, the page must not call open what the other has settled.
+pub fn reconcile(facts: &mut Facts, survey: &mut Survey) {
+    for entry in &mut survey.entries {
+        let (known, converged) = (&mut facts.tso[entry.target.index()], entry.answer.converged);
+        if facts.exhausted.is_some() {
+            improve(known, &entry.answer);
+        }
+        if !converged {
+            improve(&mut entry.answer, known);
+            // The diagnostics ask for fewer digits than the table does.
+            entry.answer.converged = false;
+        }
+    }
+}
+
+impl Review {
+    pub fn new(source: &Source, request: &Request, facts: &Facts, analyser: &Analyser) -> Self {
+        let budget = Budget::new(analyser.options().clone());
+        let mut findings = findings::place(facts, source, &request.budgets);
+        findings.sort_by_key(|finding| finding.severity);
+        // The claim of a litmus test's program is not the author's.
+        let (claims, count) = match source.language {
+            Language::Ptso => (claims(source, facts), source.program.claims.len()),
+            Language::Litmus => (Vec::new(), 0),
+        };
+        let proved = facts.proved_claims(&source.program);
+        let tally = findings::tally(&findings, count, proved, &facts.hang_search);
+        let exhausted = findings.iter().find_map(|finding| finding.shortfall?.exhausted());
+        let mut review = Self { tally, claims, items: Vec::new(), exhausted };
+        for finding in findings {
+            let run = review.run(source, facts, &finding, &analyser.with(budget.share(0.5)));
+            let lacks_fences = analyser.options().model.buffers_writes()
+                && (finding.unfenced.is_some() || finding.unrepaired);
+            review.items.push(Item { finding, run, lacks_fences });
+        }
+        review
+    }
+
+    /// Whether some finding shows the run to this condition.
+    pub fn shows_run_to(&self, condition: &Condition) -> bool {
+        self.item_with(condition, TraceGoal::Reach).is_some()
+    }
+
+    fn item_with(&self, condition: &Condition, goal: TraceGoal) -> Option<usize> {
+        self.items.iter().position(|item| {
+            matches!(item.run, Run::Found(_))
+                && item.finding.run.as_ref().is_some_and(|it| it.0 == *condition && it.1 == goal)
+        })
+    }
+
+    /// The very run whose steps the finding names, if that was kept.
+    fn run(&mut self, source: &Source, facts: &Facts, of: &Finding, analyser: &Analyser) -> Run {
+        let Some(wanted @ (condition, goal)) = &of.run else { return Run::None };
+        if let Some(index) = self.item_with(condition, *goal) {
+            return Run::Same(index);
+        }
+        let budget = Budget::new(analyser.options().clone());
+        let found = match facts.trace(wanted) {
+            Some(trace) => Ok(Some(trace.clone())),
+            None => analyser.any_trace(condition, *goal),
+        };
+        match found {
+            Ok(Some(trace)) => {
+                let name = goal_name(&source.program, of.code, condition);
+                let mut layout = Layout::new(source, &trace, &name, *goal);
+                if !trace.stuck.is_empty()
+                    && let Some(chance) = hang_chance(&analyser.with(budget.rest()), condition)
+                {
+                    layout.lead_with(&chance);
+                }
+                Run::Found(Box::new(layout))
+            }
+            Ok(None) => Run::None,
+            Err(exhausted) => {
+                self.exhausted = self.exhausted.or(Some(exhausted));
+                Run::OutOfBudget
+            }
+        }
+    }
+}
+
+/// A claim on a family is false if it is false for some member, and proved if it is for all.
+fn claims(source: &Source, facts: &Facts) -> Vec<Claim> {
+    let made: Vec<_> = source.map.claims.iter().zip(&source.program.claims).collect();
+    let of_members = |members: &[(&ptso_program::ClaimSource, &ptso_program::Claim)]| {
+        let truths = || members.iter().map(|(_, claim)| facts.holds(claim));
+        let is_false = truths().any(|holds| holds == Some(false));
+        let is_settled = is_false || truths().all(|holds| holds.is_some());
+        Claim { span: members[0].0.span, holds: is_settled.then_some(!is_false) }
+    };
+    made.chunk_by(|a, b| a.0.span == b.0.span).map(of_members).collect()
+}
+
+/// What the title of a run calls its condition.
+fn goal_name(program: &Program, code: Code, condition: &Condition) -> String {
+    if let Some(target) = program.targets.iter().find(|target| target.condition == *condition) {
+        return target.name.clone();
+    }
+    let mut members = Vec::new();
+    condition.for_each_leaf(&mut |observation| {
+        if let Observation::Target(id) = *observation {
+            members.push(id);
+        }
+    });
+    match code {
+        _ if !members.is_empty() => targets::common_name(program, &members),
+        Code::Fault => "this fault".to_owned(),
+        _ => "this hang".to_owned(),
+    }
+}
