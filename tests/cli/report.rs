@@ -147,9 +147,9 @@ fn the_margin_says_when_it_is_for_any_of_several_processes() {
     let page =
         page("proc p[i in 0..2] {\n  if flip(0.5) {\n    heads: skip\n  }\n}\nproc q { skip }");
     let margin = texts(&page, "<td class=\"figure\">", "</td>");
-    assert_eq!([&margin[2], &margin[5]], ["0.75 (any of 2)", "1"]);
+    assert_eq!([&margin[2], &margin[5]], ["any 0.75", "1"]);
     assert!(page.contains("a row for <b>each</b> process"), "{page}");
-    assert!(!self::page(RACE).contains("any of"));
+    assert!(!self::page(RACE).contains("<b>Any</b>"));
 }
 
 #[test]

@@ -93,7 +93,7 @@ impl Lead<'_> {
                 @if !finding.related.is_empty() {
                     ul.related { "\n"
                         @for (span, caption) in &finding.related {
-                            li { (self.quote(*span)) " " span.faint { (prose(caption)) } } "\n"
+                            li { (self.quote(*span)) span.faint { " – " (prose(caption)) } } "\n"
                         }
                     } "\n"
                 }

@@ -83,7 +83,11 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark], flags: Vec<Markup>
         pieces.push(html! { (before) span class=(class) { (marked) } });
         at = end;
         let starts_here = mark.reach.filter(|_| mark.span.start == start);
-        figures.extend(starts_here.map(|reach| figure(&reach, mark.processes)));
+        figures.extend(
+            starts_here.map(|reach| {
+                (wording::probability_to(&reach, 2), is_joint(&reach, mark.processes))
+            }),
+        );
     }
     let rest = &text[at..line.end];
     let (rest, comment) = rest.split_at(rest.find("//").unwrap_or(rest.len()));
@@ -93,7 +97,7 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark], flags: Vec<Markup>
     html! {
         tr data-line=(number) {
             th { (number) }
-            td.figure { (figures.join(" · ")) }
+            td.figure { (margin(&figures)) }
             td {
                 @for piece in pieces { (piece) }
                 (Text(rest))
@@ -104,13 +108,19 @@ fn row(text: &str, number: usize, line: Span, marks: &[Mark], flags: Vec<Markup>
     }
 }
 
-/// Where several processes run a statement, its chance is not that of any one row of the answers.
-fn figure(reach: &Probability, processes: usize) -> String {
-    let chance = wording::probability_to(reach, 2);
-    if is_joint(reach, processes) { format!("{chance} (any of {processes})") } else { chance }
+/// Each figure comes with whether it is for any of several processes. A word says so where a
+/// stretch of those starts, since such a chance is in no row of the answers.
+fn margin(figures: &[(String, bool)]) -> Markup {
+    html! {
+        @for (index, (chance, is_joint)) in figures.iter().enumerate() {
+            @if index > 0 { " · " }
+            @if *is_joint && (index == 0 || !figures[index - 1].1) { span.faint { "any\u{a0}" } }
+            (chance)
+        }
+    }
 }
 
-/// What no process reaches, none of them does.
+/// Whether the chance is for any of several processes. If it is 0, it is that of each too.
 fn is_joint(reach: &Probability, processes: usize) -> bool {
     processes > 1 && reach.verdict() != Verdict::Never
 }
@@ -151,11 +161,10 @@ fn legend(survey: &Survey) -> Markup {
     let keys = shades.iter().map(|(class, caption)| html! { span class=(class) { (caption) } });
     html! {
         p.legend { "The chance that a run gets to a statement or target:" br; (spaced(keys)) }
-        @if let Some(it) = survey.statements.iter().find(|it| is_joint(&it.reach, it.processes)) {
+        @if survey.statements.iter().any(|it| is_joint(&it.reach, it.processes)) {
             p.legend {
-                b { "(any of " (it.processes) ")" } " is the chance that at least one of the "
-                (it.processes) " processes that run a statement gets to it. The answers have the "
-                "chance of each."
+                b { "Any" } " marks a statement that several processes run, with the chance that "
+                "at least one of them gets to it. The answers have the chance of each."
             }
         }
     }
