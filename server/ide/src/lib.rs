@@ -9,11 +9,14 @@ pub mod report;
 pub mod requests;
 pub mod results;
 mod shortfall;
+mod size;
 mod source;
+mod statements;
 pub mod targets;
 pub mod trace;
 pub mod wording;
 
 pub use budget::Budget;
 pub use shortfall::Shortfall;
+pub use size::SizeAdvice;
 pub use source::{Language, Source};

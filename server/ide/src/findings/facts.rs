@@ -1,20 +1,22 @@
 //! What the engine has established about a program, with no positions in the text.
 
 use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site, Trace};
-use ptso_program::{Claim, Program};
+use ptso_program::{Claim, Program, TargetId};
 use rustc_hash::FxHashMap;
 
 use super::claims;
 use super::evidence::{Evidence, Run};
 use super::hangs::{Hang, HangSearch};
-use crate::requests::RangeOutcome;
+use crate::SizeAdvice;
+use crate::requests::{Prices, RangeOutcome};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     /// A label that is less likely than this gets `almost-never`.
     pub threshold: f64,
     /// If set, every target also gets its repeat verdict and its reach probability to this
-    /// precision, under both models. Otherwise only what the diagnostics need is asked.
+    /// precision, under both models, and what only TSO reaches gets its priced repairs. Otherwise
+    /// only what the diagnostics need is asked.
     pub epsilon: Option<f64>,
 }
 
@@ -34,6 +36,8 @@ pub struct Facts {
     pub states: usize,
     /// The budget that ran out before the answers were settled, if one did.
     pub exhausted: Option<Exhausted>,
+    /// Why the program is large, if a budget ran out.
+    pub size: Option<SizeAdvice>,
     /// Nothing more will be added.
     pub complete: bool,
     /// Set for a litmus test that cannot be modelled. Nothing else is then known.
@@ -46,6 +50,8 @@ pub struct Facts {
     pub(super) hangs: Vec<Hang>,
     /// The minimal fence sets that keep some promises. No sets means that no fence can help.
     pub(super) repairs: FxHashMap<Promises, Vec<Vec<Site>>>,
+    /// Of those among them that leave a choice.
+    pub(super) prices: FxHashMap<Promises, Prices>,
     pub(super) unneeded_fences: Vec<Site>,
 }
 
@@ -72,6 +78,12 @@ impl Facts {
         self.evidence.get(run)?.trace.as_deref()
     }
 
+    /// Whether it is proved that TSO reaches the target and SC does not.
+    pub(super) fn is_weak_only(&self, id: TargetId) -> bool {
+        self.tso[id.index()].reach.is_zero == Some(false)
+            && self.sc.as_ref().is_some_and(|sc| sc[id.index()].is_zero == Some(true))
+    }
+
     pub(crate) fn new(program: &Program, settings: &Settings) -> Self {
         let unknown =
             Answer { reach: Probability::UNKNOWN, repeat: None, cost: None, converged: false };
@@ -80,6 +92,7 @@ impl Facts {
             sc: None,
             states: 0,
             exhausted: None,
+            size: None,
             complete: false,
             refusal: None,
             threshold: settings.threshold,
@@ -88,6 +101,7 @@ impl Facts {
             hang_search: HangSearch::NotStarted,
             hangs: Vec::new(),
             repairs: FxHashMap::default(),
+            prices: FxHashMap::default(),
             unneeded_fences: Vec::new(),
         }
     }

@@ -8,10 +8,13 @@ mod examine;
 mod facts;
 mod hang_rules;
 mod hangs;
+mod open;
 mod phrases;
 mod place;
 mod remarks;
+mod repairs;
 mod rules;
+mod runs;
 mod summary;
 mod tally;
 #[cfg(test)]
@@ -27,6 +30,8 @@ use ptso_engine::{Site, TraceGoal};
 use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
 pub use tally::{Mood, tally};
+pub use repairs::{FenceSearch, weak_target_repairs};
+pub use runs::{RunOffer, target_runs};
 
 use crate::Shortfall;
 pub use crate::shortfall::BudgetNames;
@@ -43,7 +48,7 @@ pub struct Finding {
     pub related: Vec<(Span, String)>,
     /// What to search for to get that run.
     pub run: Option<(Condition, TraceGoal)>,
-    /// The sets of writes behind the fixes that insert fences.
+    /// The minimal sets of writes that repair it, if each gets a fence.
     pub fences: Vec<Vec<Site>>,
     /// Code that is proved to be of no use.
     pub faded: Vec<Span>,
@@ -52,8 +57,10 @@ pub struct Finding {
     pub unfenced: Option<String>,
     /// The same for fences that make the claims hold.
     pub unrepaired: bool,
-    /// For a hang, the target whose trace shows it.
-    pub hang: Option<String>,
+    /// The search that would put prices on fixes that have none yet.
+    pub unpriced: Option<FenceSearch>,
+    /// The whole runs that show it, one for each member of a family that has one.
+    pub traces: Vec<RunOffer>,
     /// A larger budget may settle it.
     pub needs_budget: bool,
     /// Why it is undecided, if it is.
@@ -146,7 +153,8 @@ impl Finding {
             fixes: Vec::new(),
             unfenced: None,
             unrepaired: false,
-            hang: None,
+            unpriced: None,
+            traces: Vec::new(),
             needs_budget: false,
             shortfall: None,
         }

@@ -8,7 +8,11 @@ use super::html::{Text, prose};
 use super::review::{Claim, Item, Review, Run};
 use super::{RUN_ENDS, lanes};
 use crate::findings::{Finding, Mood, Severity};
+use crate::requests::Prices;
 use crate::{Source, fences};
+
+/// A finding lists no more than this; `ptso fence` has them all.
+const MOST_REPAIRS: usize = 6;
 
 pub fn lead(source: &Source, review: &Review) -> Markup {
     let lead = Lead { source, review, lines: LineIndex::new(&source.text) };
@@ -101,22 +105,23 @@ impl Lead<'_> {
                 @if item.lacks_fences {
                     p.help.faint { "The search for fences did not finish." } "\n"
                 }
-                @if !finding.fences.is_empty() { (self.fences(&finding.fences)) "\n" }
+                @if !finding.fences.is_empty() { (self.fences(&finding.fences, item.prices.as_ref())) "\n" }
                 (run(&item.run))
             } "\n"
         }
     }
 
-    fn fences(&self, sets: &[Vec<Site>]) -> Markup {
+    fn fences(&self, sets: &[Vec<Site>], prices: Option<&Prices>) -> Markup {
         html! {
             h3 { @if sets.len() == 1 { "The repair" } @else { "Each of these is a repair" } }
             ul.fences {
-                @for writes in sets {
+                @for writes in fences::ranked(sets, prices).into_iter().take(MOST_REPAIRS) {
                     li {
-                        "Insert " (fences::describe(self.source, writes)) ": "
+                        "Insert " (prose(&fences::describe_priced(self.source, writes, prices))) ": "
                         @for &write in writes { (self.quote(self.source.statement(write).span)) " " }
                     }
                 }
+                @if sets.len() > MOST_REPAIRS { li.faint { "and " (sets.len() - MOST_REPAIRS) " more" } }
             }
         }
     }

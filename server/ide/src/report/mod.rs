@@ -8,6 +8,7 @@ mod html;
 mod lanes;
 mod lead;
 mod listing;
+mod no_run;
 mod plot;
 mod review;
 mod sections;
@@ -19,6 +20,7 @@ use ptso_program::Question;
 
 use self::html::{Text, document};
 use self::review::Review;
+pub use self::no_run::no_run_page;
 use self::survey::Survey;
 use crate::findings::{BudgetNames, Settings};
 use crate::trace::Layout;

@@ -7,7 +7,7 @@ use ptso_syntax::Span;
 use super::Request;
 use super::survey::Survey;
 use crate::findings::{self, Code, Facts, Finding, Mood, Settings, improve};
-use crate::requests::hang_chance;
+use crate::requests::{Prices, hang_chance, price_repairs};
 use crate::trace::Layout;
 use crate::{Budget, Language, Source, targets};
 
@@ -30,6 +30,8 @@ pub struct Claim {
 pub struct Item {
     pub finding: Finding,
     pub run: Run,
+    /// Of its sets of fences, if there is a choice.
+    pub prices: Option<Prices>,
     /// Fences may help, but the search for them did not finish.
     pub lacks_fences: bool,
 }
@@ -82,7 +84,10 @@ impl Review {
             let run = review.run(source, facts, &finding, &analyser.with(budget.share(0.5)));
             let lacks_fences = analyser.options().model.buffers_writes()
                 && (finding.unfenced.is_some() || finding.unrepaired);
-            review.items.push(Item { finding, run, lacks_fences });
+            review.items.push(Item { finding, run, prices: None, lacks_fences });
+        }
+        for item in &mut review.items {
+            item.prices = price_repairs(&analyser.with(budget.share(0.5)), &item.finding.fences);
         }
         review
     }
@@ -101,7 +106,7 @@ impl Review {
 
     /// The very run whose steps the finding names, if that was kept.
     fn run(&mut self, source: &Source, facts: &Facts, of: &Finding, analyser: &Analyser) -> Run {
-        let Some(wanted @ (condition, goal)) = &of.run else { return Run::None };
+        let Some(wanted @ (condition, goal)) = &of.run else { return self.offered_run(source, of, analyser) };
         if let Some(index) = self.item_with(condition, *goal) {
             return Run::Same(index);
         }
@@ -126,6 +131,19 @@ impl Review {
                 self.exhausted = self.exhausted.or(Some(exhausted));
                 Run::OutOfBudget
             }
+        }
+    }
+
+    /// For a finding that names no steps, the first of the runs that an editor offers.
+    fn offered_run(&mut self, source: &Source, of: &Finding, analyser: &Analyser) -> Run {
+        let subject = of.traces.first().and_then(|offer| offer.request.subject(source));
+        let Some(subject) = subject else { return Run::None };
+        let found = subject.find(analyser);
+        self.exhausted = self.exhausted.or(found.shortage());
+        match found.layout(source, &subject.name) {
+            Ok(layout) => Run::Found(Box::new(layout)),
+            Err(_) if found.shortage().is_some() => Run::OutOfBudget,
+            Err(_) => Run::None,
         }
     }
 }
