@@ -71,7 +71,9 @@ fn letters(text: &str) -> String {
 
 #[test]
 fn leads_with_the_words_of_check_and_a_run_for_each_diagnostic() {
-    for program in [DEADLOCK, LOST_WAKEUP, BROKEN_ASSERT] {
+    let starving = DEADLOCK.replace("repeatedly p.cs", "repeatedly p[0].cs");
+    let busy = "proc p { loop { again: skip } }\nexpect finitely p.again\n";
+    for program in [DEADLOCK, &starving, busy, LOST_WAKEUP, BROKEN_ASSERT] {
         let (page, check) = (page(program), piped("check -", program).stdout);
         let tally = check.lines().last().unwrap().split_once(": ").unwrap().1;
         assert_eq!(texts(&page, "<h2>", "</h2>")[0], tally);
@@ -123,6 +125,16 @@ fn a_hang_has_its_fences_and_says_who_is_stuck() {
     assert!(hang.contains("<code>worker</code> waits for ever on wake=0"), "{hang}");
     let line = page.split_once("<tr data-line=\"4\">").unwrap().1.lines().next().unwrap();
     assert!(line.contains("href=\"#finding-1\""), "{line}");
+}
+
+#[test]
+fn competing_repairs_have_their_prices() {
+    let either = LOST_WAKEUP.replace("  work := 1\n", "  work := 1\n  work := 2\n");
+    let page = page(&either);
+    let repairs = findings(&page)[0].split_once("class=\"fences\"").unwrap().1;
+    let repairs = texts(repairs.split_once("</ul>").unwrap().0, "<li>", "</li>");
+    assert_eq!(repairs.len(), 2, "{repairs:?}");
+    assert!(repairs.iter().all(|it| it.contains("cost of a whole run")), "{repairs:?}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod results;
 mod settings;
 mod text;
 mod tolerance;
+mod trace_text;
 mod uris;
 
 const DEKKER: &str = include_str!("../cases/dekker.ptso");

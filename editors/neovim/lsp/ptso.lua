@@ -8,6 +8,9 @@ return {
   cmd = { "ptso", "lsp" },
   filetypes = { "ptso", "litmus" },
   root_markers = { ".git" },
-  capabilities = { workspace = { codeLens = { refreshSupport = true } } },
+  capabilities = {
+    workspace = { codeLens = { refreshSupport = true } },
+    experimental = { ptso = { traceText = true } },
+  },
   handlers = require("ptso").handlers,
 }

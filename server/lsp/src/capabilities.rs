@@ -38,6 +38,8 @@ pub struct Capabilities {
     pub html: bool,
     /// It takes news of a page that it shows, and says when it closes one.
     pub live_html: bool,
+    /// It asks for the text of a trace, at the width of its window.
+    pub trace_text: bool,
 }
 
 impl Capabilities {
@@ -89,6 +91,7 @@ impl Capabilities {
             status: has("experimental.ptso.status"),
             html: has("experimental.ptso.html"),
             live_html: has("experimental.ptso.liveHtml"),
+            trace_text: has("experimental.ptso.traceText"),
         }
     }
 }

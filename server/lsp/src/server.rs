@@ -9,7 +9,7 @@ use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 
 use crate::editor::Editor;
 use crate::handlers::*;
-use crate::pages::DidCloseHtmlParams;
+use crate::pages::{DidCloseHtmlParams, TraceText, TraceTextParams};
 use crate::session::{Session, Snapshot};
 use crate::transport::Outbox;
 use crate::uri::DocumentKey;
@@ -21,6 +21,8 @@ pub fn service(outbox: Outbox) -> (LspService<Server>, ClientSocket) {
     LspService::build(|client| Server(Arc::new(Session::new(Editor::new(client, outbox)))))
         .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
         .custom_method("ptso/didCloseHtml", Server::did_close_html)
+        .custom_method("ptso/traceText", Server::trace_text)
+        .custom_method("ptso/didCloseTrace", Server::did_close_trace)
         .finish()
 }
 
@@ -31,6 +33,15 @@ impl Server {
 
     async fn did_close_html(&self, params: DidCloseHtmlParams) {
         self.0.pages.close(&params);
+    }
+
+    async fn trace_text(&self, params: TraceTextParams) -> Result<Option<TraceText>> {
+        let document = self.0.document(&DocumentKey::of(&params.text_document.uri));
+        Ok(document.and_then(|document| self.0.pages.trace_text(&document, params.width)))
+    }
+
+    async fn did_close_trace(&self, params: DidCloseTextDocumentParams) {
+        self.0.pages.close_trace(&DocumentKey::of(&params.text_document.uri));
     }
 
     /// A query about one position, which the handler gets as an offset.

@@ -3,11 +3,15 @@
 local M = {}
 
 --- Only a failing test waits this long.
-local PATIENCE_MS = 90000
+local PATIENCE_MS = 9000
 
+--- A case runs in a coroutine, so that Neovim reads keys and draws the screen while the case waits.
 function M.main()
-  vim.schedule(function()
-    local ok, problem = xpcall(dofile, debug.traceback, vim.env.PTSO_CASE)
+  vim.o.columns, vim.o.lines = 160, 50
+  local case = coroutine.wrap(function()
+    local ok, problem = xpcall(function()
+      assert(loadfile(vim.env.PTSO_CASE))()
+    end, debug.traceback)
     if ok and vim.v.errmsg ~= "" then
       ok, problem = false, "Neovim showed an error: " .. vim.v.errmsg
     end
@@ -16,6 +20,37 @@ function M.main()
     end
     vim.cmd(ok and "qall!" or "cquit")
   end)
+  vim.schedule(case)
+end
+
+local function pause()
+  local case = coroutine.running()
+  vim.defer_fn(function()
+    coroutine.resume(case)
+  end, 10)
+  coroutine.yield()
+end
+
+--- Whether `test` came true in time.
+local function wait(test)
+  local deadline = vim.uv.now() + PATIENCE_MS
+  while not test() do
+    if vim.uv.now() > deadline then
+      return false
+    end
+    pause()
+  end
+  return true
+end
+
+--- Types keys, and waits until Neovim has read them.
+function M.type(keys)
+  vim.g.has_typed = false
+  vim.api.nvim_input(keys .. "<Cmd>let g:has_typed = v:true<CR>")
+  local function has_typed()
+    return vim.g.has_typed
+  end
+  assert(wait(has_typed), "Neovim did not get past these keys: " .. keys)
 end
 
 function M.equal(actual, expected)
@@ -25,10 +60,10 @@ end
 --- Waits until the text that `look` returns matches the Lua pattern, and returns that text.
 function M.sees(look, pattern)
   local text
-  local found = vim.wait(PATIENCE_MS, function()
+  local found = wait(function()
     text = look()
     return text:find(pattern) ~= nil
-  end, 50)
+  end)
   assert(found, ("never saw %q in:\n%s"):format(pattern, text))
   return text
 end
@@ -39,7 +74,7 @@ end
 
 function M.open(file)
   vim.cmd.edit(file)
-  assert(vim.wait(PATIENCE_MS, M.client, 50), "the server did not attach")
+  assert(wait(M.client), "the server did not attach")
 end
 
 --- Puts the cursor on the first match of a Vim pattern.
@@ -52,6 +87,42 @@ function M.text(bufnr)
   return table.concat(vim.api.nvim_buf_get_lines(bufnr or 0, 0, -1, true), "\n")
 end
 
+--- What is drawn in a window, its bar included, or else on the whole screen.
+function M.screen(window)
+  vim.cmd.redraw()
+  local info = window and vim.fn.getwininfo(window)[1]
+    or { winrow = 1, wincol = 1, winbar = 0, height = vim.o.lines, width = vim.o.columns }
+  local rows = {}
+  for row = info.winrow, info.winrow + info.winbar + info.height - 1 do
+    local cells = {}
+    for column = info.wincol, info.wincol + info.width - 1 do
+      table.insert(cells, vim.fn.screenstring(row, column))
+    end
+    table.insert(rows, (table.concat(cells):gsub("%s+$", "")))
+  end
+  return table.concat(rows, "\n")
+end
+
+function M.messages()
+  return vim.fn.execute("messages")
+end
+
+--- The window that shows a trace, once there is one.
+function M.trace_window()
+  local function find()
+    return vim.iter(vim.api.nvim_list_wins()):find(function(window)
+      return vim.bo[vim.api.nvim_win_get_buf(window)].filetype == "ptsotrace"
+    end)
+  end
+  assert(wait(find), "no trace opened")
+  return find()
+end
+
+--- What that window shows.
+function M.trace()
+  return M.screen(M.trace_window())
+end
+
 --- The diagnostics of the cursor's line, as "SEVERITY code: message".
 function M.diagnostics()
   local lines = vim.tbl_map(function(it)
@@ -60,12 +131,12 @@ function M.diagnostics()
   return table.concat(lines, "\n")
 end
 
---- The lenses that are drawn on the cursor's line.
+--- The lenses that are drawn above the cursor's line.
 function M.lenses()
   local line, parts = vim.fn.line(".") - 1, {}
-  local namespace = vim.api.nvim_create_namespace("nvim.lsp.codelens:" .. M.client().id)
+  local namespace = vim.api.nvim_create_namespace("ptso.lenses")
   for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, namespace, { line, 0 }, { line, -1 }, { details = true })) do
-    for _, chunk in ipairs(mark[4].virt_text) do
+    for _, chunk in vim.iter(mark[4].virt_lines or {}):flatten():enumerate() do
       table.insert(parts, chunk[1])
     end
   end
@@ -87,7 +158,7 @@ local function preview()
   local function window()
     return vim.b.lsp_floating_preview and vim.api.nvim_win_is_valid(vim.b.lsp_floating_preview)
   end
-  assert(vim.wait(PATIENCE_MS, window, 20), "no window opened")
+  assert(wait(window), "no window opened")
   local text = M.text(vim.api.nvim_win_get_buf(vim.b.lsp_floating_preview))
   vim.api.nvim_win_close(vim.b.lsp_floating_preview, true)
   return text
@@ -117,9 +188,9 @@ local function pick(open, pattern)
     choose(item)
   end
   open()
-  vim.wait(PATIENCE_MS, function()
+  wait(function()
     return menu ~= nil
-  end, 20)
+  end)
   assert(picked, ("%q is not in the menu:\n%s"):format(pattern, menu))
 end
 

@@ -1,9 +1,9 @@
-local ptso = require("ptso")
+local server = require("ptso.server")
 
 local M = {}
 
 local function check_binary()
-  local missing, program = ptso.missing_server(), ptso.program()
+  local missing, program = server.missing(), server.program()
   if missing then
     vim.health.error(missing)
   elseif program then
@@ -21,10 +21,11 @@ local function check_clients()
   for _, client in ipairs(clients) do
     vim.health.ok(("The server is running, attached to %d buffer(s)"):format(vim.tbl_count(client.attached_buffers)))
   end
-  if #clients > 0 then
+  if server.has_stopped() then
+    vim.health.warn("The server has stopped", ":PtsoRestart starts it")
+  elseif #clients > 0 then
     return
-  end
-  if ptso.is_enabled() == false then
+  elseif server.is_enabled() == false then
     vim.health.warn("The server is not enabled", 'Add vim.lsp.enable("ptso") to your configuration')
   else
     vim.health.info("The server starts when a .ptso or .litmus file is opened")

@@ -29,9 +29,9 @@ pub use place::place;
 use ptso_engine::{Site, TraceGoal};
 use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
-pub use tally::{Mood, tally};
 pub use repairs::{FenceSearch, weak_target_repairs};
 pub use runs::{RunOffer, target_runs};
+pub use tally::{Mood, tally};
 
 use crate::Shortfall;
 pub use crate::shortfall::BudgetNames;

@@ -8,8 +8,6 @@ use crate::wording;
 
 /// Of a longer buffer, only the newest writes are shown.
 const LONGEST_BUFFER: usize = 6;
-/// In a run of more rows than this, which no longer fits a screen, steps on registers are folded.
-const LONGEST_UNFOLDED: usize = 16;
 
 /// Only the first and the last `ends` rows are shown, and the marked ones between them.
 pub fn figure(layout: &Layout, ends: usize) -> Markup {
@@ -35,7 +33,7 @@ pub fn figure(layout: &Layout, ends: usize) -> Markup {
 fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
     let mut waiting: Vec<bool> = layout.initial.buffers.iter().map(|it| !it.is_empty()).collect();
     let mut rows = vec![state("start", &layout.initial)];
-    let (mut hidden, groups) = (0, groups(&layout.rows));
+    let (mut hidden, groups) = (0, layout.groups());
     for (index, group) in groups.iter().enumerate() {
         let markup = match group {
             [row] => event(row, &mut waiting),
@@ -55,15 +53,6 @@ fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
         rows.push(state("then", &layout.last));
     }
     rows
-}
-
-/// Each stretch of steps on registers, and every other row by itself. The last row never folds,
-/// since it is the one that gets to the target.
-fn groups(rows: &[Row]) -> Vec<&[Row]> {
-    let folds =
-        |row: &Row| rows.len() > LONGEST_UNFOLDED && row.is_private && row.alerts.is_empty();
-    let (earlier, last) = rows.split_at(rows.len().saturating_sub(1));
-    earlier.chunk_by(|a, b| folds(a) && folds(b)).chain(last.chunks(1)).collect()
 }
 
 /// One row for several steps. No process can see those of another, so their order does not matter.

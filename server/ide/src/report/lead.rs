@@ -5,10 +5,11 @@ use ptso_engine::Site;
 use ptso_syntax::{LineIndex, Span};
 
 use super::html::{Text, prose};
-use super::review::{Claim, Item, Review, Run};
+use super::review::{Item, Review, Run};
 use super::{RUN_ENDS, lanes};
 use crate::findings::{Finding, Mood, Severity};
 use crate::requests::Prices;
+use crate::results::Truth;
 use crate::{Source, fences};
 
 /// A finding lists no more than this; `ptso fence` has them all.
@@ -62,7 +63,7 @@ impl Lead<'_> {
             section class={ "card verdict " (mood_class(mood)) } {
                 h2 { (words.join(", ")) } "\n"
                 @if !claims.is_empty() {
-                    ul.claims { "\n" @for claim in claims { (self.claim(claim)) "\n" } } "\n"
+                    ul.claims { "\n" @for &(span, truth) in claims { (self.claim(span, truth)) "\n" } } "\n"
                 }
                 @if items.len() > 1 {
                     ul.contents { "\n"
@@ -76,15 +77,13 @@ impl Lead<'_> {
         }
     }
 
-    fn claim(&self, claim: &Claim) -> Markup {
-        let (mood, word) = match claim.holds {
-            Some(true) => (Mood::Good, "proved"),
-            Some(false) => (Mood::Bad, "false"),
-            None => (Mood::Doubtful, "open"),
-        };
-        html! {
-            li { span class={ "tag " (mood_class(mood)) } { (word) } " " (self.quote(claim.span)) }
-        }
+    fn claim(&self, span: Span, truth: Truth) -> Markup {
+        let class = mood_class(match truth {
+            Truth::Proved => Mood::Good,
+            Truth::False => Mood::Bad,
+            Truth::Open => Mood::Doubtful,
+        });
+        html! { li { span class={ "tag " (class) } { (truth.word()) } " " (self.quote(span)) } }
     }
 
     fn item(&self, index: usize, item: &Item) -> Markup {

@@ -19,8 +19,8 @@ use ptso_engine::{Analyser, Exhausted, Model, Options};
 use ptso_program::Question;
 
 use self::html::{Text, document};
-use self::review::Review;
 pub use self::no_run::no_run_page;
+use self::review::Review;
 use self::survey::Survey;
 use crate::findings::{BudgetNames, Settings};
 use crate::trace::Layout;

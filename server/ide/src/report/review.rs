@@ -8,23 +8,17 @@ use super::Request;
 use super::survey::Survey;
 use crate::findings::{self, Code, Facts, Finding, Mood, Settings, improve};
 use crate::requests::{Prices, hang_chance, price_repairs};
+use crate::results::{Truth, written};
 use crate::trace::Layout;
-use crate::{Budget, Language, Source, targets};
+use crate::{Budget, Source, targets};
 
 pub struct Review {
     pub tally: Vec<(Mood, String)>,
-    /// In text order.
-    pub claims: Vec<Claim>,
+    /// Each `expect` in the text, in order.
+    pub claims: Vec<(Span, Truth)>,
     /// The most severe first.
     pub items: Vec<Item>,
     pub exhausted: Option<Exhausted>,
-}
-
-/// One `expect` in the text, which speaks for every member of a family.
-pub struct Claim {
-    pub span: Span,
-    /// `None` if it is open.
-    pub holds: Option<bool>,
 }
 
 pub struct Item {
@@ -71,11 +65,9 @@ impl Review {
         let budget = Budget::new(analyser.options().clone());
         let mut findings = findings::place(facts, source, &request.budgets);
         findings.sort_by_key(|finding| finding.severity);
-        // The claim of a litmus test's program is not the author's.
-        let (claims, count) = match source.language {
-            Language::Ptso => (claims(source, facts), source.program.claims.len()),
-            Language::Litmus => (Vec::new(), 0),
-        };
+        let items = written(source);
+        let count = items.iter().map(|(_, claims)| claims.len()).sum();
+        let claims = items.iter().map(|(span, claims)| (*span, Truth::of(facts, claims))).collect();
         let proved = facts.proved_claims(&source.program);
         let tally = findings::tally(&findings, count, proved, &facts.hang_search);
         let exhausted = findings.iter().find_map(|finding| finding.shortfall?.exhausted());
@@ -106,7 +98,9 @@ impl Review {
 
     /// The very run whose steps the finding names, if that was kept.
     fn run(&mut self, source: &Source, facts: &Facts, of: &Finding, analyser: &Analyser) -> Run {
-        let Some(wanted @ (condition, goal)) = &of.run else { return self.offered_run(source, of, analyser) };
+        let Some(wanted @ (condition, goal)) = &of.run else {
+            return self.offered_run(source, of, analyser);
+        };
         if let Some(index) = self.item_with(condition, *goal) {
             return Run::Same(index);
         }
@@ -146,18 +140,6 @@ impl Review {
             Err(_) => Run::None,
         }
     }
-}
-
-/// A claim on a family is false if it is false for some member, and proved if it is for all.
-fn claims(source: &Source, facts: &Facts) -> Vec<Claim> {
-    let made: Vec<_> = source.map.claims.iter().zip(&source.program.claims).collect();
-    let of_members = |members: &[(&ptso_program::ClaimSource, &ptso_program::Claim)]| {
-        let truths = || members.iter().map(|(_, claim)| facts.holds(claim));
-        let is_false = truths().any(|holds| holds == Some(false));
-        let is_settled = is_false || truths().all(|holds| holds.is_some());
-        Claim { span: members[0].0.span, holds: is_settled.then_some(!is_false) }
-    };
-    made.chunk_by(|a, b| a.0.span == b.0.span).map(of_members).collect()
 }
 
 /// What the title of a run calls its condition.

@@ -4,10 +4,11 @@ use ptso_program::{Claim, Program};
 use ptso_syntax::Span;
 
 use super::{Hint, Markup, Results, Standing, View, out_of_date};
+use crate::findings::Facts;
 use crate::{Language, Source, targets, wording};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Truth {
+pub(crate) enum Truth {
     Proved,
     False,
     Open,
@@ -15,7 +16,7 @@ pub(super) enum Truth {
 
 /// Each `expect` item, with its claim for each member of a family. The one claim of a litmus test's
 /// program is not its author's.
-pub(super) fn written(source: &Source) -> Vec<(Span, &[Claim])> {
+pub(crate) fn written(source: &Source) -> Vec<(Span, &[Claim])> {
     let (mut items, mut rest) = (Vec::new(), &source.program.claims[..]);
     let places = source.map.claims.chunk_by(|a, b| a.span == b.span);
     for places in places.filter(|_| source.language == Language::Ptso) {
@@ -26,16 +27,30 @@ pub(super) fn written(source: &Source) -> Vec<(Span, &[Claim])> {
     items
 }
 
-/// One false member makes the item false, and it is proved only if all are.
-pub(super) fn truth(results: &Results, claims: &[Claim]) -> Truth {
-    let truths = || claims.iter().map(|claim| results.facts().holds(claim));
-    if truths().any(|holds| holds == Some(false)) {
-        Truth::False
-    } else if truths().all(|holds| holds == Some(true)) {
-        Truth::Proved
-    } else {
-        Truth::Open
+impl Truth {
+    /// One false member makes the item false, and it is proved only if all are.
+    pub(crate) fn of(facts: &Facts, claims: &[Claim]) -> Self {
+        let truths = || claims.iter().map(|claim| facts.holds(claim));
+        if truths().any(|holds| holds == Some(false)) {
+            Self::False
+        } else if truths().all(|holds| holds == Some(true)) {
+            Self::Proved
+        } else {
+            Self::Open
+        }
     }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::False => "false",
+            Self::Open => "open",
+        }
+    }
+}
+
+pub(super) fn truth(results: &Results, claims: &[Claim]) -> Truth {
+    Truth::of(results.facts(), claims)
 }
 
 /// A hint for each claim. Its anchor is the whole claim.
@@ -86,11 +101,8 @@ fn words(program: &Program, results: &Results, claims: &[Claim]) -> String {
 
 /// `proved`, `open`, `false`, or `false for p[1]` if it is not so for every member.
 fn words_with(program: &Program, results: &Results, claims: &[Claim], markup: Markup) -> String {
-    let (word, holds) = match truth(results, claims) {
-        Truth::Proved => ("proved", Some(true)),
-        Truth::False => ("false", Some(false)),
-        Truth::Open => ("open", None),
-    };
+    let truth = truth(results, claims);
+    let (word, holds) = (truth.word(), (truth != Truth::Open).then_some(truth == Truth::Proved));
     let meant = claims.iter().filter(|claim| results.facts().holds(claim) == holds);
     let members: Vec<String> =
         meant.map(|claim| markup.name(targets::owner_name(program, claim.target))).collect();

@@ -122,7 +122,8 @@ impl HoverText<'_> {
     }
 
     fn estimates(&self) -> Option<String> {
-        let items = self.each(|id| self.view.results.estimate(id).map(estimate))?;
+        let items =
+            self.each(|id| self.view.results.estimate(id).map(|it| estimate(it, self.markup)))?;
         let rule = if self.markup == Markup::Markdown { "---\n\n" } else { "" };
         let heading = self.markup.strong("Estimate from sampled runs, not a proof");
         Some(format!("{rule}{heading}\n\n- {}", items.join("\n- ")))
@@ -211,12 +212,13 @@ pub(super) fn plain_words(reach: &Probability) -> String {
     format!(", {words}")
 }
 
-fn estimate(estimate: &Estimate) -> String {
+/// The interval is set as code, or Markdown would take its brackets for a link.
+fn estimate(estimate: &Estimate, markup: Markup) -> String {
     let mut text = format!(
         "reached in {} of {}; {} with {}% confidence",
         wording::count(estimate.hits),
         wording::counted(runs(estimate), "run"),
-        wording::bounds(estimate.interval, 2),
+        markup.name(&wording::bounds(estimate.interval, 2)),
         wording::rounded(100.0 * FALLBACK_SAMPLING.confidence, 3),
     );
     if estimate.undecided > 0 {

@@ -18,6 +18,7 @@ use ptso_engine::Probability;
 use ptso_program::TargetId;
 
 pub use anchor::{Anchor, anchors};
+pub(crate) use claims::{Truth, written};
 pub use claims::{claim_hints, claim_verdict};
 pub use digest::{Digest, has_open_claim};
 pub use half_typed::half_typed_label;
@@ -33,7 +34,8 @@ pub use statement::{StatementAnswers, StatementQuestion};
 
 use crate::Source;
 
-const OUT_OF_DATE: &str = "out of date";
+/// The mark on what was computed from an earlier text.
+pub const OUT_OF_DATE: &str = "out of date";
 
 /// Marks what was computed from an earlier text.
 pub fn out_of_date(text: &str) -> String {

@@ -213,7 +213,7 @@ fn an_estimate_stands_apart_and_goes_once_the_bounds_are_tight() {
 
     **Estimate from sampled runs, not a proof**
 
-    - reached in 40 of 1,000 runs; [0.031, 0.069] with 95% confidence; 10 undecided after 10,000 steps
+    - reached in 40 of 1,000 runs; `[0.031, 0.069]` with 95% confidence; 10 undecided after 10,000 steps
     ");
     case.ask(Measure::Reach, "both");
     assert!(!case.hover(&case.view(Standing::Idle)).contains("Estimate"));

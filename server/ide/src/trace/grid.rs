@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 /// Columns are narrowed from the first of these to the second until the grid fits.
-const WIDEST_COLUMN: usize = 40;
+pub(super) const WIDEST_LANE: usize = 40;
 const NARROWEST_COLUMN: usize = 20;
 const HANGING_INDENT: &str = "  ";
 
@@ -35,24 +35,46 @@ pub(super) fn piece(tone: Tone, text: impl Into<String>) -> Piece {
     Piece { text: text.into(), tone }
 }
 
-/// Draws rows of cells with a rule between sections, within `width` if that can be done.
-pub(super) fn draw(sections: &[Section], width: usize) -> Vec<Line> {
-    let mut limit = WIDEST_COLUMN;
-    loop {
-        let wrap_cell = |cell: &Cell| cell.iter().flat_map(|line| wrap(line, limit)).collect();
-        let wrap_row = |row: &Vec<Cell>| row.iter().map(wrap_cell).collect();
-        let wrapped: Vec<Section> =
-            sections.iter().map(|rows| rows.iter().map(wrap_row).collect()).collect();
-        let widths = column_widths(&wrapped);
-        let rule: Vec<String> = widths.iter().map(|&width| "─".repeat(width)).collect();
-        let rule = rule.join("─┼─");
-        if rule.width() <= width || limit <= NARROWEST_COLUMN {
-            let drawn = wrapped
-                .iter()
-                .map(|rows| rows.iter().flat_map(|row| draw_row(row, &widths)).collect());
-            return drawn.collect::<Vec<Vec<Line>>>().join(&vec![piece(Tone::Faint, rule)]);
+/// Rows of cells, drawn.
+pub(super) struct Grid {
+    /// For each section, the lines of each row.
+    pub sections: Vec<Vec<Vec<Line>>>,
+    pub widths: Vec<usize>,
+}
+
+impl Grid {
+    /// Keeps each column within `widest`, and all within `width`, if that can be done.
+    pub fn new(sections: &[Section], width: usize, widest: usize) -> Self {
+        let mut limit = widest;
+        loop {
+            let wrap_cell = |cell: &Cell| cell.iter().flat_map(|line| wrap(line, limit)).collect();
+            let wrap_row = |row: &Vec<Cell>| row.iter().map(wrap_cell).collect();
+            let wrapped: Vec<Section> =
+                sections.iter().map(|rows| rows.iter().map(wrap_row).collect()).collect();
+            let mut grid = Self { sections: Vec::new(), widths: column_widths(&wrapped) };
+            if grid.width() <= width || limit <= NARROWEST_COLUMN {
+                let draw =
+                    |rows: &Section| rows.iter().map(|row| draw_row(row, &grid.widths)).collect();
+                grid.sections = wrapped.iter().map(draw).collect();
+                return grid;
+            }
+            limit -= 2;
         }
-        limit -= 2;
+    }
+
+    pub fn width(&self) -> usize {
+        width_of(&self.rule())
+    }
+
+    /// The line between two sections.
+    pub fn rule(&self) -> Line {
+        let parts: Vec<String> = self.widths.iter().map(|&width| "─".repeat(width)).collect();
+        vec![piece(Tone::Faint, parts.join("─┼─"))]
+    }
+
+    pub fn lines(&self) -> Vec<Line> {
+        let sections: Vec<Vec<Line>> = self.sections.iter().map(|rows| rows.concat()).collect();
+        sections.join(&self.rule())
     }
 }
 
@@ -70,7 +92,7 @@ fn column_widths(sections: &[Section]) -> Vec<usize> {
     widths
 }
 
-fn wrap(line: &Line, limit: usize) -> Vec<Line> {
+pub(super) fn wrap(line: &Line, limit: usize) -> Vec<Line> {
     let Some((last, lead)) = line.split_last().filter(|_| width_of(line) > limit) else {
         return vec![line.clone()];
     };

@@ -3,6 +3,7 @@
 mod describe;
 mod events;
 mod grid;
+mod sheet;
 mod text;
 
 pub(crate) use describe::{waiting, wrapped};
@@ -11,9 +12,13 @@ pub use grid::{Piece, Tone};
 use ptso_engine::{Action, Probability, Trace, TraceGoal, Verdict};
 use ptso_program::ProcessId;
 use ptso_syntax::Span;
+pub use sheet::{Fold, Sheet, SheetLine};
 
 use self::describe::Describer;
 use crate::{Source, wording};
+
+/// In a run of more rows than this, which no longer fits a screen, steps on registers are folded.
+const LONGEST_UNFOLDED: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
@@ -110,6 +115,16 @@ impl Layout {
             last: describer.state(before, &touched),
             fates,
         }
+    }
+
+    /// Each stretch of steps on registers, and every other row by itself. The last row never folds,
+    /// since it is the one that gets to the target.
+    pub(crate) fn groups(&self) -> Vec<&[Row]> {
+        let rows = &self.rows;
+        let folds =
+            |row: &Row| rows.len() > LONGEST_UNFOLDED && row.is_private && row.alerts.is_empty();
+        let (earlier, last) = rows.split_at(rows.len().saturating_sub(1));
+        earlier.chunk_by(|a, b| folds(a) && folds(b)).chain(last.chunks(1)).collect()
     }
 
     /// For the run to a hang, whose chance says more than that of one exact run.

@@ -1,6 +1,8 @@
 //! A laid-out run as a table of characters.
 
-use super::grid::{Cell, Line, Piece, Tone, draw, piece};
+use ptso_syntax::Span;
+
+use super::grid::{Cell, Grid, Line, Piece, Section, Tone, WIDEST_LANE, piece};
 use super::{Layout, Row, State};
 
 /// Of a table that goes to no terminal.
@@ -12,6 +14,9 @@ const LONGEST_BUFFER: usize = 8;
 const MEMORY_CELLS_A_LINE: usize = 2;
 
 impl Layout {
+    /// The index in [`Self::sections`] of the one that has a row for each of the layout's.
+    pub(super) const EVENTS: usize = 2;
+
     pub fn text(&self) -> String {
         let lines = self.lines(TEXT_WIDTH).into_iter();
         lines
@@ -21,6 +26,23 @@ impl Layout {
 
     /// The lines of [`Self::text`], in pieces, with the table within `width` if that can be done.
     pub fn lines(&self, width: usize) -> Vec<Vec<Piece>> {
+        let mut lines = self.opening();
+        lines.extend(Grid::new(&self.sections(), width, WIDEST_LANE).lines());
+        lines.extend(self.closing().into_iter().map(|(line, _)| line));
+        lines
+    }
+
+    /// What stands above the table.
+    pub(super) fn opening(&self) -> Vec<Line> {
+        vec![
+            vec![piece(Tone::Heading, &self.title)],
+            vec![piece(Tone::Plain, &self.summary)],
+            vec![],
+        ]
+    }
+
+    /// The heads and the start and, unless the run has no steps, its rows and its end.
+    pub(super) fn sections(&self) -> Vec<Section> {
         let heading = |text: &str| vec![vec![piece(Tone::Heading, text)]];
         let names = self.processes.iter().map(String::as_str);
         let header = ["step"].into_iter().chain(names).chain(["memory"]).map(heading).collect();
@@ -31,20 +53,25 @@ impl Layout {
             sections.push(self.rows.iter().map(|row| self.event_row(row, gutter)).collect());
             sections.push(vec![state_row("then", &self.last)]);
         }
-        let mut lines = vec![
-            vec![piece(Tone::Heading, &self.title)],
-            vec![piece(Tone::Plain, &self.summary)],
-            vec![],
-        ];
-        lines.extend(draw(&sections, width));
-        lines.extend((!self.legend.is_empty()).then(Vec::new));
-        lines.extend(
-            self.legend
-                .iter()
-                .map(|meaning| vec![piece(Tone::Alert, "! "), piece(Tone::Plain, *meaning)]),
-        );
-        lines.extend((!self.fates.is_empty()).then(Vec::new));
-        lines.extend(self.fate_lines());
+        sections
+    }
+
+    /// What stands below the table, each line with the statement that it quotes.
+    pub(super) fn closing(&self) -> Vec<(Line, Option<Span>)> {
+        let mut lines = Vec::new();
+        lines.extend((!self.legend.is_empty()).then(Default::default));
+        for meaning in &self.legend {
+            lines.push((vec![piece(Tone::Alert, "! "), piece(Tone::Plain, *meaning)], None));
+        }
+        lines.extend((!self.fates.is_empty()).then(Default::default));
+        for fate in &self.fates {
+            let name = piece(Tone::Heading, format!("{} ", self.processes[fate.process.index()]));
+            lines.push((vec![name, piece(Tone::Plain, &fate.what)], None));
+            lines.extend(fate.repeats.iter().map(|statement| {
+                let line = piece(Tone::Faint, format!("{:>4} ", statement.line));
+                (vec![line, piece(Tone::Plain, shortened(&statement.text))], Some(statement.span))
+            }));
+        }
         lines
     }
 
@@ -70,20 +97,6 @@ impl Layout {
         cells[1 + self.processes.len()]
             .extend(row.stored.iter().map(|text| vec![piece(Tone::Memory, text)]));
         cells
-    }
-
-    fn fate_lines(&self) -> Vec<Line> {
-        let mut lines = Vec::new();
-        for fate in &self.fates {
-            let name = piece(Tone::Heading, &self.processes[fate.process.index()]);
-
-            lines.push(vec![name, piece(Tone::Plain, format!(" {}", fate.what))]);
-            lines.extend(fate.repeats.iter().map(|statement| {
-                let line = piece(Tone::Faint, format!("{:>4} ", statement.line));
-                vec![line, piece(Tone::Plain, shortened(&statement.text))]
-            }));
-        }
-        lines
     }
 }
 

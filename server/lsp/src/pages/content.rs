@@ -6,6 +6,7 @@ use ptso_engine::{Analyser, Exhausted};
 use ptso_ide::Source;
 use ptso_ide::report::{Page, Request, no_run_page, report, trace_page};
 use ptso_ide::requests::{FoundRun, RunRequest, RunSubject};
+use ptso_ide::trace::Layout;
 
 use crate::document::Analysed;
 use crate::drift;
@@ -50,7 +51,8 @@ impl Topic {
                 }
                 Self::Report => {
                     let (epsilon, threshold) = (settings.precision, settings.threshold);
-                    let request = Request { title: &file, epsilon, threshold, budgets: FULL_BUDGET };
+                    let request =
+                        Request { title: &file, epsilon, threshold, budgets: FULL_BUDGET };
                     Found::Report(Arc::new(report(analyser, &analysed.source, &request)))
                 }
             };
@@ -75,10 +77,15 @@ impl Content {
         }
     }
 
+    /// A trace's run, or the words that say why it has none. `None` for a report.
+    pub fn layout(&self) -> Option<Result<Layout, String>> {
+        let Found::Run(_, subject, run) = &self.found else { return None };
+        Some(run.layout(&self.analysed.source, &subject.name))
+    }
+
     /// Why a trace has no run to show.
     pub fn lack_of_run(&self) -> Option<String> {
-        let Found::Run(_, subject, run) = &self.found else { return None };
-        run.layout(&self.analysed.source, &subject.name).err()
+        self.layout()?.err()
     }
 
     /// The same topic in another text. A fault or a hang whose statement is gone widens to all those

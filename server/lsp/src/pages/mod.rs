@@ -1,6 +1,7 @@
 //! The traces and reports that are open. Each is kept true to its text, or marked as out of date.
 
 mod content;
+mod sheet;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -12,6 +13,8 @@ use tower_lsp_server::ls_types::notification::Notification;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
 pub use self::content::{Content, Topic, report_title};
+use self::sheet::ShowTrace;
+pub use self::sheet::{TraceText, TraceTextParams};
 use crate::commands::heading;
 use crate::document::{Analysed, Document};
 use crate::jobs::{Job, Kind};
@@ -27,13 +30,22 @@ pub struct Pages(Mutex<HashMap<(DocumentKey, Kind), OpenPage>>);
 
 struct OpenPage {
     content: Content,
-    /// Where a client without a webview reads it.
-    file: Option<PathBuf>,
+    medium: Medium,
     /// As the client has it.
     shown: String,
     is_out_of_date: bool,
     /// The last program for which it could not be made again within the background budget.
     given_up: Option<Arc<Record>>,
+    /// How often it has been made again.
+    renewals: u64,
+}
+
+/// How the client gets a page, and its changes.
+enum Medium {
+    Webview,
+    File(PathBuf),
+    /// It asks, with `ptso/traceText`.
+    Window,
 }
 
 /// News of a page that is open. Unlike `ptso/showHtml`, it opens and reveals nothing.
@@ -66,28 +78,31 @@ impl Pages {
     /// Shows a page in the best way that the client has, and from then on follows its text.
     pub async fn open(&self, session: &Session, uri: &Uri, content: Content) {
         let (editor, name, kind) = (&session.editor, file_name(uri), content.kind());
-        let is_text = kind == Kind::Trace && !editor.supports().html;
+        let supports = editor.supports();
+        let is_text = kind == Kind::Trace && (supports.trace_text || !supports.html);
         let format = if is_text { Format::Text } else { Format::Html };
         let (title, shown) = (heading(content.title(&name)), content.render(&name, format));
-        let file = if editor.supports().html {
-            editor.outbox.notify::<ShowHtml>(ShowHtml {
-                uri: uri.clone(),
-                kind,
-                title,
-                html: shown.clone(),
-            });
-            None
+        let followed = if is_text && supports.trace_text {
+            editor.outbox.notify::<ShowTrace>(ShowTrace { uri: uri.clone(), reveal: true });
+            Some(Medium::Window)
+        } else if supports.html {
+            let page = ShowHtml { uri: uri.clone(), kind, title, html: shown.clone() };
+            editor.outbox.notify::<ShowHtml>(page);
+            supports.live_html.then_some(Medium::Webview)
         } else {
-            session.viewer.open(editor, &title, format, &shown).await
+            let file = session.viewer.open(editor, &title, format, &shown).await;
+            // A browser does not read its file again, and a report there shows the text that it is about.
+            file.filter(|_| is_text).map(Medium::File)
         };
-        // A browser does not read its file again, and a report there shows the text that it is about.
-        let is_followed = if editor.supports().html {
-            editor.supports().live_html
-        } else {
-            is_text && file.is_some()
-        };
-        if is_followed {
-            let page = OpenPage { content, file, shown, is_out_of_date: false, given_up: None };
+        if let Some(medium) = followed {
+            let page = OpenPage {
+                content,
+                medium,
+                shown,
+                is_out_of_date: false,
+                given_up: None,
+                renewals: 0,
+            };
             let key = DocumentKey::of(uri);
             lock(&self.0).insert((key.clone(), kind), page);
             if let Some(document) = session.document(&key) {
@@ -100,9 +115,19 @@ impl Pages {
         lock(&self.0).remove(&(DocumentKey::of(&params.text_document.uri), params.kind));
     }
 
-    /// No client says when it closes a file, so one is followed only while its source is open.
+    pub fn close_trace(&self, key: &DocumentKey) {
+        lock(&self.0).remove(&(key.clone(), Kind::Trace));
+    }
+
+    /// `None` if the document has no open trace.
+    pub fn trace_text(&self, document: &Document, width: usize) -> Option<TraceText> {
+        let pages = lock(&self.0);
+        TraceText::of(pages.get(&(DocumentKey::of(&document.uri), Kind::Trace))?, document, width)
+    }
+
+    /// No client says when it closes a file, so only a webview is followed once its source is closed.
     pub fn forget_files(&self, key: &DocumentKey) {
-        lock(&self.0).retain(|(own, _), page| own != key || page.file.is_none());
+        lock(&self.0).retain(|(own, _), page| own != key || matches!(page.medium, Medium::Webview));
     }
 
     /// Does at once what takes no analysis: moves each page to the new text, or else marks it.
@@ -141,7 +166,9 @@ impl Pages {
         match (lock(&self.0).get_mut(&id).filter(|page| page.is_out_of_date), content) {
             (None, _) => return,
             _ if job.is_cancelled() => return,
-            (Some(page), Some(content)) if content.shortage().is_none() => page.content = content,
+            (Some(page), Some(content)) if content.shortage().is_none() => {
+                (page.content, page.renewals) = (content, page.renewals + 1);
+            }
             (Some(page), _) => page.given_up = Some(Arc::clone(&current.record)),
         }
         if let Some(latest) = session.document(&key) {
@@ -154,7 +181,8 @@ impl OpenPage {
     /// `None` marks the page as out of date. The client hears only of what has changed.
     fn show(&mut self, session: &Session, uri: &Uri, content: Option<Content>) {
         let name = file_name(uri);
-        let format = if self.file.is_some() { Format::Text } else { Format::Html };
+        let format =
+            if matches!(self.medium, Medium::Webview) { Format::Html } else { Format::Text };
         let rendered = content.as_ref().map(|content| content.render(&name, format));
         let rendered = rendered.filter(|rendered| *rendered != self.shown);
         let was_out_of_date = std::mem::replace(&mut self.is_out_of_date, content.is_none());
@@ -167,12 +195,20 @@ impl OpenPage {
             return;
         }
         let notice = self.is_out_of_date.then(|| OUT_OF_DATE_PAGE.to_owned());
-        if let Some(file) = &self.file {
-            let lead = notice.map(|notice| notice + "\n\n").unwrap_or_default();
-            return session.viewer.rewrite(&session.editor, file, &(lead + &self.shown));
+        let editor = &session.editor;
+        match &self.medium {
+            Medium::Webview => {
+                let (kind, title) = (self.content.kind(), heading(self.content.title(&name)));
+                let update = UpdateHtml { uri: uri.clone(), kind, title, html: rendered, notice };
+                editor.outbox.notify::<UpdateHtml>(update);
+            }
+            Medium::File(file) => {
+                let lead = notice.map(|notice| notice + "\n\n").unwrap_or_default();
+                session.viewer.rewrite(editor, file, &(lead + &self.shown));
+            }
+            Medium::Window => {
+                editor.outbox.notify::<ShowTrace>(ShowTrace { uri: uri.clone(), reveal: false });
+            }
         }
-        let (kind, title) = (self.content.kind(), heading(self.content.title(&name)));
-        let update = UpdateHtml { uri: uri.clone(), kind, title, html: rendered, notice };
-        session.editor.outbox.notify::<UpdateHtml>(update);
     }
 }

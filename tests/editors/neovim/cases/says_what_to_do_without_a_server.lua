@@ -4,7 +4,5 @@ vim.lsp.config("ptso", { cmd = { vim.fn.getcwd() .. "/no-such-ptso", "lsp" } })
 vim.cmd.edit("dekker.ptso")
 
 local advice = 'no%-such%-ptso" was not found%. Put it on your PATH'
-editor.sees(function()
-  return vim.fn.execute("messages")
-end, advice)
+editor.sees(editor.messages, advice)
 editor.sees(editor.health, "ERROR.*" .. advice)

@@ -1,0 +1,33 @@
+local editor = require("editor")
+
+vim.lsp.config("ptso", { settings = { ptso = { full = { timeLimit = 3600, memoryLimit = 8192 } } } })
+editor.open("endless.ptso")
+editor.go([[^target \zsrare]])
+editor.sees(editor.lenses, "expected cost")
+editor.type(":PtsoReport<CR>")
+editor.sees(editor.screen, "ptso: report on endless%.ptso…")
+
+editor.client().rpc.terminate()
+editor.sees(editor.messages, "The server stopped before the report was done")
+editor.equal(editor.lenses(), "")
+editor.type(":PtsoReport<CR>")
+editor.sees(editor.messages, "The server is not running%. :PtsoRestart starts it")
+editor.sees(editor.health, "WARNING The server has stopped")
+
+editor.type(":PtsoRestart<CR>")
+editor.sees(editor.lenses, "expected cost")
+editor.type(":PtsoReport<CR>")
+editor.sees(editor.screen, "ptso: report on endless%.ptso…")
+editor.type(":PtsoCancel<CR>")
+editor.sees(editor.messages, "The report was stopped")
+
+-- A server that is running is replaced.
+local old = editor.client()
+editor.open("publish_loop.ptso")
+editor.type(":PtsoRestart<CR>")
+editor.go("torn:")
+editor.sees(editor.diagnostics, "WARN unreachable")
+editor.equal(select(2, editor.diagnostics():gsub("WARN", "")), 1)
+editor.sees(editor.hints, "unreachable")
+assert(old:is_stopped() and editor.client() ~= old)
+editor.equal(vim.tbl_count(editor.client().attached_buffers), 2)
