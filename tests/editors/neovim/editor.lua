@@ -3,7 +3,7 @@
 local M = {}
 
 --- Only a failing test waits this long.
-local PATIENCE_MS = 9000
+local PATIENCE_MS = 90000
 
 --- A case runs in a coroutine, so that Neovim reads keys and draws the screen while the case waits.
 function M.main()

@@ -48,6 +48,7 @@ function M.attach(client, bufnr)
   require("ptso.settings").follow(client)
   vim.lsp.inlay_hint.enable(true, { bufnr = bufnr })
   lenses.attach(client, bufnr)
+  trace.resume(bufnr)
 end
 
 --- Takes away, or marks, all that a server has shown and no longer keeps current.

@@ -94,7 +94,7 @@ pub fn examine_with(
         let has_numbers = program.claims.iter().any(|it| matches!(it.kind, ClaimKind::Compare(..)));
         let hints = match facts.states > LARGE_PROGRAM && !has_numbers {
             true => Budget::new(extras.at_most(started.elapsed() * HINTS_OF_A_LARGE_PROGRAM)),
-            false => extras,
+            false => extras.clone(),
         };
         facts.unneeded_fences = unneeded_fences::find(&analyser, &summary, &facts, &hints);
     }

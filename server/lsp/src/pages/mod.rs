@@ -125,9 +125,9 @@ impl Pages {
         TraceText::of(pages.get(&(DocumentKey::of(&document.uri), Kind::Trace))?, document, width)
     }
 
-    /// No client says when it closes a file, so only a webview is followed once its source is closed.
+    /// No client says when it closes a file, so one is followed only while its source is open.
     pub fn forget_files(&self, key: &DocumentKey) {
-        lock(&self.0).retain(|(own, _), page| own != key || matches!(page.medium, Medium::Webview));
+        lock(&self.0).retain(|(own, _), page| own != key || !matches!(page.medium, Medium::File(_)));
     }
 
     /// Does at once what takes no analysis: moves each page to the new text, or else marks it.

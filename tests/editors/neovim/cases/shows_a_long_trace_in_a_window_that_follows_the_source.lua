@@ -34,6 +34,10 @@ editor.sees(editor.trace, "^step +│ who +what\n")
 editor.type(":write saved.txt<CR>")
 editor.equal(table.concat(vim.fn.readfile("saved.txt"), "\n"), editor.text())
 
+local function trace_text()
+  return editor.text(vim.api.nvim_win_get_buf(window))
+end
+
 local function follow_a_write()
   vim.api.nvim_set_current_win(window)
   editor.go([[\d x := k]])
@@ -48,11 +52,14 @@ editor.sees(editor.trace, "^[^\n]*out of date\n")
 editor.equal(follow_a_write(), "5 x := k }")
 
 editor.type("ggA y<Esc>")
-editor.sees(function()
-  return editor.text(vim.api.nvim_win_get_buf(window))
-end, "^The most likely run.*5 x := k")
+editor.sees(trace_text, "^The most likely run.*5 x := k")
 assert(not editor.trace():find("out of date"), editor.trace())
 editor.equal(follow_a_write(), "5 x := k }")
+
+-- The same holds for a text that is read from its file again.
+editor.type(":edit!<CR>")
+editor.sees(trace_text, "^The most likely run.*4 x := k")
+editor.equal(follow_a_write(), "4 x := k }")
 
 editor.type(":PtsoRestart<CR>")
 editor.sees(editor.trace, "^[^\n]*no longer updated\n")

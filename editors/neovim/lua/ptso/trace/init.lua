@@ -14,7 +14,8 @@ local namespace = vim.api.nvim_create_namespace("ptso.trace.statements")
 ---@class ptso.Trace
 ---@field bufnr integer
 ---@field source integer The buffer of the program.
----@field client vim.lsp.Client? Nil once the server no longer follows the program.
+---@field client vim.lsp.Client The server that found it.
+---@field uri string Of the program, as that server knows it.
 ---@field width integer? That which was last asked for.
 ---@field sheet ptso.Sheet?
 ---@field tick integer? The source's b:changedtick when the sheet was asked for.
@@ -23,6 +24,16 @@ local namespace = vim.api.nvim_create_namespace("ptso.trace.statements")
 --- By the buffer of the program, which has at most one.
 ---@type table<integer, ptso.Trace>
 local traces = {}
+
+--- Whether the server that found the trace still sees its program.
+---@param trace ptso.Trace
+---@return boolean
+local function is_followed(trace)
+  return traces[trace.source] == trace
+    and vim.api.nvim_buf_is_loaded(trace.source)
+    and server.client(trace.source) == trace.client
+    and vim.uri_from_bufnr(trace.source) == trace.uri
+end
 
 --- Extmarks follow the statements through edits, so a trace that is out of date still leads to the right lines.
 ---@param trace ptso.Trace
@@ -47,11 +58,11 @@ end
 ---@param trace ptso.Trace
 ---@param after? fun()
 local function fetch(trace, after)
-  local client, tick = trace.client, vim.b[trace.source].changedtick
+  local tick = vim.b[trace.source].changedtick
   trace.width = windows.text_width(trace.bufnr) or trace.width or vim.o.columns
-  local params = { textDocument = vim.lsp.util.make_text_document_params(trace.source), width = trace.width }
-  client:request("ptso/traceText", params, function(_, sheet)
-    if not sheet or traces[trace.source] ~= trace or trace.client ~= client then
+  local params = { textDocument = { uri = trace.uri }, width = trace.width }
+  trace.client:request("ptso/traceText", params, function(_, sheet)
+    if not sheet or not is_followed(trace) then
       return
     elseif vim.b[trace.source].changedtick ~= tick then
       return fetch(trace, after)
@@ -70,7 +81,7 @@ end
 local function go_to_statement(trace, line)
   local statement = vim.tbl_get(trace.sheet or {}, "lines", line, "statement")
   if not statement then
-    return server.tell("This line is not a statement's.")
+    return server.tell("There is no step on this line.")
   end
   local id = vim.api.nvim_buf_is_loaded(trace.source) and trace.marks[statement + 1]
   local mark = id and vim.api.nvim_buf_get_extmark_by_id(trace.source, namespace, id, { details = true }) or {}
@@ -92,7 +103,7 @@ local function enter(trace)
   local line = vim.fn.line(".")
   if vim.fn.foldclosed(line) ~= -1 then
     vim.cmd.foldopen()
-  elseif trace.client and not (trace.sheet or {}).caution and trace.tick ~= vim.b[trace.source].changedtick then
+  elseif is_followed(trace) and not (trace.sheet or {}).caution and trace.tick ~= vim.b[trace.source].changedtick then
     -- The server says nothing of an edit that leaves the trace as it is, but a new indent may have cost a mark.
     fetch(trace, function()
       go_to_statement(trace, line)
@@ -108,9 +119,7 @@ local function forget(trace)
   view.forget(trace.bufnr)
   if vim.api.nvim_buf_is_valid(trace.source) then
     vim.api.nvim_buf_clear_namespace(trace.source, namespace, 0, -1)
-  end
-  if trace.client then
-    trace.client:notify("ptso/didCloseTrace", { textDocument = vim.lsp.util.make_text_document_params(trace.source) })
+    trace.client:notify("ptso/didCloseTrace", { textDocument = { uri = trace.uri } })
   end
 end
 
@@ -140,11 +149,23 @@ local function create(source)
       end
     end,
   })
+  -- No mark can follow a statement into a text that is read anew, and the server takes a new name for another program.
+  vim.api.nvim_create_autocmd({ "BufReadPost", "BufFilePost" }, {
+    group = vim.api.nvim_create_augroup("ptso.trace." .. source, {}),
+    buffer = source,
+    callback = function(event)
+      if event.event == "BufReadPost" then
+        trace.marks = {}
+      elseif vim.uri_from_bufnr(source) ~= trace.uri then
+        M.abandon(source)
+      end
+    end,
+  })
   vim.api.nvim_create_autocmd("WinResized", {
     group = vim.api.nvim_create_augroup("ptso.trace", {}),
     callback = function()
       for _, it in pairs(traces) do
-        if it.client and (windows.text_width(it.bufnr) or it.width) ~= it.width then
+        if is_followed(it) and (windows.text_width(it.bufnr) or it.width) ~= it.width then
           fetch(it)
         end
       end
@@ -186,7 +207,7 @@ function M.handler(_, params, ctx)
     return
   end
   trace = trace or create(source)
-  traces[source], trace.client = trace, client
+  traces[source], trace.client, trace.uri = trace, client, params.uri
   if not params.reveal then
     return fetch(trace)
   end
@@ -207,12 +228,17 @@ end
 ---@param source integer
 function M.abandon(source)
   local trace = traces[source]
-  if trace then
-    trace.client = nil
-  end
   if trace and trace.sheet then
     trace.sheet.caution = "no longer updated"
     view.show(trace.bufnr, trace.sheet)
+  end
+end
+
+--- Takes that mark off again if the same server has attached anew, as it does after :edit.
+---@param source integer
+function M.resume(source)
+  if traces[source] and is_followed(traces[source]) then
+    fetch(traces[source])
   end
 end
 
