@@ -138,6 +138,14 @@ fn competing_repairs_have_their_prices() {
 }
 
 #[test]
+fn a_target_whose_claim_silences_the_warning_still_has_its_fences() {
+    let page = page(&format!("{RACE}expect reach(both) > 0\n"));
+    let both = page.split_once("<summary><h2><code>both").unwrap().1;
+    let fences = texts(both, "<ul class=\"fences\">", "</ul>");
+    assert_eq!(fences, ["Insert fences after lines 3 and 8: 3 x := 1 8 y := 1"]);
+}
+
+#[test]
 fn a_hang_that_is_only_a_note_does_not_look_healthy() {
     let hanging = page("var x\nproc p { await x }\n");
     assert!(hanging.contains("class=\"card verdict doubtful\""), "{hanging}");

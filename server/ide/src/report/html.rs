@@ -1,8 +1,9 @@
 //! The frame of a page, and the pieces that its parts share.
 
 use maud::{Markup, PreEscaped, Render, html};
+use ptso_syntax::{LineIndex, Span};
 
-use crate::wording;
+use crate::{Source, wording};
 
 /// Users' text. Templates escape every string; this also marks the control characters, which
 /// could reorder or hide the text around them.
@@ -12,6 +13,32 @@ impl Render for Text<'_> {
     fn render_to(&self, buffer: &mut String) {
         let printable: Vec<String> = self.0.split('\t').map(wording::printable).collect();
         printable.join("\t").render_to(buffer);
+    }
+}
+
+/// Quotes a source, each time with the number of the line.
+pub struct Quoter<'a> {
+    pub source: &'a Source,
+    lines: LineIndex<'a>,
+}
+
+impl<'a> Quoter<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, lines: LineIndex::new(&source.text) }
+    }
+
+    /// From 1.
+    pub fn line(&self, span: Span) -> usize {
+        self.lines.line_of(span.start) + 1
+    }
+
+    pub fn quote(&self, span: Span) -> Markup {
+        let line = self.line(span);
+        html! {
+            span.quote data-line=(line) {
+                span.line { (line) } " " code { (Text(&self.source.quote_span(span))) }
+            }
+        }
     }
 }
 

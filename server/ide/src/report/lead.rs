@@ -1,22 +1,17 @@
 //! The top of a report: the verdict, each claim, and each diagnostic with its fences and its run.
 
 use maud::{Markup, html};
-use ptso_engine::Site;
-use ptso_syntax::{LineIndex, Span};
+use ptso_syntax::Span;
 
-use super::html::{Text, prose};
+use super::html::{Quoter, prose};
 use super::review::{Item, Review, Run};
 use super::{RUN_ENDS, lanes};
+use crate::Source;
 use crate::findings::{Finding, Mood, Severity};
-use crate::requests::Prices;
 use crate::results::Truth;
-use crate::{Source, fences};
-
-/// A finding lists no more than this; `ptso fence` has them all.
-const MOST_REPAIRS: usize = 6;
 
 pub fn lead(source: &Source, review: &Review) -> Markup {
-    let lead = Lead { source, review, lines: LineIndex::new(&source.text) };
+    let lead = Lead { review, quoter: Quoter::new(source) };
     html! {
         (lead.verdict())
         @for (index, item) in review.items.iter().enumerate() { (lead.item(index, item)) }
@@ -46,9 +41,8 @@ fn mood_class(mood: Mood) -> &'static str {
 }
 
 struct Lead<'a> {
-    source: &'a Source,
     review: &'a Review,
-    lines: LineIndex<'a>,
+    quoter: Quoter<'a>,
 }
 
 impl Lead<'_> {
@@ -56,9 +50,13 @@ impl Lead<'_> {
     fn verdict(&self) -> Markup {
         let Review { tally, claims, items, .. } = self.review;
         let words: Vec<&str> = tally.iter().map(|(_, words)| words.as_str()).collect();
-        // `check` calls a program with a hang "ok, 1 note", which must not look like a clean bill.
+        // `check` says "ok" of a program with a hang, or with no time to look for one, and that must
+        // not look like a clean bill.
         let has_note = items.iter().any(|it| it.finding.severity == Severity::Information);
-        let mood = if tally[0].0 == Mood::Good && has_note { Mood::Doubtful } else { tally[0].0 };
+        let mood = match tally[0].0 {
+            Mood::Good if has_note || self.review.may_miss_hangs => Mood::Doubtful,
+            mood => mood,
+        };
         html! {
             section class={ "card verdict " (mood_class(mood)) } {
                 h2 { (words.join(", ")) } "\n"
@@ -83,7 +81,7 @@ impl Lead<'_> {
             Truth::False => Mood::Bad,
             Truth::Open => Mood::Doubtful,
         });
-        html! { li { span class={ "tag " (class) } { (truth.word()) } " " (self.quote(span)) } }
+        html! { li { span class={ "tag " (class) } { (truth.word()) } " " (self.quoter.quote(span)) } }
     }
 
     fn item(&self, index: usize, item: &Item) -> Markup {
@@ -92,51 +90,24 @@ impl Lead<'_> {
         html! {
             section class=(class) id={ "finding-" (index + 1) } {
                 h2 { (tag(finding)) " " (prose(&finding.message)) } "\n"
-                p { (self.quote(finding.span)) } "\n"
+                p { (self.quoter.quote(finding.span)) } "\n"
                 @if !finding.related.is_empty() {
                     ul.related { "\n"
                         @for (span, caption) in &finding.related {
-                            li { (self.quote(*span)) span.faint { " – " (prose(caption)) } } "\n"
+                            li { (self.quoter.quote(*span)) span.faint { " – " (prose(caption)) } } "\n"
                         }
                     } "\n"
                 }
                 @for note in &finding.notes { p.help { b { "help:" } " " (prose(note)) } "\n" }
-                @if item.lacks_fences {
-                    p.help.faint { "The search for fences did not finish." } "\n"
-                }
-                @if !finding.fences.is_empty() { (self.fences(&finding.fences, item.prices.as_ref())) "\n" }
+                (item.repairs.list(&self.quoter))
                 (run(&item.run))
             } "\n"
-        }
-    }
-
-    fn fences(&self, sets: &[Vec<Site>], prices: Option<&Prices>) -> Markup {
-        html! {
-            h3 { @if sets.len() == 1 { "The repair" } @else { "Each of these is a repair" } }
-            ul.fences {
-                @for writes in fences::ranked(sets, prices).into_iter().take(MOST_REPAIRS) {
-                    li {
-                        "Insert " (prose(&fences::describe_priced(self.source, writes, prices))) ": "
-                        @for &write in writes { (self.quote(self.source.statement(write).span)) " " }
-                    }
-                }
-                @if sets.len() > MOST_REPAIRS { li.faint { "and " (sets.len() - MOST_REPAIRS) " more" } }
-            }
-        }
-    }
-
-    fn quote(&self, span: Span) -> Markup {
-        let line = self.lines.line_of(span.start) + 1;
-        html! {
-            span.quote data-line=(line) {
-                span.line { (line) } " " code { (Text(&self.source.quote_span(span))) }
-            }
         }
     }
 }
 
 /// `warning[weak-only]`, as `check` heads a diagnostic.
-pub fn name(finding: &Finding) -> String {
+fn name(finding: &Finding) -> String {
     let severity = match finding.severity {
         Severity::Information => "info",
         Severity::Error | Severity::Warning | Severity::Hint => finding.severity.as_str(),

@@ -10,6 +10,7 @@ mod lead;
 mod listing;
 mod no_run;
 mod plot;
+mod repairs;
 mod review;
 mod sections;
 mod survey;
@@ -69,6 +70,7 @@ pub fn report(analyser: &Analyser, source: &Source, request: &Request) -> Page {
     let mut survey = Survey::new(source, request.epsilon, analyser, &budget);
     review::reconcile(&mut facts, &mut survey);
     let review = Review::new(source, request, &facts, &analyser.with(budget.share(0.4)));
+    survey.find_repairs(source, &review, &analyser.with(budget.share(0.3)));
     survey.illustrate(source, analyser, &budget);
     let exhausted = survey.exhausted.or(review.exhausted);
     let model = match options.model {

@@ -5,9 +5,10 @@ use ptso_program::{Condition, Observation, Program};
 use ptso_syntax::Span;
 
 use super::Request;
+use super::repairs::Repairs;
 use super::survey::Survey;
-use crate::findings::{self, Code, Facts, Finding, Mood, Settings, improve};
-use crate::requests::{Prices, hang_chance, price_repairs};
+use crate::findings::{self, Code, Facts, Finding, HangSearch, Mood, Settings, improve};
+use crate::requests::hang_chance;
 use crate::results::{Truth, written};
 use crate::trace::Layout;
 use crate::{Budget, Source, targets};
@@ -18,16 +19,15 @@ pub struct Review {
     pub claims: Vec<(Span, Truth)>,
     /// The most severe first.
     pub items: Vec<Item>,
+    /// The search for them did not finish.
+    pub may_miss_hangs: bool,
     pub exhausted: Option<Exhausted>,
 }
 
 pub struct Item {
     pub finding: Finding,
     pub run: Run,
-    /// Of its sets of fences, if there is a choice.
-    pub prices: Option<Prices>,
-    /// Fences may help, but the search for them did not finish.
-    pub lacks_fences: bool,
+    pub repairs: Repairs,
 }
 
 pub enum Run {
@@ -71,15 +71,15 @@ impl Review {
         let proved = facts.proved_claims(&source.program);
         let tally = findings::tally(&findings, count, proved, &facts.hang_search);
         let exhausted = findings.iter().find_map(|finding| finding.shortfall?.exhausted());
-        let mut review = Self { tally, claims, items: Vec::new(), exhausted };
+        let may_miss_hangs = !matches!(facts.hang_search, HangSearch::Done(_));
+        let mut review = Self { tally, claims, items: Vec::new(), may_miss_hangs, exhausted };
         for finding in findings {
             let run = review.run(source, facts, &finding, &analyser.with(budget.share(0.5)));
-            let lacks_fences = analyser.options().model.buffers_writes()
-                && (finding.unfenced.is_some() || finding.unrepaired);
-            review.items.push(Item { finding, run, prices: None, lacks_fences });
+            review.items.push(Item { finding, run, repairs: Repairs::default() });
         }
+        // The runs matter more than the prices, so they have had their time first.
         for item in &mut review.items {
-            item.prices = price_repairs(&analyser.with(budget.share(0.5)), &item.finding.fences);
+            item.repairs = Repairs::of(&item.finding, &analyser.with(budget.share(0.5)));
         }
         review
     }
@@ -87,6 +87,12 @@ impl Review {
     /// Whether some finding shows the run to this condition.
     pub fn shows_run_to(&self, condition: &Condition) -> bool {
         self.item_with(condition, TraceGoal::Reach).is_some()
+    }
+
+    /// Whether some finding shows the fences against this condition.
+    pub fn shows_fences_against(&self, condition: &Condition) -> bool {
+        let item = self.item_with(condition, TraceGoal::Reach);
+        item.is_some_and(|index| !self.items[index].finding.fences.is_empty())
     }
 
     fn item_with(&self, condition: &Condition, goal: TraceGoal) -> Option<usize> {

@@ -1,12 +1,11 @@
-//! A section for each target: its answer in words, its most likely run and its plot.
+//! A section for each target: its answer in words, its fences, its most likely run and its plot.
 
 use maud::{Markup, html};
 use ptso_engine::{Cost, Probability, Verdict};
 use ptso_program::TargetKind;
-use ptso_syntax::LineIndex;
 
 use super::answers::weak_only_badge;
-use super::html::Text;
+use super::html::{Quoter, Text};
 use super::review::Review;
 use super::survey::{Entry, Survey};
 use super::{RUN_ENDS, lanes, plot};
@@ -21,7 +20,7 @@ pub fn sections(source: &Source, survey: &Survey, review: &Review) -> Markup {
         (is_named(entry) || !has_named)
             && !review.shows_run_to(&source.program.target(entry.target).condition)
     };
-    let lines = LineIndex::new(&source.text);
+    let quoter = Quoter::new(source);
     let shown = survey.entries.iter().filter(|entry| is_named(entry) || !entry.is_unreachable());
     html! {
         @for entry in shown {
@@ -31,7 +30,8 @@ pub fn sections(source: &Source, survey: &Survey, review: &Review) -> Markup {
                     h2 { code { (Text(&source.program.target(entry.target).name)) } }
                     " " span { (sentence(entry)) } " " (weak_only_badge(entry))
                 } "\n"
-                (definition(source, &lines, entry))
+                (definition(&quoter, entry))
+                (entry.repairs.list(&quoter))
                 @if !entry.is_unreachable() {
                     div.figures { "\n"
                         @if let Some(run) = &entry.run {
@@ -48,12 +48,13 @@ pub fn sections(source: &Source, survey: &Survey, review: &Review) -> Markup {
 }
 
 /// Empty for a label, which has no item of its own.
-fn definition(source: &Source, lines: &LineIndex, entry: &Entry) -> Markup {
+fn definition(quoter: &Quoter, entry: &Entry) -> Markup {
+    let source = quoter.source;
     let Some(item) = source.map.targets.iter().find(|item| item.id == entry.target) else {
         return html! {};
     };
     let words: Vec<&str> = source.text[item.span.range()].split_whitespace().collect();
-    let line = lines.line_of(item.span.start) + 1;
+    let line = quoter.line(item.span);
     html! { p.definition data-line=(line) { code { (Text(&words.join(" "))) } } "\n" }
 }
 

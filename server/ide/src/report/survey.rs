@@ -9,6 +9,8 @@ use ptso_engine::{
 use ptso_program::{Condition, Observation, TargetId, TargetKind};
 use ptso_syntax::Span;
 
+use super::repairs::Repairs;
+use super::review::Review;
 use crate::statements::statements;
 use crate::trace::Layout;
 use crate::{Budget, Source, targets};
@@ -44,6 +46,8 @@ pub struct Entry {
     /// `None` if there is no comparison to make.
     pub sc: Option<Answer>,
     pub run: Option<Layout>,
+    /// Only for a target that needs weak memory, and whose claim has silenced the warning.
+    pub repairs: Repairs,
     pub curve: Curve,
     pub sc_curve: Curve,
 }
@@ -87,8 +91,15 @@ impl Survey {
         survey.shade(source, &analyser.with(budget.share(0.3)));
         for (index, (target, answer)) in ids.into_iter().zip(main.answers).enumerate() {
             let sc = sc.get(index).cloned();
-            let entry =
-                Entry { target, answer, sc, run: None, curve: Vec::new(), sc_curve: Vec::new() };
+            let entry = Entry {
+                target,
+                answer,
+                sc,
+                run: None,
+                repairs: Repairs::default(),
+                curve: Vec::new(),
+                sc_curve: Vec::new(),
+            };
             if !(entry.is_unreachable()
                 && matches!(program.target(target).kind, TargetKind::Fault(_)))
             {
@@ -119,6 +130,17 @@ impl Survey {
             };
             let processes = places.chunk_by(|a, b| owner(a) == owner(b)).count();
             self.statements.push(Statement { span, reach: answer.reach, processes });
+        }
+    }
+
+    pub fn find_repairs(&mut self, source: &Source, review: &Review, analyser: &Analyser) {
+        let (program, budget) = (&source.program, Budget::new(analyser.options().clone()));
+        for entry in self.entries.iter_mut().filter(|entry| entry.is_weak_only()) {
+            let condition = &program.target(entry.target).condition;
+            let is_claimed = program.claims.iter().any(|claim| claim.target == entry.target);
+            if is_claimed && !review.shows_fences_against(condition) {
+                entry.repairs = Repairs::against(condition, &analyser.with(budget.share(0.5)));
+            }
         }
     }
 

@@ -127,7 +127,8 @@ impl Pages {
 
     /// No client says when it closes a file, so one is followed only while its source is open.
     pub fn forget_files(&self, key: &DocumentKey) {
-        lock(&self.0).retain(|(own, _), page| own != key || !matches!(page.medium, Medium::File(_)));
+        lock(&self.0)
+            .retain(|(own, _), page| own != key || !matches!(page.medium, Medium::File(_)));
     }
 
     /// Does at once what takes no analysis: moves each page to the new text, or else marks it.
