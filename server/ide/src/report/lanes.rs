@@ -33,14 +33,26 @@ pub fn figure(layout: &Layout, ends: usize) -> Markup {
 fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
     let mut waiting: Vec<bool> = layout.initial.buffers.iter().map(|it| !it.is_empty()).collect();
     let mut rows = vec![state("start", &layout.initial)];
-    let (mut hidden, groups) = (0, layout.groups());
-    for (index, group) in groups.iter().enumerate() {
-        let markup = match group {
+    // Folded rows count too, or a long loop on registers would make a page of any size.
+    let is_shown = |index: usize, row: &Row| {
+        index < ends || layout.rows.len() - index <= ends || !row.alerts.is_empty()
+    };
+    let (mut parts, mut next) = (Vec::new(), 0);
+    for group in layout.groups() {
+        let shown: Vec<bool> = (next..).zip(group).map(|(at, row)| is_shown(at, row)).collect();
+        for stretch in shown.chunk_by(PartialEq::eq) {
+            parts.push((&layout.rows[next..next + stretch.len()], stretch[0]));
+            next += stretch.len();
+        }
+    }
+    let mut hidden = 0;
+    for (part, is_shown) in parts {
+        let markup = match part {
             [row] => event(row, &mut waiting),
             steps => fold(steps, &waiting),
         };
-        if index >= ends && groups.len() - index > ends && group[0].alerts.is_empty() {
-            hidden += group.len() as u64;
+        if !is_shown {
+            hidden += part.len() as u64;
             continue;
         }
         if hidden > 0 {
