@@ -62,8 +62,9 @@ local function draw(bufnr)
     if text then
       local indent = (" "):rep(vim.fn.strdisplaywidth(text:match("^%s*")))
       local rows = neovim_draws(bufnr) and {} or rows_of(shown[bufnr][id], indent, width)
-      -- Neovim does not scroll to what is above the first line.
-      vim.api.nvim_buf_set_extmark(bufnr, namespace, row, mark[3], { id = id, virt_lines = rows, virt_lines_above = row > 0 })
+      -- Neovim does not scroll to what is above the first line, so that line has its lenses below it.
+      local look = { id = id, virt_lines = rows, virt_lines_above = row > 0 }
+      vim.api.nvim_buf_set_extmark(bufnr, namespace, row, mark[3], look)
     end
   end
 end
@@ -164,8 +165,9 @@ function M.run()
   for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(bufnr, namespace, { row, 0 }, { row, -1 }, {})) do
     local groups = shown[bufnr][mark[1]].groups
     for _, group in ipairs(groups) do
+      local lead = #groups > 1 and group.name .. ": " or ""
       for _, command in ipairs(group.commands) do
-        table.insert(choices, { title = (#groups > 1 and group.name .. ": " or "") .. command.title, command = command })
+        table.insert(choices, { title = lead .. command.title, command = command })
       end
     end
   end

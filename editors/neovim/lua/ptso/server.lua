@@ -47,9 +47,8 @@ end
 function M.missing()
   local program = M.program()
   if program and vim.fn.executable(program) == 0 then
-    return ('The ptso server "%s" was not found. Put it on your PATH, or name it in `cmd`: see :help ptso-setup'):format(
-      program
-    )
+    local advice = "Put it on your PATH, or name it in `cmd`: see :help ptso-setup"
+    return ('The ptso server "%s" was not found. %s'):format(program, advice)
   end
 end
 

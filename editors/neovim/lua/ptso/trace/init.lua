@@ -50,7 +50,8 @@ local function mark_statements(trace, sheet)
   end
   for index, range in ipairs(sheet.statements or {}) do
     local extent = { end_row = range["end"].line, end_col = byte(range["end"]), invalidate = true, strict = false }
-    trace.marks[index] = vim.api.nvim_buf_set_extmark(trace.source, namespace, range.start.line, byte(range.start), extent)
+    local row, column = range.start.line, byte(range.start)
+    trace.marks[index] = vim.api.nvim_buf_set_extmark(trace.source, namespace, row, column, extent)
   end
 end
 
@@ -128,7 +129,8 @@ end
 local function create(source)
   local bufnr = vim.api.nvim_create_buf(false, true)
   local trace = { bufnr = bufnr, source = source, marks = {} }
-  vim.api.nvim_buf_set_name(bufnr, ("ptso://%d/%s.trace"):format(bufnr, vim.fs.basename(vim.api.nvim_buf_get_name(source))))
+  local file = vim.fs.basename(vim.api.nvim_buf_get_name(source))
+  vim.api.nvim_buf_set_name(bufnr, ("ptso://%d/%s.trace"):format(bufnr, file))
   vim.bo[bufnr].bufhidden, vim.bo[bufnr].modifiable, vim.bo[bufnr].undolevels = "wipe", false, -1
   vim.keymap.set("n", "<CR>", function()
     enter(trace)
