@@ -20,6 +20,7 @@ mod settings;
 mod statements;
 mod text;
 mod tolerance;
+mod trace_text;
 mod uris;
 
 const DEKKER: &str = include_str!("../cases/dekker.ptso");

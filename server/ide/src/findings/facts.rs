@@ -1,6 +1,6 @@
 //! What the engine has established about a program, with no positions in the text.
 
-use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site};
+use ptso_engine::{Answer, Cost, Exhausted, Probability, Promises, Site, Trace};
 use ptso_program::{Claim, Program, TargetId};
 use rustc_hash::FxHashMap;
 
@@ -71,6 +71,11 @@ impl Facts {
     /// Whether the claim is true, if that is settled.
     pub fn holds(&self, claim: &Claim) -> Option<bool> {
         claims::holds(claim.kind, &self.tso[claim.target.index()])
+    }
+
+    /// The run from which a finding's related places come, if it was kept.
+    pub(crate) fn trace(&self, run: &Run) -> Option<&Trace> {
+        self.evidence.get(run)?.trace.as_deref()
     }
 
     /// Whether it is proved that TSO reaches the target and SC does not.

@@ -16,6 +16,7 @@ mod repairs;
 mod rules;
 mod runs;
 mod summary;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod unneeded_fences;
@@ -25,9 +26,12 @@ pub use facts::{Facts, Settings};
 pub(crate) use facts::{both, improve};
 pub use hangs::HangSearch;
 pub use place::place;
+use ptso_engine::{Site, TraceGoal};
+use ptso_program::Condition;
 use ptso_syntax::{Error, ErrorCode, Span, TextEdit};
 pub use repairs::{FenceSearch, weak_target_repairs};
 pub use runs::{RunOffer, target_runs};
+pub use tally::{Mood, tally};
 
 use crate::Shortfall;
 pub use crate::shortfall::BudgetNames;
@@ -42,6 +46,10 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// Such as the key steps of the run that shows the problem, in order.
     pub related: Vec<(Span, String)>,
+    /// What to search for to get that run.
+    pub run: Option<(Condition, TraceGoal)>,
+    /// The minimal sets of writes that repair it, if each gets a fence.
+    pub fences: Vec<Vec<Site>>,
     /// Code that is proved to be of no use.
     pub faded: Vec<Span>,
     pub fixes: Vec<Fix>,
@@ -139,6 +147,8 @@ impl Finding {
             message,
             notes: Vec::new(),
             related: Vec::new(),
+            run: None,
+            fences: Vec::new(),
             faded: Vec::new(),
             fixes: Vec::new(),
             unfenced: None,

@@ -101,9 +101,10 @@ fn locate(
         finding.message += &format!(": {}", open::reason(shortfall, facts, budgets));
         finding.needs_budget = shortfall.exhausted().is_some();
     }
-    if let Some(evidence) = problem.run.and_then(|run| facts.evidence.get(&run)) {
+    if let Some(evidence) = problem.run.as_ref().and_then(|run| facts.evidence.get(run)) {
         add_evidence(&mut finding, evidence, source);
     }
+    finding.run = problem.run;
     finding.related.extend(problem.link.map(|(subject, text)| (span_of(subject, source), text)));
     // A litmus test states no claim. Its program has one, that every value stays in range.
     if source.language == Language::Litmus && problem.code == Code::ExpectFailed {
@@ -122,6 +123,7 @@ fn locate(
         match facts.repairs.get(&repair.promises) {
             Some(sets) => {
                 offer_fences(&mut finding, sets, repair.target.is_some(), source);
+                finding.fences.clone_from(sets);
                 finding.fixes.extend(repairs::fixes(facts, &repair.promises, source, ""));
                 finding.unpriced =
                     repairs::comparison(facts, repair).filter(|_| problem.code != Code::Fault);

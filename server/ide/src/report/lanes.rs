@@ -8,8 +8,6 @@ use crate::wording;
 
 /// Of a longer buffer, only the newest writes are shown.
 const LONGEST_BUFFER: usize = 6;
-/// In a run of more rows than this, which no longer fits a screen, steps on registers are folded.
-const LONGEST_UNFOLDED: usize = 16;
 
 /// Only the first and the last `ends` rows are shown, and the marked ones between them.
 pub fn figure(layout: &Layout, ends: usize) -> Markup {
@@ -35,14 +33,26 @@ pub fn figure(layout: &Layout, ends: usize) -> Markup {
 fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
     let mut waiting: Vec<bool> = layout.initial.buffers.iter().map(|it| !it.is_empty()).collect();
     let mut rows = vec![state("start", &layout.initial)];
-    let (mut hidden, groups) = (0, groups(&layout.rows));
-    for (index, group) in groups.iter().enumerate() {
-        let markup = match group {
+    // Folded rows count too, or a long loop on registers would make a page of any size.
+    let is_shown = |index: usize, row: &Row| {
+        index < ends || layout.rows.len() - index <= ends || !row.alerts.is_empty()
+    };
+    let (mut parts, mut next) = (Vec::new(), 0);
+    for group in layout.groups() {
+        let shown: Vec<bool> = (next..).zip(group).map(|(at, row)| is_shown(at, row)).collect();
+        for stretch in shown.chunk_by(PartialEq::eq) {
+            parts.push((&layout.rows[next..next + stretch.len()], stretch[0]));
+            next += stretch.len();
+        }
+    }
+    let mut hidden = 0;
+    for (part, is_shown) in parts {
+        let markup = match part {
             [row] => event(row, &mut waiting),
             steps => fold(steps, &waiting),
         };
-        if index >= ends && groups.len() - index > ends && group[0].alerts.is_empty() {
-            hidden += group.len() as u64;
+        if !is_shown {
+            hidden += part.len() as u64;
             continue;
         }
         if hidden > 0 {
@@ -55,15 +65,6 @@ fn rows(layout: &Layout, ends: usize) -> Vec<Markup> {
         rows.push(state("then", &layout.last));
     }
     rows
-}
-
-/// Each stretch of steps on registers, and every other row by itself. The last row never folds,
-/// since it is the one that gets to the target.
-fn groups(rows: &[Row]) -> Vec<&[Row]> {
-    let folds =
-        |row: &Row| rows.len() > LONGEST_UNFOLDED && row.is_private && row.alerts.is_empty();
-    let (earlier, last) = rows.split_at(rows.len().saturating_sub(1));
-    earlier.chunk_by(|a, b| folds(a) && folds(b)).chain(last.chunks(1)).collect()
 }
 
 /// One row for several steps. No process can see those of another, so their order does not matter.

@@ -1,34 +1,37 @@
-//! A section for each target: its answer in words, its most likely run and its plot.
+//! A section for each target: its answer in words, its fences, its most likely run and its plot.
 
 use maud::{Markup, html};
 use ptso_engine::{Cost, Probability, Verdict};
 use ptso_program::TargetKind;
-use ptso_syntax::LineIndex;
 
 use super::answers::weak_only_badge;
-use super::html::Text;
+use super::html::{Quoter, Text};
+use super::review::Review;
 use super::survey::{Entry, Survey};
-use super::{lanes, plot};
+use super::{RUN_ENDS, lanes, plot};
 use crate::{Source, wording};
 
-/// A report holds many runs, so it shows this many rows from each end of a long one.
-const RUN_ENDS: usize = 75;
-
-/// Labels start folded if a named target has a run to show.
-pub fn sections(source: &Source, survey: &Survey) -> Markup {
+/// Labels start folded if a named target has a run to show, and so does a target whose run a
+/// finding has shown.
+pub fn sections(source: &Source, survey: &Survey, review: &Review) -> Markup {
     let is_named = |entry: &Entry| source.program.target(entry.target).kind == TargetKind::Named;
     let has_named = survey.entries.iter().any(|entry| is_named(entry) && !entry.is_unreachable());
-    let lines = LineIndex::new(&source.text);
+    let is_open = |entry: &Entry| {
+        (is_named(entry) || !has_named)
+            && !review.shows_run_to(&source.program.target(entry.target).condition)
+    };
+    let quoter = Quoter::new(source);
     let shown = survey.entries.iter().filter(|entry| is_named(entry) || !entry.is_unreachable());
     html! {
         @for entry in shown {
-            details.card id={ "target-" (entry.target.0) } open[is_named(entry) || !has_named] {
+            details.card id={ "target-" (entry.target.0) } open[is_open(entry)] {
                 "\n"
                 summary {
                     h2 { code { (Text(&source.program.target(entry.target).name)) } }
                     " " span { (sentence(entry)) } " " (weak_only_badge(entry))
                 } "\n"
-                (definition(source, &lines, entry))
+                (definition(&quoter, entry))
+                (entry.repairs.list(&quoter))
                 @if !entry.is_unreachable() {
                     div.figures { "\n"
                         @if let Some(run) = &entry.run {
@@ -45,12 +48,13 @@ pub fn sections(source: &Source, survey: &Survey) -> Markup {
 }
 
 /// Empty for a label, which has no item of its own.
-fn definition(source: &Source, lines: &LineIndex, entry: &Entry) -> Markup {
+fn definition(quoter: &Quoter, entry: &Entry) -> Markup {
+    let source = quoter.source;
     let Some(item) = source.map.targets.iter().find(|item| item.id == entry.target) else {
         return html! {};
     };
     let words: Vec<&str> = source.text[item.span.range()].split_whitespace().collect();
-    let line = lines.line_of(item.span.start) + 1;
+    let line = quoter.line(item.span);
     html! { p.definition data-line=(line) { code { (Text(&words.join(" "))) } } "\n" }
 }
 
