@@ -49,6 +49,7 @@ impl Program {
     fn check_process(&self, process: &Process) -> Checked {
         require(process.weight > 0, "a weight is 0")?;
         check_pc(process, process.start)?;
+        process.resumed.iter().try_for_each(|it| check_pc(process, it.first_start))?;
         process.registers.iter().try_for_each(|it| check_value(it.range, it.initial))?;
         for write in &process.pending {
             self.check_address(write.address)?;

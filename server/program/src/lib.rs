@@ -32,10 +32,10 @@ pub use ids::{
     Address, FamilyId, LoopId, OriginId, Pc, ProcessId, RegisterId, StatementId, TargetId,
 };
 pub use possible_faults::DRAW_BOUNDS;
-pub use program::{Costs, LazyUpdate, Loop, Process, Program, Ratio, Register, Variable};
+pub use program::{Costs, LazyUpdate, Loop, Process, Program, Ratio, Register, Resumed, Variable};
 pub use source_map::{
-    Allow, CallSource, ClaimSource, FamilySource, LabelSource, Mention, Remark, RemarkKind,
-    SourceMap, StatementSource, TargetSource,
+    Allow, CallSource, ClaimSource, FamilySource, LabelSource, LocalSource, Mention, Remark,
+    RemarkKind, SourceMap, StatementSource, TargetSource,
 };
 pub use target::{
     Claim, ClaimKind, Comparison, Condition, Decimal, Observation, Question, Target, TargetKind,

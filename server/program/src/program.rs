@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::{
-    Address, Claim, FamilyId, Instruction, Op, OriginId, Pc, ProcessId, StatementId, Target,
+    Address, Claim, FamilyId, Fault, Instruction, Op, OriginId, Pc, ProcessId, StatementId, Target,
     TargetId, Value, ValueRange, Write,
 };
 
@@ -57,6 +57,19 @@ pub struct Process {
     pub start: Pc,
     /// The initial buffer, oldest first.
     pub pending: Vec<Write>,
+    /// Set if the program goes on from the middle of a run.
+    pub resumed: Option<Resumed>,
+}
+
+/// What a start, initial registers and `pending` writes cannot say about a process in mid-run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Resumed {
+    /// Where it starts in the text, which decides which of its loops are waits.
+    pub first_start: Pc,
+    /// It has faulted already, at its start.
+    pub fault: Option<Fault>,
+    /// It took the previous step, which a sticky scheduler favours.
+    pub ran_last: bool,
 }
 
 /// A loop in the text, or the sleep in a `futex_wait`.
@@ -148,6 +161,11 @@ impl Program {
     /// A program with `pending` writes has no reading under sequential consistency.
     pub fn has_pending_writes(&self) -> bool {
         self.processes.iter().any(|process| !process.pending.is_empty())
+    }
+
+    /// The index of the process that took the step before the start. Only a resumed program has one.
+    pub fn ran_last(&self) -> Option<usize> {
+        self.processes.iter().position(|process| process.resumed.is_some_and(|it| it.ran_last))
     }
 
     /// The variable that a cell belongs to.

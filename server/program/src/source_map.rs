@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ptso_syntax::Span;
 
-use crate::{FamilyId, Pc, ProcessId, Program, TargetId, TargetKind};
+use crate::{FamilyId, Pc, ProcessId, Program, RegisterId, TargetId, TargetKind};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SourceMap {
@@ -48,6 +48,16 @@ pub struct CallSource {
     pub parent: Option<u32>,
 }
 
+/// The register that holds a `let`, a counter or a plain parameter, in one call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LocalSource {
+    /// The name in its declaration.
+    pub span: Span,
+    /// An index into [`FamilySource::calls`], or `None` in the process's own body.
+    pub call: Option<u32>,
+    pub register: RegisterId,
+}
+
 /// A `proc` item.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FamilySource {
@@ -61,6 +71,8 @@ pub struct FamilySource {
     /// Its own in text order, and then those of each function that it calls.
     pub labels: Vec<LabelSource>,
     pub calls: Vec<CallSource>,
+    /// Those of one call stand together, in text order.
+    pub locals: Vec<LocalSource>,
     /// By [`LoopId`](crate::LoopId): its test, its `loop`, its jump back or its `futex_wait`.
     pub loops: Vec<Span>,
 }

@@ -18,7 +18,9 @@ pub struct Wait {
 impl Process {
     /// The loops that control can leave, or end in, once constant tests are folded.
     pub fn waits(&self) -> Vec<LoopId> {
-        let live = ControlFlow::of(self).live(&[]);
+        // A way out still counts after a resumed process has gone too far to take it.
+        let start = self.resumed.map_or(self.start, |it| it.first_start);
+        let live = ControlFlow::of(self).reached_from(&[start], |_| true);
         let has_way_out = |&id: &LoopId| {
             let pcs = &self.loops[id.index()].pcs;
             let inside = (pcs.start.index()..pcs.end.index()).rev().filter(|&pc| live[pc]);

@@ -119,8 +119,9 @@ impl Chain {
         let mut key = machine.initial();
         let context = machine.context();
         let must_schedule = machine.pending(&key) > 0;
+        let last = context.program.ran_last().filter(|_| context.weights.is_sticky());
         if must_schedule || context.weights.is_sticky() || context.laziness.is_some() {
-            key.push(Phase { last: None, must_schedule }.pack());
+            key.push(Phase { last, must_schedule }.pack());
         }
         let mut chain = Self {
             machine,

@@ -21,6 +21,13 @@ pub(crate) enum Status {
     Impossible,
 }
 
+/// Tests a condition once, which is not worth a [`Goal`] with its analysis and its cache.
+pub(crate) fn holds_at(condition: &Condition, locals: &Locals, at: &Unpacked) -> bool {
+    let is_final = at.is_plain() && at.locals.iter().all(|&local| locals.has_ended(local));
+    let memory = is_final.then_some(&at.memory[..]);
+    Evaluator::new(&locals.context.program, condition).holds(locals, &|it| at.locals[it], memory)
+}
+
 /// What one process contributes to the condition.
 struct ProcessView<'c> {
     process: usize,

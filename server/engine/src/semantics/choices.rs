@@ -39,6 +39,12 @@ pub(crate) trait Chooser {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Choices(u32);
 
+impl Choices {
+    pub fn of(made: &[(Choice, u32)]) -> Self {
+        Self(made.iter().rev().fold(0, |later, &(choice, value)| later * choice.count() + value))
+    }
+}
+
 impl Chooser for Choices {
     fn choose(&mut self, choice: Choice) -> u32 {
         let digit = self.0 % choice.count();
@@ -69,8 +75,7 @@ impl EveryOutcome {
     }
 
     pub fn choices(&self) -> Choices {
-        let digits = self.made.iter().rev();
-        Choices(digits.fold(0, |later, &(choice, value)| later * choice.count() + value))
+        Choices::of(&self.made)
     }
 
     /// Moves to the next outcome, if there is one. After the last, it is ready for another step.

@@ -25,7 +25,7 @@ impl Unpacked {
             locals: (0..processes.len()).map(|p| locals.initial(ProcessId::from(p))).collect(),
             buffers: processes.iter().map(|p| p.pending.iter().copied().collect()).collect(),
             memory: program.memory.clone(),
-            last: None,
+            last: program.ran_last(),
         }
     }
 

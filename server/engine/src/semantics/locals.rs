@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::execute::{Execution, Input, Need, Rest, Surroundings, next_event};
 use super::{Choice, Effect, Journal};
+use crate::ProcessState;
 use crate::budget::map_bytes;
 use crate::context::Context;
 use crate::packed::Table;
@@ -97,7 +98,15 @@ impl Locals {
         for (word, register) in words[HEADER..].iter_mut().zip(&process.registers) {
             *word = register.initial;
         }
-        self.intern(id, Rest { pc: process.start, fault: None }, words)
+        let fault = process.resumed.and_then(|it| it.fault);
+        self.intern(id, Rest { pc: process.start, fault }, words)
+    }
+
+    /// The state with these parts, which must be one that the process can rest in.
+    pub fn restore(&mut self, id: ProcessId, state: &ProcessState) -> LocalId {
+        let mut words = vec![0; self.table.width()];
+        words[HEADER..][..state.registers.len()].copy_from_slice(&state.registers);
+        self.intern(id, Rest { pc: state.pc, fault: state.fault }, words)
     }
 
     /// The next instruction, or the one that faulted.

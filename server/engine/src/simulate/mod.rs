@@ -11,6 +11,7 @@ use statrs::function::beta::beta_reg;
 
 pub(crate) use self::tally::Sampler;
 use self::tally::Tally;
+pub(crate) use self::walker::{Walker, stream};
 use crate::analysis::ProvedGraph;
 use crate::budget::RequestBudget;
 use crate::context::Context;

@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use ptso_program::Condition;
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::walker::Walker;
+use super::walker::{Walker, stream};
 use crate::Exhausted;
 use crate::analysis::ProvedGraph;
 use crate::budget::{Lease, Meter, RequestBudget};
@@ -130,9 +128,7 @@ impl<'c> Sampler<'c> {
         tally: &mut Tally,
         meter: &mut Meter,
     ) -> Result<(), Exhausted> {
-        // Neighbouring seeds give unrelated runs, and so do neighbouring numbers.
-        let stream = seed.wrapping_mul(0xd134_2543_de82_ef95).rotate_left(32) ^ run;
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(stream);
+        let mut rng = stream(seed, run);
         let mut configuration = self.initial.clone();
         self.open.clone_from(&self.groups);
         let joint = self.open.len() - 1;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
@@ -17,12 +17,19 @@ use crate::semantics::{
 const BIASES: [(f64, f64, u32); 3] = [(20.0, 0.95, 8), (200.0, 0.995, 16), (4.0, 0.8, 4)];
 
 /// One whole transition.
-pub(super) struct Transition {
+pub(crate) struct Transition {
     /// Who ran, and from which local state.
     pub stepper: Option<(usize, LocalId)>,
     pub cost: u64,
     /// The step may have moved other processes too.
     pub is_joint: bool,
+}
+
+/// Neighbouring seeds give unrelated streams, and so do neighbouring numbers.
+pub(crate) fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(
+        seed.wrapping_mul(0xd134_2543_de82_ef95).rotate_left(32) ^ number,
+    )
 }
 
 impl Chooser for Xoshiro256PlusPlus {
@@ -36,7 +43,7 @@ impl Chooser for Xoshiro256PlusPlus {
     }
 }
 
-pub(super) struct Walker {
+pub(crate) struct Walker {
     pub locals: Locals,
     weights: Weights,
     laziness: Option<Laziness>,
@@ -87,17 +94,8 @@ impl Walker {
         rng: &mut Xoshiro256PlusPlus,
         meter: &mut Meter,
     ) -> Result<Option<Transition>, Exhausted> {
-        let mut total = 0.0;
-        for (process, sum) in self.sums.iter_mut().enumerate() {
-            if configuration.is_enabled(&mut self.locals, process) {
-                total += self.weights.of(process, configuration.last);
-            }
-            *sum = total;
-        }
         let mut transition = Transition { stepper: None, cost: 0, is_joint: false };
-        if total > 0.0 {
-            let draw = rng.random::<f64>() * total;
-            let process = self.sums.iter().filter(|&&sum| sum <= draw).count();
+        if let Some(process) = self.schedule(configuration, rng) {
             let stepper = Some((process, configuration.locals[process]));
             if let Some(step) = configuration.step(&mut self.locals, process, rng) {
                 transition = Transition {
@@ -111,27 +109,51 @@ impl Walker {
         if pending == 0 {
             return Ok(transition.stepper.is_some().then_some(transition));
         }
-        let laziness = self.laziness.filter(|it| it.applies(pending as u32));
-        if laziness.is_none_or(|it| rng.random::<f64>() >= it.skip) {
-            self.update(configuration, pending, rng, meter)?;
+        if !self.skips_update(pending, rng) {
+            self.update(configuration, pending, rng, meter, |_| {})?;
         }
         Ok(Some(transition))
     }
 
-    /// Picks an update word uniformly, one letter at a time.
+    /// Draws the process that steps next, unless none is enabled.
     #[inline]
-    fn update(
+    pub fn schedule(&mut self, at: &Unpacked, rng: &mut Xoshiro256PlusPlus) -> Option<usize> {
+        let mut total = 0.0;
+        for (process, sum) in self.sums.iter_mut().enumerate() {
+            if at.is_enabled(&mut self.locals, process) {
+                total += self.weights.of(process, at.last);
+            }
+            *sum = total;
+        }
+        if total == 0.0 {
+            return None;
+        }
+        let draw = rng.random::<f64>() * total;
+        Some(self.sums.iter().filter(|&&sum| sum <= draw).count())
+    }
+
+    #[inline]
+    pub fn skips_update(&self, pending: usize, rng: &mut Xoshiro256PlusPlus) -> bool {
+        let laziness = self.laziness.filter(|it| it.applies(pending as u32));
+        laziness.is_some_and(|it| rng.random::<f64>() < it.skip)
+    }
+
+    /// Picks an update word uniformly, one letter at a time, and tells `flushed` each letter.
+    #[inline]
+    pub fn update(
         &mut self,
         configuration: &mut Unpacked,
         mut pending: usize,
         rng: &mut Xoshiro256PlusPlus,
         meter: &mut Meter,
+        mut flushed: impl FnMut(usize),
     ) -> Result<(), Exhausted> {
         loop {
             let buffers = &configuration.buffers;
             if let Some(only) = buffers.iter().position(|buffer| buffer.len() == pending) {
                 for _ in 0..rng.random_range(0..=pending as u32) {
                     configuration.flush(only);
+                    flushed(only);
                 }
                 return Ok(());
             }
@@ -149,6 +171,7 @@ impl Walker {
                 }
             }
             configuration.flush(chosen);
+            flushed(chosen);
             pending -= 1;
         }
     }

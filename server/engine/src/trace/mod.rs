@@ -14,6 +14,7 @@ use ptso_program::{Address, Condition, Pc, Wait};
 pub use self::buffers::{BufferReplay, PendingWrite};
 use self::loops::Routine;
 pub use self::replay::{Access, Action, Configuration, Event, ProcessState};
+pub(crate) use self::replay::{snapshot, step as step_in_detail};
 use self::run::FoundRun;
 use self::search::Found;
 use crate::analysis::{ProvedGraph, Request};

@@ -127,7 +127,7 @@ pub(super) fn replay(
     Ok((initial, events))
 }
 
-fn step(
+pub(crate) fn step(
     locals: &mut Locals,
     now: &mut Unpacked,
     process: usize,
@@ -176,7 +176,7 @@ fn step(
     Some((Action::Step { pc, access, cost: step.cost }, wraps))
 }
 
-fn snapshot(locals: &Locals, now: &Unpacked) -> Configuration {
+pub(crate) fn snapshot(locals: &Locals, now: &Unpacked) -> Configuration {
     let processes = now
         .locals
         .iter()

@@ -121,7 +121,8 @@ impl Chooser for Weighed {
 fn chance(machine: &mut Machine, turns: &[Turn]) -> Interval {
     let (context, mut words) =
         (std::sync::Arc::clone(&machine.locals.context), UpdateWords::default());
-    let (mut key, mut last, mut chance) = (machine.initial(), None, Bounds::both(CERTAIN));
+    let (mut key, mut chance) = (machine.initial(), Bounds::both(CERTAIN));
+    let mut last = context.program.ran_last();
     let per_step = 2 * Weights::ROUNDINGS
         + context.processes()
         + EveryOutcome::ROUNDINGS

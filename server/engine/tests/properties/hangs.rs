@@ -87,7 +87,7 @@ fn hangs_of_any_programs_match_store_buffer_search() {
     assert!(hanging >= 20, "{hanging}");
 }
 
-fn hung_states(naive: Naive, chain: &ExactChain, wait: Wait) -> Vec<bool> {
+pub fn hung_states(naive: Naive, chain: &ExactChain, wait: Wait) -> Vec<bool> {
     let outside: Vec<bool> =
         chain.states.iter().map(|state| !naive.is_inside(state, wait)).collect();
     let is_hung = |(state, chance): (&State, _)| state.pending() == 0 && Zero::is_zero(&chance);

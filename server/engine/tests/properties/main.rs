@@ -7,6 +7,7 @@ mod fences;
 mod generate;
 mod hangs;
 mod hard_cases;
+mod live;
 mod merging;
 mod naive;
 mod numbers;

@@ -15,7 +15,7 @@ use crate::{analyze_all, compile, condition, cost, styled_seeds};
 
 const EPSILON: f64 = 1e-9;
 
-fn shape(style: Style, seed: u64, loops: Loops) -> Shape {
+pub fn shape(style: Style, seed: u64, loops: Loops) -> Shape {
     // A third process leaves no room for more statements in a chain of exact rationals.
     let extra = if processes(seed, 5) == 3 || style == Style::Full && seed % 7 < 4 {
         0

@@ -19,10 +19,25 @@ pub struct Constants<'a>(Checker<'a>);
 
 impl<'a> Constants<'a> {
     pub fn of(scopes: &'a Scopes<'a>) -> Self {
-        let mut checker =
-            Checker::new(scopes, Report::silent(), vec![None; scopes.constants.len()]);
+        Self::with_overrides(scopes, &[])
+    }
+
+    /// As [`compile`](crate::compile) takes them. One that names no constant is ignored.
+    pub fn with_overrides(scopes: &'a Scopes<'a>, overrides: &[(String, Value)]) -> Self {
+        let mut values = vec![None; scopes.constants.len()];
+        for (name, value) in overrides {
+            if let Some(Symbol::Constant(constant)) = scopes.resolve(name, Context::Constant) {
+                values[constant] = Some(*value);
+            }
+        }
+        let mut checker = Checker::new(scopes, Report::silent(), values);
         checker.constants();
         Self(checker)
+    }
+
+    /// By [`Scopes::constants`].
+    pub fn values(&self) -> &[Option<Value>] {
+        &self.0.values
     }
 
     pub fn evaluate(&mut self, section: Section<'a>, expression: &tree::Expr) -> Option<Value> {

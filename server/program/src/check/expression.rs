@@ -29,6 +29,18 @@ pub(super) const BINARY_OPERATORS: [(Kind, BinaryOp); 18] = [
     (Kind::Percent, BinaryOp::Remainder),
 ];
 
+impl UnaryOp {
+    pub fn of_token(token: Kind) -> Option<Self> {
+        UNARY_OPERATORS.iter().find(|(kind, _)| *kind == token).map(|&(_, op)| op)
+    }
+}
+
+impl BinaryOp {
+    pub fn of_token(token: Kind) -> Option<Self> {
+        BINARY_OPERATORS.iter().find(|(kind, _)| *kind == token).map(|&(_, op)| op)
+    }
+}
+
 /// What a path or a call may mean in one kind of expression.
 pub(super) trait Leaf: Sized {
     fn path<'a>(checker: &mut Checker<'a>, site: &Position<'a>, path: &Path) -> Option<Expr<Self>>;

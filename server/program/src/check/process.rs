@@ -96,6 +96,7 @@ impl<'a> Checker<'a> {
             statements: Vec::new(),
             labels: self.label_sources(family, layout.filter(|_| !members.is_empty())),
             calls: Vec::new(),
+            locals: Vec::new(),
             loops: Vec::new(),
         };
         let errors = self.report.count();
@@ -120,7 +121,8 @@ impl<'a> Checker<'a> {
         for (label, places) in source.labels.iter_mut().zip(places) {
             (label.pc, label.jumps) = (places.first, places.jumps);
         }
-        FamilySource { statements: body.sources, calls: body.calls, loops: body.loops, ..source }
+        let Body { sources: statements, calls, locals, loops, .. } = body;
+        FamilySource { statements, calls, locals, loops, ..source }
     }
 
     fn label_sources(&self, family: usize, layout: Option<&Layout>) -> Vec<LabelSource> {
@@ -240,6 +242,7 @@ impl<'a> Checker<'a> {
             added_after: Vec::new(),
             start: code.start,
             pending,
+            resumed: None,
         });
         (process, body)
     }

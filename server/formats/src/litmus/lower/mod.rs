@@ -124,6 +124,7 @@ impl Lowering<'_> {
                 .map(|span| StatementSource { span, header: span, call: None })
                 .collect(),
             calls: Vec::new(),
+            locals: Vec::new(),
             loops: layout
                 .loops()
                 .iter()
@@ -152,6 +153,7 @@ impl Lowering<'_> {
             code,
             start: Pc(0),
             pending: Vec::new(),
+            resumed: None,
         });
     }
 

@@ -146,6 +146,7 @@ impl<'a> Lowerer<'_, 'a> {
             self.begin_at_closing_brace(&scope.tree.body);
             self.emit(Some(Op::Skip));
         }
+        self.note_locals();
         let done = std::mem::replace(&mut self.frame, outer);
         self.statement = statement;
         self.open.extend(done.returns.iter().map(|&(pc, _)| Hole::Next(pc)));

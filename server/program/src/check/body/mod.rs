@@ -34,7 +34,8 @@ use self::registers::Registers;
 use super::{Checker, Position};
 use crate::scope::Context;
 use crate::{
-    CallSource, Instruction, Loop, Op, Pc, Register, RegisterId, StatementId, StatementSource,
+    CallSource, Instruction, LocalSource, Loop, Op, Pc, Register, RegisterId, StatementId,
+    StatementSource,
 };
 
 /// What goes into the process.
@@ -53,6 +54,7 @@ pub(super) struct Body<'a> {
     /// By `Pc`.
     pub sources: Vec<StatementSource>,
     pub calls: Vec<CallSource>,
+    pub locals: Vec<LocalSource>,
     pub loops: Vec<Span>,
     pub pending: Vec<&'a Setting>,
     /// Each label, once for each call of its function.
@@ -183,10 +185,23 @@ impl<'c, 'a> Lowerer<'c, 'a> {
         self.begin_at_closing_brace(block);
         self.emit(Some(Op::Term));
         self.open.clear();
+        self.note_locals();
         self.link_jumps();
         self.check_returns();
         self.find_single_statements();
         (Code { registers: self.registers.finish(), ..self.code }, self.body)
+    }
+
+    /// Puts the registers of the frame that is ending in the source map.
+    fn note_locals(&mut self) {
+        let (call, first) = (self.frame.caller.map(|(_, call)| call), self.body.locals.len());
+        for (&local, binding) in &self.frame.bindings {
+            if let Binding::Register(register) = *binding {
+                let span = self.checker.scopes.locals[local].span;
+                self.body.locals.push(LocalSource { span, call, register });
+            }
+        }
+        self.body.locals[first..].sort_by_key(|local| local.span);
     }
 
     fn span(&self, extent: Extent) -> Span {
