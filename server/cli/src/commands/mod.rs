@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod completions;
+mod dap;
 mod example;
 mod export;
 mod fence;
@@ -44,6 +45,8 @@ pub enum Command {
     Example(example::Example),
     /// Run the language server, for an editor
     Lsp(lsp::Lsp),
+    /// Run the debug adapter, for an editor
+    Dap(dap::Dap),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -63,6 +66,7 @@ impl Command {
             Self::Fmt(command) => command.run(),
             Self::Example(command) => command.run(),
             Self::Lsp(command) => command.run(),
+            Self::Dap(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -51,6 +51,12 @@ impl<'a> Describer<'a> {
         Self { source, program, lines, calls: vec![None; program.processes.len()] }
     }
 
+    /// Goes on as if the last step of this process had been at `pc`.
+    pub fn resume(&mut self, process: ProcessId, pc: Option<Pc>) {
+        let statement = pc.map(|pc| self.source.statement(self.source.site(process, pc)));
+        self.calls[process.index()] = statement.and_then(|it| it.call);
+    }
+
     /// It must be given the events in order.
     pub fn row(&mut self, before: &Configuration, event: &Event, step: usize) -> Row {
         let process = event.process;

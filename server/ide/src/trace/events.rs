@@ -22,6 +22,24 @@ pub(crate) struct Issued {
     pub at: Option<Moment>,
 }
 
+impl Issued {
+    /// The write that an access makes. An atomic that changes nothing makes none.
+    pub fn by(at: Moment, access: &Access) -> Option<Self> {
+        let write = match *access {
+            Access::Write(write) => write,
+            Access::Atomic { address, old, new, .. } if old != new => Write { address, value: new },
+            _ => return None,
+        };
+        Some(Self { process: at.process, write, at: Some(at) })
+    }
+
+    /// Whether what it replaces in memory is another value, from a later step.
+    pub fn is_late_for(&self, replaced: &Self) -> bool {
+        let step = |issued: &Self| issued.at.map(|at| at.step);
+        step(replaced) > step(self) && replaced.write != self.write
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Read {
     pub at: Moment,
@@ -94,15 +112,10 @@ impl History {
             self.steps[at.event] = Some((at, Some(read)));
             self.read(read, missed, buffers);
         }
-        let write = match *access {
-            Access::Write(write) => write,
-            Access::Atomic { address, old, new, .. } if old != new => Write { address, value: new },
-            _ => return,
-        };
-        let issued = Issued { process: at.process, write, at: Some(at) };
+        let Some(issued) = Issued::by(at, access) else { return };
         self.last_write = Some(issued);
         if leaves_no_buffer {
-            self.memory.insert(write.address, issued);
+            self.memory.insert(issued.write.address, issued);
         }
     }
 
@@ -125,10 +138,8 @@ impl History {
     fn flush(&mut self, event: usize, flushed: &PendingWrite) {
         let write = self.issued(flushed);
         let overtaken_by = flushed.overtaken.and_then(|event| self.steps[event]?.1);
-        let step = |issued: &Issued| issued.at.map(|at| at.step);
         let replaced = self.memory.insert(write.write.address, write);
-        let newer =
-            replaced.filter(|other| step(other) > step(&write) && other.write != write.write);
+        let newer = replaced.filter(|other| write.is_late_for(other));
         self.reorderings.extend(newer.map(|newer| Reordering::Late {
             event,
             write,
@@ -142,7 +153,7 @@ impl History {
 type Pending = [(ProcessId, Value)];
 
 /// The cell that a step read, the value it got, and the pending values that it missed.
-fn read_of(access: &Access) -> Option<(Address, Value, &Pending)> {
+pub(super) fn read_of(access: &Access) -> Option<(Address, Value, &Pending)> {
     match access {
         Access::Read { address, value, missed, .. }
         | Access::Wait { address, value, missed, .. }
@@ -182,7 +193,7 @@ pub(super) fn touched_cells(trace: &Trace) -> Vec<Address> {
     cells
 }
 
-pub(super) fn describe_fault(fault: Fault) -> &'static str {
+pub fn describe_fault(fault: Fault) -> &'static str {
     match fault {
         Fault::Assertion => "assertion fails",
         Fault::IndexOutOfRange => "index out of range",

@@ -3,11 +3,14 @@
 mod describe;
 mod events;
 mod grid;
+mod narrate;
 mod text;
 
 pub(crate) use describe::{waiting, wrapped};
+pub use events::describe_fault;
 pub(crate) use events::{History, Issued, Moment, Read, Reordering};
 pub use grid::{Piece, Tone};
+pub use narrate::{Backstory, Narrator, Provenance};
 use ptso_engine::{Action, Probability, Trace, TraceGoal, Verdict};
 use ptso_program::ProcessId;
 use ptso_syntax::Span;

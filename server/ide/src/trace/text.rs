@@ -99,7 +99,7 @@ fn state_row(name: &str, state: &State) -> Vec<Cell> {
 }
 
 /// Most flushes empty a buffer, and a line for that would double their height.
-fn describe_buffer(buffer: &[String]) -> Option<String> {
+pub(super) fn describe_buffer(buffer: &[String]) -> Option<String> {
     let half = LONGEST_BUFFER / 2;
     match buffer.len() {
         0 => None,
@@ -111,7 +111,7 @@ fn describe_buffer(buffer: &[String]) -> Option<String> {
     }
 }
 
-fn shortened(text: &str) -> String {
+pub(super) fn shortened(text: &str) -> String {
     match text.char_indices().nth(LONGEST_STATEMENT) {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),

@@ -2,6 +2,7 @@
 
 use std::{io, thread};
 
+use ptso_framing::Frame;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tokio::sync::mpsc;
@@ -9,7 +10,6 @@ use tower_lsp_server::jsonrpc::Request;
 use tower_lsp_server::ls_types::TextDocumentContentChangeEvent;
 use tower_lsp_server::ls_types::notification::{DidChangeTextDocument, Notification};
 
-use super::framing::{self, Frame};
 use super::message::Message;
 
 pub struct Inbox {
@@ -23,7 +23,7 @@ impl Inbox {
         let (sender, queue) = mpsc::channel(64);
         thread::spawn(move || {
             let mut input = io::stdin().lock();
-            while let Ok(Some(frame)) = framing::read(&mut input) {
+            while let Ok(Some(frame)) = ptso_framing::read(&mut input) {
                 let message = match frame {
                     Frame::Body(body) => Message::decode(&body),
                     Frame::Garbage => Message::unreadable(),

@@ -3,7 +3,6 @@
 //! This stands in for `tower_lsp_server::Server`, which stops reading after one malformed message
 //! and lets a few slow requests hold up all others.
 
-mod framing;
 mod inbox;
 mod message;
 mod outbox;

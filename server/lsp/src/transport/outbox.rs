@@ -8,8 +8,8 @@ use serde::Serialize;
 use tower_lsp_server::ls_types::notification::{Notification, ShowMessage};
 use tower_lsp_server::ls_types::{MessageType, ShowMessageParams};
 
+use super::GRACE;
 use super::spelling::Spellings;
-use super::{GRACE, framing};
 
 /// Sends without waiting and in order, so that a state change and its messages are one step.
 #[derive(Clone)]
@@ -31,7 +31,7 @@ impl Outbox {
                 // A client that has gone closes the input too, and that ends the server.
                 match item {
                     Item::Body(body) => {
-                        let _ = output.write_all(&framing::encode(&body));
+                        let _ = output.write_all(&ptso_framing::encode(&body));
                         let _ = output.flush();
                     }
                     Item::Flush(done) => drop(done.send(())),
