@@ -192,7 +192,7 @@ pub fn suggestion(name: Option<&str>) -> String {
 
 pub fn shortage(exhausted: Exhausted) -> String {
     let limit = if exhausted == Exhausted::Memory { "memoryLimit" } else { "timeLimit" };
-    format!("Raise `{limit}`: {}.", Shortfall::Budget(exhausted).cause())
+    format!("The search ran {}; raise `{limit}`.", Shortfall::Budget(exhausted).brief())
 }
 
 fn named<T, const COUNT: usize>(value: &Value, choices: [(&str, T); COUNT]) -> Option<T> {

@@ -25,7 +25,7 @@ use crate::inbox::Inbox;
 const STACK_SIZE: usize = 64 << 20;
 
 /// How long the requests that came before the end of the input may still take.
-const GRACE: Duration = Duration::from_secs(2);
+const GRACE: Duration = Duration::from_secs(1);
 
 enum Ending {
     InputClosed,
