@@ -26,6 +26,10 @@ fn a_launch_that_fails_says_why_and_another_can_follow() {
         of(LOCK, json!({ "miss": true })),
         of(LOCK, json!({ "target": "cs" })),
         of(LOCK, json!({ "target": "both" })),
+        of(LOCK, json!({ "target": "t.cs", "moves": "0" })),
+        of(LOCK, json!({ "moves": "0 1 0f" })),
+        of(LOCK, json!({ "moves": "2" })),
+        of(LOCK, json!({ "moves": "0:1" })),
         of("var x\nproc p { pending x = 1 }", json!({ "model": "sc" })),
         json!({ "program": in_repository("tests/endless.ptso"), "target": "rare", "timeLimit": 0.01 }),
     ];

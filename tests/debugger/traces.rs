@@ -68,7 +68,8 @@ fn assert_at_end(debugger: &mut Debugger, Expected { source, trace, .. }: &Expec
     );
 }
 
-/// Follows the trace by `continue`, and then again step by step. It says whether there was one.
+/// Follows the trace by `continue`, and then step by step from the `moves` that its page has. It
+/// says whether there was one.
 fn replay(path: &str, target: &str, miss: bool) -> bool {
     let expected = expected(path, target, miss).filter(|it| !it.trace.events.is_empty());
     let Some(expected) = expected else { return false };
@@ -89,6 +90,8 @@ fn replay(path: &str, target: &str, miss: bool) -> bool {
 
     debugger.press("reverseContinue");
     assert_eq!(debugger.picture(), start);
+
+    let mut debugger = Debugger::with(json!({ "program": path, "moves": expected.layout.moves }));
     for event in &expected.trace.events {
         let name = &expected.source.program.process(event.process).name;
         let owner = if let Action::Flush(_) = event.action { "buffer of " } else { "" };
@@ -96,6 +99,7 @@ fn replay(path: &str, target: &str, miss: bool) -> bool {
         debugger.press("stepIn");
     }
     assert_at_end(&mut debugger, &expected);
+    assert!(console.starts_with(&debugger.console()), "{path}");
     true
 }
 

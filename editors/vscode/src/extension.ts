@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { Binary, pathSetting } from "./binary";
+import { registerDebugger } from "./debug";
 import { openExample } from "./examples";
 import { Pages } from "./pages";
 import { logSetting, Server } from "./server";
@@ -20,6 +21,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     log,
     status,
     pages,
+    ...registerDebugger(binary),
     vscode.commands.registerCommand("ptso.openExample", () => openExample(binary)),
     vscode.commands.registerCommand("ptso.openReport", async (clicked?: vscode.Uri) => {
       const uri = clicked ?? vscode.window.activeTextEditor?.document.uri;

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
 import type { Page } from "./protocol";
+import { stepThroughCommand, withStepThrough } from "./stepThrough";
 
 /** Shows traces and reports beside their source. A document has at most one panel of each kind. */
 export class Pages implements vscode.Disposable {
@@ -10,7 +11,7 @@ export class Pages implements vscode.Disposable {
     const key = `${page.kind} ${page.uri}`;
     const panel = this.panels.get(key) ?? this.open(key, page);
     panel.title = page.title;
-    panel.webview.html = confine(page.html);
+    panel.webview.html = confine(withStepThrough(page));
     panel.reveal(panel.viewColumn, true);
   }
 
@@ -27,7 +28,13 @@ export class Pages implements vscode.Disposable {
       `ptso.${page.kind}`,
       page.title,
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      { enableScripts: true, enableForms: false, enableFindWidget: true, localResourceRoots: [] },
+      {
+        enableScripts: true,
+        enableForms: false,
+        enableFindWidget: true,
+        localResourceRoots: [],
+        enableCommandUris: [stepThroughCommand],
+      },
     );
     panel.webview.onDidReceiveMessage(async (line: unknown) => {
       if (typeof line === "number" && Number.isInteger(line) && line >= 1) {

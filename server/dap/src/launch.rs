@@ -7,13 +7,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ptso_engine::{Analyser, Exhausted, LiveRun, Model, Options, RunMove};
-use ptso_ide::requests::{RangeOutcome, check_range, find_trace};
-use ptso_ide::trace::Layout;
+use ptso_engine::{Analyser, Exhausted, Model, Options};
+use ptso_ide::requests::{RangeOutcome, check_range};
 use ptso_ide::{Budget, Language, Shortfall, Source, targets, wording};
 use ptso_program::{CompileError, Condition, HANG, Program};
 use ptso_syntax::{Error, LineIndex, excerpt, limits, near_miss};
 use serde_json::Value;
+
+use crate::trace::LoadedTrace;
 
 /// Of a program with more errors, the rest are only counted.
 const MOST_ERRORS: usize = 5;
@@ -27,6 +28,8 @@ pub struct Launch {
     pub overrides: Vec<(String, i64)>,
     pub target: Option<String>,
     miss: bool,
+    /// A trace itself, in place of the search for one.
+    moves: Option<String>,
     pub seed: u64,
     pub stops_on_entry: bool,
     /// The client wants the run to end by itself, with no stop.
@@ -40,14 +43,6 @@ pub struct Launched {
     pub source: Source,
     pub program: Arc<Program>,
     pub trace: Option<LoadedTrace>,
-}
-
-pub struct LoadedTrace {
-    /// One for each row of the layout.
-    pub moves: Vec<RunMove>,
-    pub layout: Layout,
-    /// What there is to say besides the run.
-    pub notes: Vec<String>,
 }
 
 /// An argument that may be left out. `expected` says what `read` accepts.
@@ -81,6 +76,7 @@ impl Launch {
             overrides: optional(arguments, "set", expected, overrides)?.unwrap_or_default(),
             target: text("target")?,
             miss: flag("miss")?.unwrap_or(false),
+            moves: text("moves")?,
             // It is told on the console, so it should be short enough to copy.
             seed: seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000),
             stops_on_entry: flag("stopOnEntry")?.unwrap_or(false),
@@ -89,6 +85,9 @@ impl Launch {
         };
         if launch.miss && launch.target.is_none() {
             return Err("`miss` needs a `target`".to_owned());
+        }
+        if launch.moves.is_some() && launch.target.is_some() {
+            return Err("give `target` or `moves`, not both".to_owned());
         }
         Ok(launch)
     }
@@ -113,8 +112,14 @@ impl Launch {
             exceeded => return Err(self.listed(&text, exceeded.error(&source).as_slice())),
         }
         let analyser = analyser.with(budget.rest());
-        let trace = self.target.as_ref().map(|name| self.trace(name, &source, &program, &analyser));
-        Ok(Launched { trace: trace.transpose()?, launch: self, source, program })
+        let trace = match (&self.moves, &self.target) {
+            (Some(moves), _) => Some(LoadedTrace::given(moves, &source, &program, &self.options)?),
+            (None, Some(name)) => {
+                Some(LoadedTrace::found(name, self.miss, &source, &program, &analyser)?)
+            }
+            (None, None) => None,
+        };
+        Ok(Launched { launch: self, source, program, trace })
     }
 
     /// The file's own name, fit to be shown.
@@ -154,24 +159,6 @@ impl Launch {
             list += &format!("\n{label}:{line}:{column}: {}", error.message);
         }
         list
-    }
-
-    fn trace(
-        &self,
-        name: &str,
-        source: &Source,
-        program: &Arc<Program>,
-        analyser: &Analyser,
-    ) -> Result<LoadedTrace, String> {
-        let outcome = find_trace(analyser, &target(program, name)?, self.miss);
-        let name = wording::printable(name);
-        let mut notes = outcome.sentences(&name);
-        notes.extend(outcome.exhausted().map(shortage));
-        let trace = outcome.best_run().ok_or_else(|| notes.join(" "))?;
-        let mut run = LiveRun::new(program, self.options.model);
-        let moves: Option<_> = trace.events.iter().map(|event| run.follow(event)).collect();
-        let layout = Layout::new(source, trace, &name, outcome.goal());
-        Ok(LoadedTrace { moves: moves.ok_or(crate::INTERNAL_ERROR)?, layout, notes })
     }
 }
 

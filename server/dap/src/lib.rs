@@ -14,6 +14,7 @@ mod inbox;
 mod launch;
 mod session;
 mod threads;
+mod trace;
 
 use std::sync::mpsc;
 use std::time::Duration;

@@ -29,8 +29,7 @@ impl Session<'_> {
         let model = if launch.options.model == Model::Tso { "TSO" } else { "SC" };
         self.client.say(&format!("{} under {model}, with seed {}.", launch.label(), launch.seed));
         if let Some(trace) = &self.launched.trace {
-            trace.notes.iter().for_each(|note| self.client.say(note));
-            self.client.say(&format!("{}: {}.", trace.layout.title, trace.layout.summary));
+            trace.heading.iter().for_each(|line| self.client.say(line));
         }
     }
 

@@ -4,9 +4,9 @@ use ptso_program::ProcessId;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Dice, LiveRun, RunMove, event};
+use crate::Event;
 use crate::semantics::{Choice, Choices, Chooser, EveryOutcome};
 use crate::simulate::stream;
-use crate::{Action, Event};
 
 /// What the draws of a step give, and whom its wakes pick. The default gives 0 for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -78,17 +78,5 @@ impl LiveRun {
             let taken = RunMove::Step(process, outcome);
             Some((outcome, chance, event(locals, &mut self.now.clone(), taken)?))
         })
-    }
-
-    /// Takes the move that gives this event of a trace. `None` if there is no such move from here.
-    pub fn follow(&mut self, wanted: &Event) -> Option<RunMove> {
-        let taken = match wanted.action {
-            Action::Flush(_) => RunMove::Flush(wanted.process),
-            Action::Step { .. } => {
-                let found = self.outcomes(wanted.process).find(|(.., event)| event == wanted);
-                RunMove::Step(wanted.process, found?.0)
-            }
-        };
-        self.take(taken).map(|_| taken)
     }
 }

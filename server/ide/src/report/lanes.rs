@@ -12,7 +12,7 @@ const LONGEST_BUFFER: usize = 6;
 /// Only the first and the last `ends` rows are shown, and the marked ones between them.
 pub fn figure(layout: &Layout, ends: usize) -> Markup {
     html! {
-        figure.run {
+        figure.run data-moves=(layout.moves) {
             figcaption { h3 { (Text(&layout.title)) } p { (Text(&layout.summary)) "." } } "\n"
             div.scroll { table.lanes { "\n"
                 thead { tr {

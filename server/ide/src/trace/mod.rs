@@ -4,6 +4,7 @@ mod describe;
 mod events;
 mod grid;
 mod narrate;
+mod script;
 mod text;
 
 pub(crate) use describe::{waiting, wrapped};
@@ -14,6 +15,7 @@ pub use narrate::{Backstory, Narrator, Provenance};
 use ptso_engine::{Action, Probability, Trace, TraceGoal, Verdict};
 use ptso_program::ProcessId;
 use ptso_syntax::Span;
+pub use script::take_word;
 
 use self::describe::Describer;
 use crate::{Source, wording};
@@ -32,6 +34,8 @@ pub struct Layout {
     pub last: State,
     /// After a run that loses its target or hangs, what each process is left to do. Otherwise empty.
     pub fates: Vec<Fate>,
+    /// The run, as the debugger's `moves` takes it.
+    pub moves: String,
 }
 
 /// A configuration in words. A cell or a write reads `flag[0]=1`.
@@ -110,6 +114,7 @@ impl Layout {
             legend,
             last: describer.state(before, &touched),
             fates,
+            moves: script::script(&trace.events),
         }
     }
 
