@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
 import { binary, read, scratch } from "./support.mjs";
+import { stepsIntoTheClashAndBack } from "./vscode/debugger.mjs";
 import { eventually, sees } from "./vscode/window.mjs";
 import { Workbench } from "./vscode/workbench.mjs";
 
@@ -141,6 +142,8 @@ test("VS Code completes on Tab and not on Enter", async (t) => {
   await window.page.keyboard.type("\n0");
   assert.equal(await window.save("peterson.ptso"), "var counter\nproc p {\n  counter := counte\n  0\n}");
 });
+
+test("VS Code steps Peterson's lock into the clash and back", (t) => stepsIntoTheClashAndBack(t, workbench));
 
 test("VS Code opens a litmus test", async (t) => {
   const window = await workbench.open(t, "SB.litmus");

@@ -23,6 +23,7 @@ export function registerDebugger(binary: Binary): vscode.Disposable[] {
     vscode.debug.registerDebugAdapterDescriptorFactory(debugType, {
       createDebugAdapterDescriptor: () => new vscode.DebugAdapterExecutable(binary.command, ["dap"]),
     }),
+    vscode.debug.onDidStartDebugSession(showState),
     vscode.languages.registerEvaluatableExpressionProvider(languages, { provideEvaluatableExpression: expressionAt }),
     vscode.commands.registerCommand("ptso.flush", () => flush().catch(complain)),
     vscode.commands.registerCommand(stepThroughCommand, (uri: string, moves: string) =>
@@ -89,6 +90,14 @@ async function stepThrough(source: string, moves: string): Promise<void> {
   }
   const folder = vscode.workspace.getWorkspaceFolder(uri);
   await vscode.debug.startDebugging(folder, { ...configurationFor(uri), moves }, { suppressSaveBeforeStart: true });
+}
+
+/** By default the editor opens that view only at a breakpoint, and a run that stops on entry may never meet one. */
+async function showState({ type, configuration }: vscode.DebugSession): Promise<void> {
+  const isDefault = vscode.workspace.getConfiguration().get("debug.openDebug") === "openOnDebugBreak";
+  if (type === debugType && isDefault && configuration.noDebug !== true) {
+    await vscode.commands.executeCommand("workbench.view.debug");
+  }
 }
 
 async function flush(): Promise<void> {

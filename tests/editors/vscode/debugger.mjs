@@ -1,34 +1,104 @@
-// What a user does in VS Code's debugger, and what they then see in it.
+// Steps through runs in VS Code's debugger. It shares the workbench of vscode.test.mjs, which is slow to start.
 
+import assert from "node:assert/strict";
+import path from "node:path";
+import { scratch } from "../support.mjs";
 import { sees } from "./window.mjs";
 
-const rowsOf = async (view) => {
+async function rowsOf(view) {
   const rows = await view.locator(".monaco-list-row").allInnerTexts();
   return rows.map((row) => row.replaceAll(/\s+/g, " ").trim()).join("\n");
-};
+}
 
-export class Debugger {
-  constructor(window) {
-    this.page = window.page;
-    this.toolbar = window.page.locator(".debug-toolbar");
+class Debugger {
+  constructor(page) {
+    this.page = page;
+    this.toolbar = page.locator(".debug-toolbar");
   }
 
   variables = () => rowsOf(this.page.locator(".debug-variables"));
   threads = () => rowsOf(this.page.locator(".debug-call-stack"));
   console = () => rowsOf(this.page.locator(".repl"));
 
-  button = (name) => this.toolbar.getByRole("button", { name });
-
-  /** Opens a scope among the variables. It stays open from stop to stop. */
-  async open(scope) {
-    const row = this.page.locator(".debug-variables .monaco-list-row", { hasText: scope });
-    await row.click();
-    await row.and(this.page.locator('[aria-expanded="true"]')).waitFor();
-  }
-
-  /** Waits for the console's last line, and for the stop that follows it. */
-  async stoppedAfter(line) {
+  /** Clicks a button of the toolbar, and waits until the console's last line and the call stack match. */
+  async press(name, line, stack = /./) {
+    await this.toolbar.getByRole("button", { name }).first().click();
     await sees(async () => (await this.console()).split("\n").at(-1), line);
-    await this.page.locator(".debug-top-stack-frame-line").first().waitFor();
+    await sees(this.threads, stack);
   }
+
+  /** Opens the scopes that start closed. The editor remembers that for each thread. */
+  async openScopes() {
+    for (const hasText of ["Store buffer", "Memory", "Chances"]) {
+      await this.page.locator('.debug-variables [aria-expanded="false"]', { hasText }).click();
+      await this.page.locator('.debug-variables [aria-expanded="true"]', { hasText }).waitFor();
+    }
+  }
+
+  async choose(thread) {
+    const rows = this.page.locator(".debug-call-stack .monaco-list-row");
+    await rows.filter({ has: this.page.locator(".thread") }).getByText(thread, { exact: true }).click();
+    await rows.filter({ has: this.page.locator(".stack-frame") }).getByText(thread, { exact: true }).click();
+  }
+
+  async stop() {
+    await this.toolbar.getByRole("button", { name: /^Stop/ }).click();
+    await this.toolbar.waitFor({ state: "hidden" });
+  }
+}
+
+export async function stepsIntoTheClashAndBack(t, workbench) {
+  const window = await workbench.open(t, "peterson.ptso");
+  const { page } = window;
+  const debug = new Debugger(page);
+
+  await t.test("the trace's button leads into the clash", async () => {
+    await window.runLens("clash = ", "trace");
+    await window.webview.getByRole("button", { name: "Step through" }).click();
+    await sees(debug.threads, /p\[0\] next in the trace/i);
+    await debug.press("Step Over", /^1 p\[0\]: while true/, /p\[1\] next in the trace/i);
+    await debug.press(/^Continue/, /^! a /, /end of the trace/i);
+    await sees(debug.console, /^\d+ p\[\d\]: .* ! (overtakes|misses) /m);
+    await debug.openScopes();
+    await sees(debug.variables, /^clash = 1, holds now$/m);
+  });
+
+  await t.test("and back out of it", async () => {
+    await debug.press("Step Back", /^Back /, /next in the trace/i);
+    await sees(debug.variables, /^clash = 1, almost surely$/m);
+    await debug.press("Reverse", /^Back at the start/, /p\[0\] next in the trace/i);
+    await debug.stop();
+  });
+
+  await t.test("F5 needs no launch.json, the toolbar flushes, and the chances follow", async () => {
+    await window.command("View: Close All Editors");
+    await page.setViewportSize({ width: 1180, height: 800 });
+    await page.keyboard.press("Control+Shift+E");
+    await page.getByRole("treeitem", { name: "dekker.ptso" }).dblclick();
+    await window.click("var want");
+    await page.keyboard.press("F5");
+    await sees(debug.threads, /p\[0\] paused on entry/i);
+    await debug.openScopes();
+    await sees(debug.variables, /^clash = 0\.0225, about 1 run in 44$/m);
+    await debug.press("Step Over", /^1 p\[0\]: want\[i\] := 1/, /paused on step/i);
+    await debug.press("Flush Oldest Write", /^p\[0\] flushes want\[0\]=1/);
+    await sees(debug.variables, /Store buffer\nMemory\nwant\[0\] = 1\n[^]*^clash = 0, never$/m);
+    await debug.press("Step Back", /^Back after step 1/, /buffer of p\[0\] paused on step/i);
+
+    await debug.choose("p[1]");
+    await sees(debug.variables, /^i = 1$/m);
+    await debug.openScopes();
+    await debug.press("Step Over", /^2 p\[1\]/, /p\[1\] paused on step/i);
+    await debug.press("Step Over", /^3 p\[1\].* ! misses want\[0\]=1 of p\[0\]$/);
+    await sees(debug.variables, /Store buffer\nwant\[1\] = 1\nMemory\n[^]*^clash = 0\.\d+, about /m);
+
+    const folder = process.env.PTSO_SCREENSHOT ? path.dirname(process.env.PTSO_SCREENSHOT) : scratch();
+    await page.mouse.move(0, 0);
+    await page.screenshot({ path: path.join(folder, "debugger.png") });
+
+    const { x, y } = await window.find("want[i] := 1");
+    await page.mouse.move(x, y, { steps: 2 });
+    await page.locator(".debug-hover-widget:visible").getByText("1", { exact: true }).waitFor();
+    assert.equal(await window.notifications(), "");
+  });
 }

@@ -94,8 +94,7 @@ impl Session<'_> {
 
     fn stack_frame(&self, thread: Thread, depth: usize, name: String, span: Span) -> StackFrame {
         let launch = &self.launched.launch;
-        let ((line, column), (end_line, end_column)) =
-            (self.position(span.start), self.position(span.end));
+        let (line, column) = self.position(span.start);
         let (file, path) = (Some(launch.label()), Some(launch.path.clone()));
         StackFrame {
             id: thread.id(self.launched) * FRAMES_A_THREAD + depth as u64,
@@ -103,8 +102,9 @@ impl Session<'_> {
             source: Some(dapts::Source { name: file, path, ..dapts::Source::default() }),
             line,
             column,
-            end_line: Some(end_line),
-            end_column: Some(end_column),
+            // VS Code would select the statement, and a stray key would then replace it.
+            end_line: None,
+            end_column: None,
             presentation_hint: None,
             can_restart: None,
             instruction_pointer_reference: None,
