@@ -3,6 +3,7 @@ import { confine } from "./confine";
 import { complain } from "./messages";
 import type { Page, PageName, PageUpdate } from "./protocol";
 import { savePage } from "./save";
+import { stepThroughCommand, withStepThrough } from "./stepThrough";
 
 interface OpenPage {
   panel: vscode.WebviewPanel;
@@ -39,7 +40,7 @@ export class Pages implements vscode.Disposable {
     if (html === undefined) {
       void open.panel.webview.postMessage({ notice });
     } else {
-      open.panel.webview.html = confine(html);
+      open.panel.webview.html = confine(withStepThrough(open.page));
     }
   }
 
@@ -76,7 +77,13 @@ export class Pages implements vscode.Disposable {
       `ptso.${page.kind}`,
       page.title,
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      { enableScripts: true, enableForms: false, enableFindWidget: true, localResourceRoots: [] },
+      {
+        enableScripts: true,
+        enableForms: false,
+        enableFindWidget: true,
+        localResourceRoots: [],
+        enableCommandUris: [stepThroughCommand],
+      },
     );
     const open: OpenPage = { panel, page };
     panel.webview.onDidReceiveMessage(async (message: unknown) => {

@@ -8,6 +8,7 @@ mod generate;
 mod hangs;
 mod hard_cases;
 mod hunts;
+mod live;
 mod merging;
 mod naive;
 mod numbers;

@@ -3,15 +3,20 @@
 mod describe;
 mod events;
 mod grid;
+mod narrate;
+mod script;
 mod sheet;
 mod text;
 
 pub(crate) use describe::{waiting, wrapped};
+pub use events::describe_fault;
 pub(crate) use events::{History, Issued, Moment, Read, Reordering};
 pub use grid::{Piece, Tone};
+pub use narrate::{Backstory, Narrator, Provenance};
 use ptso_engine::{Action, Probability, Trace, TraceGoal, Verdict};
 use ptso_program::ProcessId;
 use ptso_syntax::Span;
+pub use script::take_word;
 pub use sheet::{Fold, Sheet, SheetLine};
 
 use self::describe::Describer;
@@ -34,6 +39,8 @@ pub struct Layout {
     pub last: State,
     /// After a run that loses its target or hangs, what each process is left to do. Otherwise empty.
     pub fates: Vec<Fate>,
+    /// The run, as the debugger's `moves` takes it.
+    pub moves: String,
 }
 
 /// A configuration in words. A cell or a write reads `flag[0]=1`.
@@ -114,6 +121,7 @@ impl Layout {
             legend,
             last: describer.state(before, &touched),
             fates,
+            moves: script::script(&trace.events),
         }
     }
 
