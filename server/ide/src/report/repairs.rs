@@ -56,7 +56,7 @@ impl Repairs {
                     ul.fences {
                         @for writes in ranked {
                             li {
-                                "Insert " (prose(&fences::describe_priced(source, writes, prices))) ": "
+                                "Insert " (fences::describe(source, writes)) (prose(&fences::price_tag(writes, prices))) ": "
                                 @for &write in writes { (quoter.quote(source.statement(write).span)) " " }
                             }
                         }
