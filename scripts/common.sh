@@ -20,6 +20,15 @@ install_npm_packages() {
   fi
 }
 
+# write_notices FILE: the licences of the crates in the binary. Only Cargo knows where their texts are.
+write_notices() {
+  if command -v cargo >/dev/null; then
+    node "$root/scripts/notices.mjs" >"$1"
+  else
+    echo "warning: without Cargo, the package lacks the licence notices of the binary's crates" >&2
+  fi
+}
+
 # This machine as VS Code names it: linux-x64, darwin-arm64, …
 platform() {
   node -p 'process.platform + "-" + process.arch'

@@ -1,6 +1,6 @@
 //! What the models mean is tested in Storm, by `tests/storm/run`.
 
-use crate::support::{STORE_BUFFERING_LITMUS, piped, ptso};
+use crate::support::{Folder, STORE_BUFFERING_LITMUS, piped, ptso};
 
 #[test]
 fn a_model_reads_like_its_program() {
@@ -65,4 +65,22 @@ fn the_model_grows_in_proportion_to_an_expression() {
     let program = format!("proc p {{ reg r; r := {nested}; r := r{} }}", " + r".repeat(50_000));
     let model = piped("export --prism -", &program).exits(0).stdout;
     assert!(model.len() < 3 * program.len(), "{}", model.len());
+}
+
+#[test]
+fn export_and_import_write_a_file_whole_or_not_at_all() {
+    let folder = Folder::with("SB.litmus", STORE_BUFFERING_LITMUS).and("bad.litmus", "X86");
+    for command in ["export --prism", "import"] {
+        let printed = folder.ptso(&format!("{command} SB.litmus")).exits(0).stdout;
+        assert_eq!(folder.ptso(&format!("{command} SB.litmus -o out")).exits(0).stdout, "");
+        assert_eq!(folder.ptso(&format!("{command} SB.litmus -o -")).exits(0).stdout, printed);
+        folder.ptso(&format!("{command} bad.litmus -o out")).exits(1);
+        assert_eq!(folder.text("out"), printed);
+
+        for (path, reason) in [("./SB.litmus", "program itself"), ("no/out", "no such folder")] {
+            let run = folder.ptso(&format!("{command} SB.litmus -o {path}")).exits(2);
+            assert!(run.stderr.contains(reason), "{}", run.stderr);
+        }
+        assert_eq!(folder.text("SB.litmus"), STORE_BUFFERING_LITMUS);
+    }
 }

@@ -45,6 +45,12 @@ test("tree-sitter gives the trees of its corpus, and its queries compile", () =>
   run("tree-sitter", ["test"], inGrammar);
 });
 
+test("the Neovim plugin has the grammar's queries", () => {
+  const texts = (folder) => filesUnder(folder, "*").map((name) => [name, read(folder, name)]);
+  const advice = "copy grammar/tree-sitter/queries to editors/neovim/queries/ptso";
+  assert.deepEqual(texts(path.join(root, "editors/neovim/queries/ptso")), texts(path.join(grammar, "queries")), advice);
+});
+
 test("ptso's parser agrees with the corpus on what is well formed", () => {
   const entries = filesUnder(grammar, "test/corpus/*").flatMap((file) => [
     ...read(grammar, file).matchAll(/^=+\n(?<name>.*)\n(?<error>:error\n)?=+\n(?<text>[^]*?)^---$/gm),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { lstatSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { binary, packaged, read, run, scratch } from "./support.mjs";
+import { binary, packaged, read, root, run, scratch } from "./support.mjs";
 
 const manifest = JSON.parse(read("editors/vscode/package.json"));
 
@@ -26,6 +26,13 @@ test("the release archive is complete and runs outside the checkout", () => {
     assert.ok(lstatSync(path.join(top, file)).size > 0, file);
   }
 
+  const notices = read(top, "THIRD-PARTY-LICENSES");
+  assert.match(notices, /^chumsky [\d.]+ \(MIT\)\n(.*\n)*?=+\n\n.*MIT License/m);
+  assert.doesNotMatch(notices, /^(insta|proptest|ptso-engine) /m);
+  // A zip file has the names of its entries in plain text.
+  const vsix = read(top, "editors/ptso.vsix");
+  assert.ok(["THIRD-PARTY-LICENSES", "BUNDLED-LICENSES"].every((name) => vsix.includes(`extension/dist/${name}`)));
+
   const ptso = path.join(top, "bin/ptso");
   const input = run(ptso, ["example", "peterson"], { cwd });
   const answer = run(ptso, ["analyze", "-", "--target", "clash", "--only", "reach", "--json"], { cwd, input });
@@ -34,6 +41,10 @@ test("the release archive is complete and runs outside the checkout", () => {
   const complete =
     'source completions/ptso.bash; COMP_WORDS=(ptso ana); COMP_CWORD=1; _ptso ptso ana ptso; echo "$COMPREPLY"';
   assert.equal(run("bash", ["-c", complete], { cwd: top }), "analyze\n");
+});
+
+test("the checkout has no symbolic link, which Windows would lose, and no CRLF", () => {
+  assert.doesNotMatch(run("git", ["ls-files", "--stage", "--eol"], { cwd: root }), /^120000 |\bi\/(crlf|mixed) /m);
 });
 
 test("the extension and the grammar have the server's version", () => {

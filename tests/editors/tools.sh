@@ -17,15 +17,17 @@ cached() {
   touch "$1/.installed"
 }
 
-install_system_packages() {
+# require_system_packages MAY_INSTALL: they change the machine, so they are installed only if that is `true`.
+require_system_packages() {
   local missing=()
-  command -v "${CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
+  ! wanted vscode || command -v "${CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
   command -v npm >/dev/null || missing+=(npm)
   command -v cc >/dev/null || missing+=(build-essential)
   python3 -m pip --version >/dev/null 2>&1 || missing+=(python3-pip)
   ((${#missing[@]} == 0)) && return
-  if ! command -v apt-get >/dev/null; then
+  if [[ $1 != true ]] || ! command -v apt-get >/dev/null; then
     echo "The editor tests need what Debian packages as: ${missing[*]}" >&2
+    echo "Install those, or pass --install to let this script run apt-get." >&2
     return 1
   fi
   echo "installing the Debian packages ${missing[*]}"

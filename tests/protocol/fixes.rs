@@ -111,8 +111,8 @@ fn an_undecided_label_offers_the_full_budget() {
     options["background"]["timeLimit"] = json!(1e-9);
     let mut client = Client::with(capabilities(), options);
     let file = client.open(include_str!("../cases/ring.ptso"));
-    assert!(client.marks(&file).contains(&"undecided: full".to_owned()));
-    let check = client.action(&file, "full:", "full budget");
+    assert_eq!(client.marks(&file), ["undecided: producer"]);
+    let check = client.action(&file, "proc producer", "full budget");
     client.run(&check["command"]);
     assert!(client.diagnostics(&file).iter().all(|it| it["code"] != "undecided"));
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::DEKKER;
 use crate::client::Client;
-use crate::file::{assert_has, command, string};
+use crate::file::{assert_has, command, items, string};
 
 /// Either of two fences in `left` will do, and the one in the loop runs three times.
 const CHOICE: &str = "var x, y, z
@@ -63,10 +63,16 @@ fn competing_repairs_show_their_prices_and_the_cheapest_is_preferred() {
 }
 
 #[test]
-fn the_fence_command_lets_the_user_choose_where_the_client_can_ask() {
+fn the_fence_command_lets_the_user_choose_only_if_it_is_told_to() {
     let mut client = Client::supporting("window.showMessage", json!({}));
     let file = client.open_settled(CHOICE);
-    let fence = command("ptso.fence", &file, "both");
+    let mut fence = command("ptso.fence", &file, "both");
+    let id = client.execute(&fence);
+    let unasked = client.answer("workspace/applyEdit", json!({"applied": true}));
+    assert_has(&file.changed(&unasked["edit"]), "x := 1\n  fence\n");
+    client.result(&id);
+
+    fence["arguments"][0]["choose"] = json!(true);
     let id = client.execute(&fence);
     let question = client.answer("window/showMessageRequest", json!({"title": "Insert (2)"}));
     assert_eq!(question["actions"], json!([{"title": "Insert (1)"}, {"title": "Insert (2)"}]));
@@ -80,5 +86,30 @@ fn the_fence_command_lets_the_user_choose_where_the_client_can_ask() {
 
     let id = client.execute(&fence);
     client.answer("window/showMessageRequest", Value::Null);
+    client.result(&id);
+}
+
+#[test]
+fn a_bug_that_a_claim_has_silenced_has_a_lens_for_its_fences() {
+    let mut client = Client::new();
+    let fence_lenses = |client: &mut Client, text: &str| -> Vec<Value> {
+        let file = client.open_settled(text);
+        let lenses = client.request("textDocument/codeLens", file.id());
+        let commands = items(&lenses).iter().map(|lens| lens["command"].clone());
+        commands.filter(|command| command["command"] == "ptso.fence").collect()
+    };
+    assert_eq!(fence_lenses(&mut client, DEKKER), [] as [Value; 0], "its warning has them");
+    let fenced = include_str!("../../examples/peterson_fenced.ptso");
+    assert_eq!(fence_lenses(&mut client, fenced), [] as [Value; 0]);
+
+    let [lens] =
+        &fence_lenses(&mut client, include_str!("../../examples/store_buffering.ptso"))[..]
+    else {
+        panic!("only `both_zero` needs TSO")
+    };
+    assert_eq!(lens["title"], "only under TSO: insert fences");
+    let id = client.execute(lens);
+    let request = client.answer("workspace/applyEdit", json!({"applied": true}));
+    assert_eq!(request["edit"].to_string().matches("fence").count(), 2, "{request}");
     client.result(&id);
 }

@@ -1,6 +1,7 @@
 //! The ptso command line: arguments, files, tables and exit statuses.
 
 mod commands;
+mod destination;
 mod estimates;
 mod index;
 mod input;

@@ -6,6 +6,7 @@ use clap::Args;
 use ptso_formats::prism;
 use ptso_ide::Source;
 
+use crate::destination::Destination;
 use crate::options::{Constants, Limits, ModelChoice};
 use crate::output::{self, WARNING, paint};
 use crate::status::{Failure, Outcome, Status};
@@ -22,6 +23,9 @@ pub struct Export {
     /// the label "escape" [default: enough for every run if the code shows a limit, else 6]
     #[arg(long, value_name = "N")]
     buffer_bound: Option<usize>,
+    /// Where to write the model, or - for standard output
+    #[arg(short, long, value_name = "MODEL.sm", default_value = "-")]
+    output: PathBuf,
     #[command(flatten)]
     model: ModelChoice,
     #[command(flatten)]
@@ -32,6 +36,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Outcome {
+        let destination = Destination::of(&self.output, &self.file)?;
         let model = self.model.get();
         let (subject, _) = Subject::open(&self.file, &self.constants, model, &self.limits)?;
         let Source { program, map, text, .. } = &subject.source;
@@ -47,7 +52,7 @@ impl Export {
                 subject.input.label()
             ));
         }
-        output::print_raw(exported.text.as_bytes())?;
+        destination.write(&exported.text)?;
         Ok(Status::Success)
     }
 }

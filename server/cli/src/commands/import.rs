@@ -7,28 +7,32 @@ use ptso_engine::Model;
 use ptso_formats::litmus;
 use ptso_ide::Language;
 
+use crate::destination::Destination;
 use crate::input::Input;
 use crate::options::Limits;
 use crate::status::{Outcome, Status};
-use crate::subject::Subject;
-use crate::{output, subject};
+use crate::subject::{self, Subject};
 
 #[derive(Args)]
 pub struct Import {
     /// A .litmus file, or - for standard input
     file: PathBuf,
+    /// Where to write the program, or - for standard output
+    #[arg(short, long, value_name = "PROGRAM.ptso", default_value = "-")]
+    output: PathBuf,
     #[command(flatten)]
     limits: Limits,
 }
 
 impl Import {
     pub fn run(self) -> Outcome {
+        let destination = Destination::of(&self.output, &self.file)?;
         let mut input = Input::read(&self.file)?;
         let program =
             litmus::import(&input.text).map_err(|errors| subject::invalid(&input, &errors))?;
         input.language = Language::Litmus;
         Subject::compile(input, &[], self.limits.start(Model::Tso))?;
-        output::print_raw(program.as_bytes())?;
+        destination.write(&program)?;
         Ok(Status::Success)
     }
 }

@@ -1,16 +1,15 @@
 //! `ptso report`: the diagnostics and the answers, with runs and charts, as a single HTML file.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use ptso_ide::report::{Request, report};
 
+use crate::destination::Destination;
 use crate::options::{self, Constants, Limits, ModelChoice, Precision};
 use crate::progress::Progress;
-use crate::status::{BUDGET_NAMES, Failure, Outcome, Status};
+use crate::status::{BUDGET_NAMES, Outcome, Status};
 use crate::subject::Subject;
-use crate::{input, output};
 
 #[derive(Args)]
 pub struct Report {
@@ -36,10 +35,7 @@ impl Report {
     pub fn run(self) -> Outcome {
         let (subject, budget) =
             Subject::open(&self.file, &self.constants, self.model.get(), &self.limits)?;
-        let to_stdout = self.output == Path::new("-");
-        if !to_stdout {
-            self.check_output()?;
-        }
+        let destination = Destination::of(&self.output, &self.file)?;
         // A page gets passed around, so it names the file without the author's folders.
         let name = self.file.file_name().filter(|_| !subject.input.is_stdin());
         let mut title =
@@ -56,27 +52,7 @@ impl Report {
         };
         let page = report(&subject.analyser.with(budget.rest()), &subject.source, &request);
         drop(progress);
-        if to_stdout {
-            output::print_raw(page.html.as_bytes())?;
-        } else {
-            input::write_file(&self.output, page.html.as_bytes())?;
-        }
-        Ok(Status::after(page.exhausted))
-    }
-
-    /// Refuses a slip before the analysis, and not a minute later.
-    fn check_output(&self) -> Outcome<()> {
-        let page = fs::canonicalize(&self.output).ok();
-        let folder = self.output.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let reason = if page.is_some() && page == fs::canonicalize(&self.file).ok() {
-            "it is the program itself"
-        } else if self.output.is_dir() {
-            "it is a folder"
-        } else if folder.is_some_and(|folder| !folder.is_dir()) {
-            "there is no such folder"
-        } else {
-            return Ok(());
-        };
-        Err(Failure::usage(format!("cannot write {}: {reason}", self.output.display())))
+        destination.write(&page.html)?;
+        Ok(Status::after_search(page.exhausted, &subject.analyser))
     }
 }

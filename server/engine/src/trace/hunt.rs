@@ -22,6 +22,10 @@ const SHORTEST: usize = 1 << 9;
 const LONGEST: usize = 1 << 15;
 const LONGEST_BUFFER: u32 = 16;
 
+/// A run of more turns than this is hard to read, and is worth this much work on finding another.
+const READABLE: usize = 1 << 10;
+const WORK_FOR_ANOTHER: u64 = 1 << 22;
+
 pub(super) struct Hunt<'c> {
     machine: Machine,
     ends: Ends<'c>,
@@ -53,6 +57,18 @@ impl<'c> Hunt<'c> {
         let Some(turns) = run::ending(machine, ends, turns, meter)? else { return Ok(None) };
         let turns = shortened(machine, ends, turns, meter)?;
         run::tidied(machine, ends, turns, meter).map(Some)
+    }
+
+    /// `best`, unless it is long and luck finds a shorter run while the budget lasts.
+    pub fn shorter_than(&mut self, mut best: FoundRun, meter: &mut Meter) -> FoundRun {
+        let until = meter.work() + WORK_FOR_ANOTHER;
+        while best.moves.len() > READABLE
+            && meter.work() < until
+            && let Ok(other) = self.attempt(meter)
+        {
+            best = other.filter(|it| it.moves.len() < best.moves.len()).unwrap_or(best);
+        }
+        best
     }
 
     pub fn attempt(&mut self, meter: &mut Meter) -> Result<Option<FoundRun>, Exhausted> {

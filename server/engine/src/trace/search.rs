@@ -72,6 +72,7 @@ pub(super) fn search(
             Sampler::new(context, &[condition], &[], budget)?.turns_of(probe, &mut meter)?;
         let mut hunt = Hunt::new(context, Ends::new(context, condition, goal, None), &meter);
         if let Some(run) = hunt.adopt(turns, &mut meter)? {
+            let run = hunt.shorter_than(run, &mut meter);
             return Ok(Some(Found { run, is_likeliest: false, proved: None }));
         }
     }

@@ -145,7 +145,7 @@ fn a_miss_avoids_the_target_and_ends_where_it_is_unreachable() {
 #[test]
 fn a_run_that_keeps_the_target_ends_on_it_where_no_run_loses_it() {
     let mut kept = Tally::default();
-    for (style, text, program) in programs(40, 30, Loops::Spinning) {
+    for (style, text, program) in programs(40, 400, Loops::Spinning) {
         let naive = Naive { program: &program, model: Model::Tso };
         let Some(chain) = ExactChain::new(naive, 150 * (program.processes.len() - 1)) else {
             continue;

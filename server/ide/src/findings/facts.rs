@@ -9,6 +9,7 @@ use super::evidence::{Evidence, Run};
 use super::hangs::{Hang, HangSearch};
 use crate::SizeAdvice;
 use crate::requests::{Prices, RangeOutcome};
+use crate::shortfall::BudgetNames;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
@@ -68,6 +69,12 @@ impl Facts {
         program.claims.iter().filter(|claim| self.holds(claim) == Some(true)).count()
     }
 
+    /// Which budget ran out, and how to raise it unless the program is known to be too large.
+    pub fn explain(&self, exhausted: Exhausted, budgets: &BudgetNames) -> String {
+        let advised = self.size.as_ref().map(|size| size.explain(exhausted, budgets));
+        advised.unwrap_or_else(|| budgets.explain(exhausted))
+    }
+
     /// Whether the claim is true, if that is settled.
     pub fn holds(&self, claim: &Claim) -> Option<bool> {
         claims::holds(claim.kind, &self.tso[claim.target.index()])
@@ -79,7 +86,7 @@ impl Facts {
     }
 
     /// Whether it is proved that TSO reaches the target and SC does not.
-    pub(super) fn is_weak_only(&self, id: TargetId) -> bool {
+    pub(crate) fn is_weak_only(&self, id: TargetId) -> bool {
         self.tso[id.index()].reach.is_zero == Some(false)
             && self.sc.as_ref().is_some_and(|sc| sc[id.index()].is_zero == Some(true))
     }

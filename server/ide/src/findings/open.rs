@@ -8,8 +8,7 @@ use crate::{Shortfall, Source};
 
 /// What follows the message of a finding that is open for this reason.
 pub(super) fn reason(shortfall: Shortfall, facts: &Facts, budgets: &BudgetNames) -> String {
-    let advised = facts.size.as_ref().zip(shortfall.exhausted());
-    let reason = advised.map(|(size, exhausted)| size.explain(exhausted, budgets));
+    let reason = shortfall.exhausted().map(|exhausted| facts.explain(exhausted, budgets));
     reason.unwrap_or_else(|| shortfall.explain(budgets))
 }
 

@@ -8,7 +8,7 @@ use ptso_syntax::Span;
 
 use super::hover::plain_words;
 use super::{Anchor, Measure, Progress, Results, Standing, View, anchors, out_of_date};
-use crate::wording;
+use crate::{Language, wording};
 
 /// A title names this many members of a family; the hover has them all.
 const MOST_MEMBERS: usize = 3;
@@ -28,6 +28,7 @@ pub struct Lens<Job> {
 pub enum LensAction {
     Ask(Measure),
     Trace,
+    Fence,
 }
 
 /// A job that a lens has started.
@@ -83,8 +84,27 @@ pub fn lenses_with<Job: Copy>(
             };
             add(LensAction::Trace, &view.source.program.target(id).name, &title);
         }
+        if is_claimed_weak_bug(view, anchor.targets) {
+            let title = |progress: Option<Progress>| match progress {
+                Some(progress) => format!("fences: searching…{}", so_far(&progress)),
+                None => "only under TSO: insert fences".to_owned(),
+            };
+            add(LensAction::Fence, &anchor.name, &title);
+        }
     }
     lenses
+}
+
+/// A claim silences the warning that would tell of it, and offer its fences.
+fn is_claimed_weak_bug(view: &View, targets: &[TargetId]) -> bool {
+    let (facts, claims) = (view.results.facts(), &view.source.program.claims);
+    let is_reached_under_sc =
+        |&id: &TargetId| view.results.under_sc(id).is_none_or(|sc| sc.is_zero != Some(true));
+    view.standing != Standing::OutOfDate
+        && view.source.language == Language::Ptso
+        && !targets.iter().any(is_reached_under_sc)
+        && (targets.iter().filter(|&&id| facts.is_weak_only(id)))
+            .any(|&id| claims.iter().any(|claim| claim.target == id))
 }
 
 /// Among those that are proved reachable, or were before the last edit; the first of equals.

@@ -18,14 +18,18 @@ pub struct Argument {
     pub miss: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keep: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
     /// Narrows the trace of a fault or a hang to the statement or wait that is there.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<Position>,
+    /// Lets the user pick among several sets of fences.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub choose: bool,
 }
 
 impl Argument {
     pub fn new(document: &Document, target: Option<String>) -> Self {
-        Self { uri: document.uri.clone(), target, miss: false, keep: false, position: None }
+        let uri = document.uri.clone();
+        Self { uri, target, miss: false, keep: false, position: None, choose: false }
     }
 
     pub fn of_run(document: &Document, request: &RunRequest) -> Self {

@@ -10,7 +10,7 @@ use crate::jobs::Job;
 
 pub async fn run(order: &Order<'_>, job: Job) {
     let (forbidden, editor) = (order.condition.clone(), &order.session.editor);
-    let can_choose = editor.supports().questions;
+    let can_choose = order.offers_choice;
     let search =
         order.compute(&job, move |it| FenceChoices::find(it, forbidden.as_ref(), can_choose));
     let Some(found) = search.await else { return };

@@ -116,6 +116,8 @@ struct Order<'a> {
     condition: Option<Condition>,
     /// What its page is about, if it opens one.
     topic: Topic,
+    /// The user is to pick among several sets of fences.
+    offers_choice: bool,
 }
 
 impl<'a> Order<'a> {
@@ -160,7 +162,8 @@ impl<'a> Order<'a> {
             Kind::Fence => format!("fences against {name}"),
         };
         let task = Task { uri: document.uri.clone(), kind, title, target: Some(name.clone()) };
-        Ok(Self { session, key, task, analysed, name, targets, condition, topic })
+        let offers_choice = argument.choose && session.editor.supports().questions;
+        Ok(Self { session, key, task, analysed, name, targets, condition, topic, offers_choice })
     }
 
     fn options(&self, job: &Job) -> Options {
@@ -198,7 +201,9 @@ impl<'a> Order<'a> {
     }
 
     fn tell_shortage(&self, exhausted: Exhausted) {
-        let message = format!("{}: {}", self.heading(), FULL_BUDGET.explain(exhausted));
+        let state = self.analysed.record.state();
+        let reason = state.results.facts().explain(exhausted, &FULL_BUDGET);
+        let message = format!("{}: {reason}", self.heading());
         self.session.editor.outbox.show(MessageType::WARNING, message);
     }
 }

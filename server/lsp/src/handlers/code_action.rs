@@ -118,7 +118,10 @@ impl Menu<'_> {
 
     fn search(&self, search: &FenceSearch) -> Option<Entry> {
         let supports = self.snapshot.supports();
-        let argument = Argument::new(&self.snapshot.document, search.target.clone());
+        let argument = Argument {
+            choose: supports.questions,
+            ..Argument::new(&self.snapshot.document, search.target.clone())
+        };
         (supports.apply_edit && (supports.questions || !search.is_comparison))
             .then(|| (Group::Repair, command(&search.title, Kind::Fence, &argument)))
     }

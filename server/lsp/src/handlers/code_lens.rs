@@ -17,9 +17,13 @@ pub fn handle(snapshot: &Snapshot) -> Option<Vec<CodeLens>> {
             LensAction::Ask(Measure::Reach) => (Kind::Reach, settings.reach_lens),
             LensAction::Ask(Measure::Cost) => (Kind::Cost, settings.cost_lens),
             LensAction::Trace => (Kind::Trace, settings.trace_lens),
+            LensAction::Fence => {
+                (Kind::Fence, settings.fence_lens && snapshot.supports().apply_edit)
+            }
         };
         let range = document.range(shown.name(lens.anchor).filter(|_| is_wanted)?);
-        let argument = Argument::new(document, Some(lens.target));
+        let choose = kind == Kind::Fence && snapshot.supports().questions;
+        let argument = Argument { choose, ..Argument::new(document, Some(lens.target)) };
         let command = match lens.cancels {
             Some(id) => commands::cancel_command(lens.title, id),
             None => commands::command(lens.title, kind, &argument),
@@ -40,7 +44,8 @@ fn running((job, task): &(JobId, Task)) -> Option<Running<JobId>> {
         Kind::Reach => LensAction::Ask(Measure::Reach),
         Kind::Cost => LensAction::Ask(Measure::Cost),
         Kind::Trace => LensAction::Trace,
-        Kind::Background | Kind::Check | Kind::Report | Kind::Fence | Kind::Hover => return None,
+        Kind::Fence => LensAction::Fence,
+        Kind::Background | Kind::Check | Kind::Report | Kind::Hover => return None,
     };
     Some(Running { job: *job, action, target: task.target.clone()? })
 }

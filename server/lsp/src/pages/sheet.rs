@@ -48,6 +48,9 @@ pub struct TraceText {
     #[serde(skip_serializing_if = "Option::is_none")]
     heads: Option<usize>,
     folds: Vec<Fold>,
+    /// For the debugger. Absent if there is no run of the present text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moves: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -92,6 +95,7 @@ impl TraceText {
             statements: (!page.is_out_of_date).then(ranges),
             heads: sheet.heads,
             folds: folds.collect(),
+            moves: run.ok().filter(|_| !page.is_out_of_date).map(|layout| layout.moves),
         })
     }
 }

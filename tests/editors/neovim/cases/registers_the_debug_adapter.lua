@@ -49,3 +49,14 @@ editor.equal(dap.configurations.litmus, own)
 vim.api.nvim_buf_set_lines(0, -1, -1, true, { "target unsaved = clash" })
 vim.cmd.PtsoDebug("unsaved")
 editor.sees(console, "most likely run to unsaved.*! misses.*end of the trace")
+
+vim.lsp.get_clients({ name = "ptso" })[1]:exec_cmd({
+  title = "trace",
+  command = "ptso.trace",
+  arguments = { { uri = vim.uri_from_bufnr(0), target = "clash" } },
+})
+editor.sees(function()
+  return vim.bo.filetype .. vim.fn.getline(1)
+end, "^ptsotraceThe most likely run")
+vim.cmd.normal("s")
+editor.sees(console, "A trace of %d+ steps.*! misses.*end of the trace")

@@ -115,6 +115,14 @@ local function enter(trace)
 end
 
 ---@param trace ptso.Trace
+local function step_through(trace)
+  if not (trace.sheet and trace.sheet.moves and is_followed(trace)) then
+    return server.tell("This is no run of the present text.")
+  end
+  require("ptso.dap").start(trace.source, { moves = trace.sheet.moves })
+end
+
+---@param trace ptso.Trace
 local function forget(trace)
   traces[trace.source] = nil
   view.forget(trace.bufnr)
@@ -135,6 +143,9 @@ local function create(source)
   vim.keymap.set("n", "<CR>", function()
     enter(trace)
   end, { buffer = bufnr, desc = "Go to this step's statement" })
+  vim.keymap.set("n", "s", function()
+    step_through(trace)
+  end, { buffer = bufnr, nowait = true, desc = "Step through this run" })
   vim.keymap.set("n", "q", "<Cmd>quit<CR>", { buffer = bufnr, nowait = true, desc = "Close the trace" })
   vim.api.nvim_create_autocmd("BufWipeout", {
     buffer = bufnr,

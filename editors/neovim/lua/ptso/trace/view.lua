@@ -13,6 +13,7 @@ local M = {}
 ---@field run integer Changes when the run is searched for again.
 ---@field statements lsp.Range[]? What `statement` is an index into. Nil while there is a caution.
 ---@field heads integer?
+---@field moves string? The run, for the debugger.
 ---@field folds { first: integer, last: integer, summary: ptso.Piece[] }[]
 
 local namespace = vim.api.nvim_create_namespace("ptso.trace")
