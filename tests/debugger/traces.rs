@@ -46,13 +46,20 @@ fn assert_at_end(debugger: &mut Debugger, Expected { source, trace, .. }: &Expec
             writes.collect::<Vec<_>>().join(" ")
         );
         let shown = debugger.scope(&process.name, "Registers");
-        for (register, value) in process.registers.iter().zip(&state.registers) {
+        let registers = || process.registers.iter().zip(&state.registers);
+        for (register, _) in registers() {
             let found =
                 shown.split(' ').find_map(|it| it.strip_prefix(&format!("{}=", register.name)));
-            // A `let` is shown only within its scope.
-            let is_local = || source.text.contains(&format!("let {}", register.name));
+            // A `let`, a counter or a parameter is shown only within its scope, and each call has its own.
+            let is_local = || {
+                let forms = [("let ", " "), ("for ", " in"), ("(", ") {"), (", ", ") {")];
+                forms.iter().any(|(a, b)| source.text.contains(&format!("{a}{}{b}", register.name)))
+            };
+            let mut namesakes = registers().filter(|(other, _)| other.name == register.name);
             match found {
-                Some(found) => assert_eq!(found, value.to_string(), "{}", register.name),
+                Some(found) => {
+                    assert!(namesakes.any(|(_, it)| it.to_string() == found), "{}", register.name)
+                }
                 None => assert!(register.name.is_empty() || is_local(), "{}", register.name),
             }
         }
@@ -110,11 +117,12 @@ fn the_trace_of_every_example_ends_in_its_last_configuration() {
         let path = entry.unwrap().path().to_string_lossy().into_owned();
         // Named targets come last. Where all are unreachable, as behind a sound lock, a label serves.
         let names = load(&path).program.targets.into_iter().rev().map(|target| target.name);
-        let mut names = names.filter(|name| !name.ends_with(".fault"));
+        // An endless program without labels has only its hang.
+        let mut names = names.filter(|name| !name.ends_with(".fault")).chain(["hang".to_owned()]);
         assert!(names.any(|name| replay(&path, &name, false)), "{path} has no trace");
         examples += 1;
     }
-    assert!(examples >= 11, "{examples}");
+    assert!(examples >= 18, "{examples}");
 }
 
 #[test]

@@ -26,6 +26,13 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "ring_buffer",
     "work_stealing",
     "lost_wakeup",
+    "futex_mutex",
+    "parker",
+    "polled_ring",
+    "hazard_pointers",
+    "aba_stack",
+    "mcs_lock",
+    "backoff_lock",
 ];
 
 #[derive(Args)]
