@@ -15,6 +15,7 @@ HERE = Path(__file__).resolve().parent
 CUTOFF = 120
 PROPERTY = {"reach": 'P=?[F "goal"]', "cost": 'R=?[F "goal"|"escape"]'}
 ROWS = [  # program, constants, target, question, reference value
+    # The lock with a switch for its fence, which has one step more than examples/peterson.ptso.
     ("../../tests/cases/peterson", [], "clash", "cost", 121988.5246),
     ("fast_mutex", [], "clash", "cost", 5083.5353),
     ("burns", ["N=2"], "clash", "cost", 9576572.64),

@@ -12,6 +12,7 @@ use std::env;
 use crate::run::{Run, heading};
 
 const QUESTIONS: [(&str, &str); 5] = [
+    // The lock with a switch for its fence, which has one step more than `examples/peterson.ptso`.
     ("Peterson, cost", "tests/cases/peterson.ptso --target clash --only cost"),
     ("Lamport's fast mutex, cost", "benches/programs/fast_mutex.ptso --target clash --only cost"),
     ("Burns for 2, cost", "benches/programs/burns.ptso --target clash --only cost --set N=2"),
