@@ -113,3 +113,24 @@ fn a_bug_that_a_claim_has_silenced_has_a_lens_for_its_fences() {
     assert_eq!(request["edit"].to_string().matches("fence").count(), 2, "{request}");
     client.result(&id);
 }
+
+#[test]
+fn every_example_with_a_hang_has_lenses_for_its_run_and_its_fences() {
+    let mut client = Client::supporting("experimental.ptso.html", json!(true));
+    for name in ["lost_wakeup", "futex_mutex", "parker", "polled_ring"] {
+        let path = format!("{}/examples/{name}.ptso", env!("CARGO_MANIFEST_DIR"));
+        let file = client.open_settled(&std::fs::read_to_string(path).unwrap());
+        let lenses = client.request("textDocument/codeLens", file.id());
+        let [.., trace, fence] = items(&lenses) else { panic!("{name}: {lenses}") };
+        assert_eq!(trace["command"]["title"], "hang: trace", "{name}");
+        client.run(&trace["command"]);
+        assert_has(string(&client.notification("ptso/showHtml")["html"]), "for ever");
+
+        let id = client.execute(&fence["command"]);
+        let request = client.answer("workspace/applyEdit", json!({"applied": true}));
+        client.result(&id);
+        let fenced = client.open_settled(&file.changed(&request["edit"]));
+        let lenses = client.request("textDocument/codeLens", fenced.id());
+        assert!(!lenses.to_string().contains("hang: trace"), "{name}: {lenses}");
+    }
+}

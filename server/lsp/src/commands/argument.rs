@@ -18,7 +18,7 @@ pub struct Argument {
     pub miss: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keep: bool,
-    /// Narrows the trace of a fault or a hang to the statement or wait that is there.
+    /// Narrows a fault or a hang to the statement or wait that is there.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<Position>,
     /// Lets the user pick among several sets of fences.

@@ -8,6 +8,7 @@ mod pages;
 use std::sync::Arc;
 
 use ptso_engine::{Analyser, Exhausted, Options};
+use ptso_ide::requests::RunRequest;
 use ptso_ide::results::Measure;
 use ptso_ide::{targets, wording};
 use ptso_program::{Condition, HANG, TargetId};
@@ -130,8 +131,13 @@ impl<'a> Order<'a> {
         let analysed = current.ok_or_else(is_broken)?;
         let name = argument.target.clone().unwrap_or_default();
         let targets = targets::select(&analysed.source.program, &name);
-        let condition = targets::condition(&analysed.source.program, &name);
+        let mut condition = targets::condition(&analysed.source.program, &name);
         let mut topic = Topic::Report;
+        let subject = |request: &RunRequest| {
+            let name = wording::printable(&name);
+            let is_elsewhere = || refusal(format!("`{name}` is no fault or hang at that position"));
+            request.subject(&analysed.source).ok_or_else(is_elsewhere)
+        };
         let title = match kind {
             Kind::Report => report_title(&file),
             Kind::Check | Kind::Background | Kind::Hover => analyses::full_title(&document),
@@ -151,15 +157,16 @@ impl<'a> Order<'a> {
             }
             Kind::Trace => {
                 let request = argument.run(&document)?;
-                let name = wording::printable(&name);
-                let is_elsewhere =
-                    || refusal(format!("`{name}` is no fault or hang at that position"));
-                let subject = request.subject(&analysed.source).ok_or_else(is_elsewhere)?;
+                let subject = subject(&request)?;
                 let title = subject.title();
                 topic = Topic::Run(request, subject);
                 title
             }
-            Kind::Fence => format!("fences against {name}"),
+            Kind::Fence => {
+                let subject = subject(&argument.run(&document)?)?;
+                condition = Some(subject.condition);
+                format!("fences against {}", subject.name)
+            }
         };
         let task = Task { uri: document.uri.clone(), kind, title, target: Some(name.clone()) };
         let offers_choice = argument.choose && session.editor.supports().questions;
