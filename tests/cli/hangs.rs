@@ -167,3 +167,38 @@ proc q { reg a; w := 1; a := x; await done; if x < a { bad: skip }
         assert!(piped(&line, program).exits(0).json()["trace"].is_object(), "{count}");
     }
 }
+
+/// `b` and `d` each hang on a pair of their own, in the same function.
+const TWO_PAIRS: &str = "var x, y, u, v, first, second, go
+fn wait(var m) { await m }
+proc c { u := 1; if v { second := 1 } }
+proc d { v := 1; if u { second := 1 }; wait(second) }
+";
+
+#[test]
+fn a_hang_is_not_hidden_by_another_whose_run_has_a_copy_of_its_wait() {
+    let text = check(&format!(
+        "{TWO_PAIRS}proc a {{ x := 1; if y {{ first := 1 }}; await first; go := 1 }}
+        proc b {{ y := 1; if x {{ first := 1 }}; wait(go) }}"
+    ));
+    assert!(text.contains("[weak-only] `d`") || text.contains("or `d`"), "{text}");
+}
+
+#[test]
+fn a_claim_on_one_caller_leaves_the_warning_of_another() {
+    let text = check(&format!(
+        "{TWO_PAIRS}proc a {{ x := 1; if y {{ first := 1 }} }}
+        proc b {{ s: y := 1; if x {{ first := 1 }}; wait(first) }}\nexpect eventually b.s"
+    ));
+    assert!(text.contains("[weak-only] `d`") && text.contains("[hang] `b`"), "{text}");
+}
+
+#[test]
+fn a_weak_hang_does_not_hide_one_that_sc_has_too() {
+    let text = check(
+        "var x, y, done, go
+        proc a { x := 1; if y { done := 1 }; await done; if flip(0.5) { go := 1 } }
+        proc b { y := 1; if x { done := 1 }; await go }",
+    );
+    assert!(text.contains("[weak-only] `a`") && text.contains("[hang] `b`"), "{text}");
+}

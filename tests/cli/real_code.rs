@@ -54,3 +54,13 @@ fn a_label_in_a_function_is_unreachable_only_if_no_caller_gets_there() {
     assert!(check(program).starts_with("1:18 hint[unreachable] `p.f.deep`"));
     assert!(check(&program.replace("f(1)", "f(0)")).starts_with("1:18 warning[unreachable]"));
 }
+
+#[test]
+fn a_label_on_a_call_that_begins_with_term_is_reached() {
+    let functions = "fn die() { term }\nfn quit() { die() }\nfn last() { term; return 1 }\n";
+    for call in ["die()", "quit()", "if last() { skip }", "let r = last() + last()"] {
+        let program = format!("proc p {{ if flip(0.5) {{ bad: {call} }} }}\nexpect never p.bad");
+        let text = check(&format!("{functions}{program}"));
+        assert!(text.contains("`p.bad` is reached with probability 0.5"), "{call}: {text}");
+    }
+}

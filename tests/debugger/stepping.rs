@@ -177,3 +177,17 @@ fn a_long_array_opens_a_page_at_a_time() {
     let cells = debugger.ask("variables", page);
     assert_eq!(pairs(cells["variables"].as_array().unwrap()), "big[298]=2 big[299]=2");
 }
+
+#[test]
+fn a_pending_write_is_flushed_first_only_if_no_process_can_step() {
+    let waiting = "var x\nproc p { pending x = 1; fence }";
+    let mut debugger = Debugger::of_text(&format!("{waiting}\nproc q {{ skip }}"));
+    let refusal = debugger.go("stepIn", "buffer of p");
+    assert_eq!(refusal["text"], "A run begins with a step. Take one, and then flush.");
+    debugger.step(&["q", "buffer of p"]);
+    assert_eq!(debugger.scope("p", "Memory"), "x=1");
+
+    let mut debugger = Debugger::of_text(waiting);
+    debugger.step(&["buffer of p"]);
+    assert_eq!(debugger.scope("p", "Memory"), "x=1");
+}

@@ -14,7 +14,7 @@ pub fn statements(source: &Source) -> BTreeMap<Span, Vec<Observation>> {
     for (process, id) in source.program.processes.iter().zip((0..).map(ProcessId)) {
         let (family, code) = (source.map.family(process.family), &process.code);
         let implied_end = code.len() - usize::from(code.last().is_some_and(|it| it.op == Op::Term));
-        let mut spans = vec![None; process.callers.len()];
+        let mut places = vec![None; process.callers.len()];
         for (pc, (instruction, text)) in
             code[..implied_end].iter().zip(&family.statements).enumerate()
         {
@@ -24,19 +24,25 @@ pub fn statements(source: &Source) -> BTreeMap<Span, Vec<Observation>> {
                 }
                 Timing::Precedes | Timing::Inside => continue,
                 Timing::Starts | Timing::Continues => {
-                    spans[instruction.statement.index()] = Some(text.header)
+                    let own = instruction.statement;
+                    let begun = places[own.index()].take().map(|(_, place)| place);
+                    places[own.index()] =
+                        Some((text.header, begun.unwrap_or(Observation::In(id, own))));
                 }
             }
             // A statement that is just a call may have no instruction of its own.
             let callers = successors(Some(instruction.statement), |it| process.callers[it.index()]);
             for (caller, call) in callers.skip(1).zip(source.map.calls(process.family, pc.into())) {
-                spans[caller.index()].get_or_insert(call.span);
+                // No process is ever inside a call that begins with `term`.
+                let place = match instruction.op == Op::Term {
+                    true => Observation::At(id, pc.into()),
+                    false => Observation::In(id, caller),
+                };
+                places[caller.index()].get_or_insert((call.span, place));
             }
         }
-        for (statement, span) in spans.into_iter().enumerate() {
-            if let Some(span) = span {
-                statements.entry(span).or_default().push(Observation::In(id, statement.into()));
-            }
+        for (span, place) in places.into_iter().flatten() {
+            statements.entry(span).or_default().push(place);
         }
     }
     statements

@@ -127,6 +127,13 @@ impl Session<'_> {
             let remark = format!("The {} is empty.", Thread::Buffer(process).name(self.launched));
             return Activity::Stopping(Stop::refusal(thread, "nothing to flush", remark));
         }
+        // The model has no such run, so no graph would know where it leads.
+        let mut processes = (0..self.launched.program.processes.len()).map(ProcessId::from);
+        if self.history.moves() == 0 && processes.any(|it| self.history.run.hindrance(it).is_none())
+        {
+            let remark = "A run begins with a step. Take one, and then flush.".to_owned();
+            return Activity::Stopping(Stop::refusal(thread, "a step comes first", remark));
+        }
         self.begin(Pace::Chosen(RunMove::Flush(process)), Aim::OneMove, thread)
     }
 }

@@ -65,7 +65,9 @@ pub(super) fn search(
     {
         match search.run(&mut meter, HUNT_AFTER) {
             Ok(found) => return Ok(found),
-            Err(Stop::Paused | Stop::Exhausted(Exhausted::Memory)) => {}
+            Err(Stop::Paused) => {}
+            // It has lost a node, so it could no longer prove that there is no run.
+            Err(Stop::Exhausted(Exhausted::Memory)) => unaided = None,
             Err(Stop::Exhausted(reason)) => return Err(reason),
         }
         let turns =

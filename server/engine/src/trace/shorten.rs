@@ -21,10 +21,14 @@ pub(super) fn shortened(
     if machine.context().program.has_pending_writes() {
         return Ok(turns);
     }
+    // A cut may hold a key and a few words for each turn.
+    let mut lease = meter.budget.lease();
+    lease.cover(turns.len() * (4 * machine.key_width() + 48))?;
     let until = meter.work() + MOST_WORK;
     loop {
         let before = turns.len();
         for cut in [without_spins, without_cycles] {
+            meter.tick(turns.len())?;
             let fewer = cut(machine, &turns);
             turns = ending(machine, ends, fewer, meter)?.unwrap_or(turns);
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ptso_engine::{Analyser, Answer, Demand, Exhausted, Query, TraceGoal, Verdict};
-use ptso_program::{Condition, Op, OriginId, Program, Wait};
+use ptso_program::{Condition, FamilyId, Op, OriginId, Program, Wait};
 
 use super::evidence::Evidence;
 use super::facts::{Facts, improve};
@@ -56,14 +56,7 @@ pub(super) fn describe(
         Err(exhausted) => return facts.hang_search = HangSearch::CutShort(exhausted),
     };
     let (weak, unsettled) = ruled_out_by_sc(&analyser.with(extras.share(0.5)), &waits);
-    // A call that hangs under SC too must not hide one of the same function that does not.
-    let mut by_text: BTreeMap<(OriginId, bool), Vec<Wait>> = BTreeMap::new();
-    for &wait in &waits {
-        let origin = program.process(wait.process).loops[wait.id.index()].origin;
-        by_text.entry((origin, weak.contains(&wait))).or_default().push(wait);
-    }
-    let hang = |((_, is_weak_only), waits)| Hang { waits, answer: Facts::REACHABLE, is_weak_only };
-    let mut hangs: Vec<Hang> = by_text.into_iter().map(hang).collect();
+    let mut hangs = grouped(program, &waits, &weak);
     // A warning must not hide behind a note, and the innermost wait, or a sleep, says the most.
     hangs.sort_by_cached_key(|hang| {
         let is_outer = hang
@@ -75,7 +68,8 @@ pub(super) fn describe(
     });
     let mut told: Vec<Wait> = Vec::new();
     for mut hang in hangs {
-        if hang.waits.iter().any(|&wait| told.iter().any(|&it| encloses(program, wait, it))) {
+        hang.waits.retain(|&wait| !told.iter().any(|&it| covers(program, wait, it)));
+        if hang.waits.is_empty() {
             continue;
         }
         let condition = hang.condition();
@@ -83,13 +77,40 @@ pub(super) fn describe(
         if let Ok(Some(run)) =
             analyser.with(extras.share(0.3)).any_trace(&condition, TraceGoal::Reach)
         {
-            told.extend(run.stuck.iter().map(|stuck| stuck.wait));
+            // A wait that hangs under SC too has another cause than a hang that needs TSO.
+            let stuck = run.stuck.iter().map(|stuck| stuck.wait);
+            told.extend(stuck.filter(|wait| !hang.is_weak_only || weak.contains(wait)));
             facts.evidence.insert((condition, TraceGoal::Reach), Evidence::of(program, &run));
         }
         measure(analyser, extras, epsilon, &mut hang);
         facts.hangs.push(hang);
     }
     facts.hang_search = unsettled.map_or(HangSearch::Done(waits), HangSearch::CutShort);
+}
+
+/// The copies of one wait in the text make one hang, unless they differ in whether SC rules them
+/// out or in whether a claim says that the author knows.
+fn grouped(program: &Program, waits: &[Wait], weak: &[Wait]) -> Vec<Hang> {
+    let hang = |waits, is_weak_only| Hang { waits, answer: Facts::REACHABLE, is_weak_only };
+    let mut by_family: BTreeMap<(OriginId, bool, FamilyId), Vec<Wait>> = BTreeMap::new();
+    for &wait in waits {
+        let process = program.process(wait.process);
+        let key = (process.loops[wait.id.index()].origin, weak.contains(&wait), process.family);
+        by_family.entry(key).or_default().push(wait);
+    }
+    let mut hangs: BTreeMap<(OriginId, bool, bool), Hang> = BTreeMap::new();
+    for ((origin, is_weak_only, _), waits) in by_family {
+        let own = hang(waits, is_weak_only);
+        let key = (origin, is_weak_only, hang_rules::is_warning(program, &own));
+        hangs.entry(key).or_insert_with(|| hang(Vec::new(), is_weak_only)).waits.extend(own.waits);
+    }
+    hangs.into_values().collect()
+}
+
+/// Whether telling of `told` has told of `wait` too. The members of a family count as one.
+fn covers(program: &Program, wait: Wait, told: Wait) -> bool {
+    let process = program.process(wait.process);
+    process.family == program.process(told.process).family && process.encloses(wait.id, told.id)
 }
 
 /// Those of the waits that are proved never to hang under SC, and the budget that ran out if one did.

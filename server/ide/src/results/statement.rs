@@ -174,12 +174,17 @@ impl StatementQuestion {
 fn in_atomic_blocks(source: &Source) -> Vec<(Span, Span)> {
     let mut found = Vec::new();
     for process in &source.program.processes {
-        let (texts, mut block) = (&source.map.family(process.family).statements, None);
-        for (instruction, text) in process.code.iter().zip(texts) {
-            if instruction.timing == Timing::Inside {
-                found.extend(block.map(|block| (text.header, block)));
+        let (map, mut block) = (&source.map, None);
+        let texts = &map.family(process.family).statements;
+        for (pc, (instruction, text)) in process.code.iter().zip(texts).enumerate() {
+            let calls = map.calls(process.family, pc.into());
+            if let Some((block, depth)) = block.filter(|_| instruction.timing == Timing::Inside) {
+                let calls: Vec<Span> = calls.map(|call| call.span).collect();
+                // A bare call has no instruction of its own. The outer calls lie around the block.
+                let inner = calls.iter().rev().skip(depth);
+                found.extend(inner.chain([&text.header]).map(|&own| (own, block)));
             } else if instruction.op == Op::AtomicBlock {
-                block = Some(text.header);
+                block = Some((text.header, calls.count()));
             }
         }
     }

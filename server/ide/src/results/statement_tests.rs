@@ -90,4 +90,17 @@ fn a_statement_in_an_atomic_block_is_never_called_unreachable_for_that() {
         "Reach probability of x := 2 outside atomic blocks: 0.25, about 1 run in 4"
     );
     assert_eq!(first_line("var x"), None);
+
+    let text = "fn f() { skip }\nfn g() { f() }\nproc p { atomic { g() }; if flip(0.5) { g() } }";
+    let call = hover(text, text.find("f() }").unwrap()).unwrap();
+    assert!(call.starts_with("Reach probability of f() outside atomic blocks: 0.5"), "{call}");
+}
+
+#[test]
+fn a_call_that_begins_with_term_is_reached() {
+    let text = "fn die() { term }\nfn quit() { die() }\nproc p { if flip(0.5) { quit() } }";
+    for call in ["die() }", "quit() }"] {
+        let hover = hover(text, text.find(call).unwrap()).unwrap();
+        assert!(hover.contains("(): 0.5, "), "{hover}");
+    }
 }

@@ -153,7 +153,9 @@ fn title(target: &str, goal: TraceGoal, is_likeliest: bool) -> String {
         TraceGoal::Miss => format!("{run} that misses {target} for ever"),
         TraceGoal::Lose => format!("{run} after which {target} never holds again"),
         TraceGoal::Keep => {
-            format!("{run} after which {target} almost surely holds again and again")
+            format!(
+                "{run} to empty buffers, after which {target} almost surely holds again and again"
+            )
         }
     }
 }

@@ -8,7 +8,7 @@ use super::{Body, Lowerer};
 use crate::check::expression::combine;
 use crate::check::process::Layout;
 use crate::scope::{BUILT_IN_LABELS, Context};
-use crate::{BinaryOp, Condition, Expr, Observation, Pc, ProcessId, StatementId};
+use crate::{BinaryOp, Condition, Expr, Observation, Op, Pc, ProcessId, StatementId};
 
 pub(super) struct LabelCopy {
     owner: Context,
@@ -17,6 +17,7 @@ pub(super) struct LabelCopy {
     pub pc: Pc,
     /// `None` for a label at the end of a function whose caller goes on in mid-statement.
     statement: Option<StatementId>,
+    is_on_term: bool,
     /// The innermost `let` or counter in whose scope it lies.
     scope: Option<usize>,
 }
@@ -63,9 +64,8 @@ impl Body<'_> {
             let Some(label) = index_of(copy).and_then(|index| all.get_mut(index)) else { continue };
             label.first = if label.places.is_empty() { copy.pc } else { label.first };
             label.statements.extend(copy.statement);
-            label
-                .places
-                .push(copy.statement.filter(|it| !self.is_single[it.index()]).ok_or(copy.pc));
+            let whole = copy.statement.filter(|it| !copy.is_on_term && !self.is_single[it.index()]);
+            label.places.push(whole.ok_or(copy.pc));
         }
         for jump in &self.jumps {
             if let Some(label) = index_of(&self.labels[jump.label]).and_then(|it| all.get_mut(it)) {
@@ -87,7 +87,14 @@ impl Lowerer<'_, '_> {
     pub(super) fn add_labels(&mut self) {
         let owner = self.frame.site.context;
         self.frame.first_label = self.body.labels.len();
-        let copy = |index| LabelCopy { owner, index, pc: Pc(0), statement: None, scope: None };
+        let copy = |index| LabelCopy {
+            owner,
+            index,
+            pc: Pc(0),
+            statement: None,
+            is_on_term: false,
+            scope: None,
+        };
         self.body.labels.extend((0..self.checker.scopes.labels(owner).len()).map(copy));
     }
 
@@ -177,5 +184,10 @@ impl Lowerer<'_, '_> {
         self.code.instructions.iter().for_each(|it| sizes[it.statement.index()] += 1);
         self.code.callers.iter().flatten().for_each(|caller| sizes[caller.index()] += 2);
         self.body.is_single = sizes.into_iter().map(|size| size == 1).collect();
+        // No process is ever inside a call that begins with `term`, so its label names that `term`.
+        for copy in &mut self.body.labels {
+            let first = self.code.instructions.get(copy.pc.index());
+            copy.is_on_term = first.is_some_and(|it| it.op == Op::Term);
+        }
     }
 }
