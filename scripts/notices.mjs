@@ -20,7 +20,9 @@ function linkedCrates() {
   const linked = new Set(tree.match(/^\S+ v\S+/gm));
   const host = outputOf("rustc", "--print=host-tuple").trim();
   /** @type {{ packages: Crate[] }} */
-  const { packages } = JSON.parse(outputOf("cargo", "metadata", "--locked", "--format-version=1", `--filter-platform=${host}`));
+  const { packages } = JSON.parse(
+    outputOf("cargo", "metadata", "--locked", "--format-version=1", `--filter-platform=${host}`),
+  );
   return packages.filter((crate) => crate.source !== null && linked.has(`${crate.name} v${crate.version}`));
 }
 

@@ -27,18 +27,21 @@ class Debugger {
     await sees(this.threads, stack);
   }
 
-  /** Opens the scopes that start closed. The editor remembers that for each thread. */
+  /** Opens the scopes that are closed. The editor may remember them from another thread. */
   async openScopes() {
     for (const hasText of ["Store buffer", "Memory", "Chances"]) {
-      await this.page.locator('.debug-variables [aria-expanded="false"]', { hasText }).click();
-      await this.page.locator('.debug-variables [aria-expanded="true"]', { hasText }).waitFor();
+      const scope = this.page.locator(".debug-variables [aria-expanded]", { hasText });
+      if ((await scope.getAttribute("aria-expanded")) === "false") await scope.click();
+      await scope.and(this.page.locator('[aria-expanded="true"]')).waitFor();
     }
   }
 
+  /** Opens a thread that is closed, and picks its frame. */
   async choose(thread) {
-    const rows = this.page.locator(".debug-call-stack .monaco-list-row");
-    await rows.filter({ has: this.page.locator(".thread") }).getByText(thread, { exact: true }).click();
-    await rows.filter({ has: this.page.locator(".stack-frame") }).getByText(thread, { exact: true }).click();
+    const name = this.page.getByText(thread, { exact: true });
+    const rows = this.page.locator(".debug-call-stack .monaco-list-row", { has: name });
+    await rows.locator(".monaco-tl-twistie.collapsed").click();
+    await rows.locator(".stack-frame").click();
   }
 
   async stop() {
@@ -78,6 +81,7 @@ export async function stepsIntoTheClashAndBack(t, workbench) {
     await window.click("var want");
     await page.keyboard.press("F5");
     await sees(debug.threads, /p\[0\] paused on entry/i);
+    await page.getByRole("button", { name: "Watch Section" }).click();
     await debug.openScopes();
     await sees(debug.variables, /^clash = 0\.0225, about 1 run in 44$/m);
     await debug.press("Step Over", /^1 p\[0\]: want\[i\] := 1/, /paused on step/i);
