@@ -202,3 +202,30 @@ fn a_weak_hang_does_not_hide_one_that_sc_has_too() {
     );
     assert!(text.contains("[weak-only] `a`") && text.contains("[hang] `b`"), "{text}");
 }
+
+#[test]
+fn a_rare_hang_does_not_stand_for_a_common_one() {
+    let members = "var f[2], done[2]
+        proc t[i in 0..3] {
+          if i < 2 { f[i] := 1; if f[1 - i] { done[0] := 1 } } else if flip(0.9) { done[1] := 1 }
+          await done[i / 2]
+        }";
+    let nested = "var x, y\nproc a { while !x { await y } }
+        proc b { if flip(0.999) { y := 1 }; if flip(0.5) { x := 1 } }";
+    let companion = "var x, y\nproc a { await x }\nproc b { await y }
+        proc c { if flip(0.001) { term }; x := 1; if flip(0.5) { y := 1 } }";
+    for (program, chance) in [(members, "0.1,"), (nested, "0.5"), (companion, "0.5")] {
+        let text = check(program);
+        assert_eq!(text.matches("for ever").count(), 2, "{text}");
+        assert!(text.contains(&format!("for ever: probability {chance}")), "{text}");
+    }
+}
+
+#[test]
+fn a_forbidden_hang_is_not_told_again_with_another_caller() {
+    let text = check(
+        "var x\nfn wait() { await x }\nproc a { if flip(0.1) { wait() } }
+        proc b { if flip(0.5) { wait() } }\nexpect never a.hang",
+    );
+    assert!(text.contains("[hang] `b` can") && !text.contains("`a` or"), "{text}");
+}

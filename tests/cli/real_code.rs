@@ -64,3 +64,10 @@ fn a_label_on_a_call_that_begins_with_term_is_reached() {
         assert!(text.contains("`p.bad` is reached with probability 0.5"), "{call}: {text}");
     }
 }
+
+#[test]
+fn a_fence_that_keeps_a_label_off_a_term_is_not_called_unneeded() {
+    let program = "fn die() { fence; term }\nproc p { cs: die() }\nexpect never p.cs && p.end";
+    assert!(!check(program).contains("unneeded-fence"));
+    assert!(check(&program.replace("fence; ", "")).contains("expect-failed"));
+}

@@ -6,7 +6,7 @@ use ptso_engine::{Analyser, Model};
 use ptso_ide::findings::Finding;
 use ptso_ide::requests::{RangeOutcome, check_range};
 use ptso_ide::{Budget, Language, Source, targets, wording};
-use ptso_program::{CompileError, Condition, TargetId, TargetKind};
+use ptso_program::{CompileError, Condition, HANG, TargetId, TargetKind};
 use ptso_syntax::{Error, near_miss};
 
 use crate::input::Input;
@@ -103,6 +103,8 @@ impl Subject {
         }
         // Named targets come last in a program, and are the likeliest to be meant.
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
+        let can_hang = program.target_named(HANG).is_none() && program.waits().next().is_some();
+        let names = names.chain(can_hang.then_some(HANG));
         let same_label = targets::ids(program).filter(|&id| program.target(id).label == name);
         let mut same_label = same_label.map(|id| targets::family_wide_name(program, id));
         let advice =

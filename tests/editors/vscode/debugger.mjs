@@ -16,7 +16,13 @@ class Debugger {
     this.toolbar = page.locator(".debug-toolbar");
   }
 
-  variables = () => rowsOf(this.page.locator(".debug-variables"));
+  /** It opens the scopes that are closed, since the editor closes some whenever it likes. */
+  variables = async () => {
+    const view = this.page.locator(".debug-variables");
+    const closed = view.locator('[aria-expanded="false"]');
+    if ((await closed.count()) > 0) await closed.first().click({ timeout: 2000 });
+    return rowsOf(view);
+  };
   threads = () => rowsOf(this.page.locator(".debug-call-stack"));
   console = () => rowsOf(this.page.locator(".repl"));
 
@@ -25,15 +31,6 @@ class Debugger {
     await this.toolbar.getByRole("button", { name }).first().click();
     await sees(async () => (await this.console()).split("\n").at(-1), line);
     await sees(this.threads, stack);
-  }
-
-  /** Opens the scopes that are closed. The editor may remember them from another thread. */
-  async openScopes() {
-    for (const hasText of ["Store buffer", "Memory", "Chances"]) {
-      const scope = this.page.locator(".debug-variables [aria-expanded]", { hasText });
-      if ((await scope.getAttribute("aria-expanded")) === "false") await scope.click();
-      await scope.and(this.page.locator('[aria-expanded="true"]')).waitFor();
-    }
   }
 
   /** Opens a thread that is closed, and picks its frame. */
@@ -62,7 +59,6 @@ export async function stepsIntoTheClashAndBack(t, workbench) {
     await debug.press("Step Over", /^1 p\[0\]: while true/, /p\[1\] next in the trace/i);
     await debug.press(/^Continue/, /^! a /, /end of the trace/i);
     await sees(debug.console, /^\d+ p\[\d\]: .* ! (overtakes|misses) /m);
-    await debug.openScopes();
     await sees(debug.variables, /^clash = 1, holds now$/m);
   });
 
@@ -82,7 +78,6 @@ export async function stepsIntoTheClashAndBack(t, workbench) {
     await page.keyboard.press("F5");
     await sees(debug.threads, /p\[0\] paused on entry/i);
     await page.getByRole("button", { name: "Watch Section" }).click();
-    await debug.openScopes();
     await sees(debug.variables, /^clash = 0\.0225, about 1 run in 44$/m);
     await debug.press("Step Over", /^1 p\[0\]: want\[i\] := 1/, /paused on step/i);
     await debug.press("Flush Oldest Write", /^p\[0\] flushes want\[0\]=1/);
@@ -91,7 +86,6 @@ export async function stepsIntoTheClashAndBack(t, workbench) {
 
     await debug.choose("p[1]");
     await sees(debug.variables, /^i = 1$/m);
-    await debug.openScopes();
     await debug.press("Step Over", /^2 p\[1\]/, /p\[1\] paused on step/i);
     await debug.press("Step Over", /^3 p\[1\].* ! misses want\[0\]=1 of p\[0\]$/);
     await sees(debug.variables, /Store buffer\nwant\[1\] = 1\nMemory\n[^]*^clash = 0\.\d+, about /m);

@@ -6,7 +6,7 @@ import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 
 /** Only a failing test waits this long. */
-export const patienceMs = 90_000;
+export const patienceMs = 60_000;
 
 /** A fast typist's pace, which leaves the list of completions time to open before the next key. */
 const keyMs = 80;
@@ -152,8 +152,9 @@ export class Window {
     await this.dismissHover();
     await eventually(async () => {
       const { y } = await this.find(text);
-      for (const lens of await this.editor.locator(".codelens-decoration a", { hasText: title }).all()) {
-        const box = await lens.boundingBox({ timeout: 1000 });
+      // A locator would find another lens once the rows are drawn anew, where a handle fails.
+      for (const lens of await this.editor.locator(".codelens-decoration a", { hasText: title }).elementHandles()) {
+        const box = await lens.boundingBox();
         if (box && box.y < y && y < box.y + 3 * box.height) return lens.click({ timeout: 5000 });
       }
       assert.fail(`no lens "${title}" above "${text}" among:\n${await this.lenses()}`);

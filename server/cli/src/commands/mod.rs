@@ -21,7 +21,7 @@ use crate::status::Outcome;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Report dead, rare and weak-only labels, faults and false claims
+    /// Report dead, rare and weak-only labels, faults, hangs and false claims
     Check(check::Check),
     /// Tabulate the probabilities and the expected cost of every label and target
     Analyze(analyze::Analyze),
@@ -29,15 +29,15 @@ pub enum Command {
     Trace(trace::Trace),
     /// Write the results, with runs and charts, as a single HTML file
     Report(report::Report),
-    /// Find every minimal set of fences that makes a target unreachable
+    /// Find every minimal set of fences that makes the claims hold, or a target unreachable
     Fence(fence::Fence),
     /// Estimate by sampling, for programs too large to solve
     Simulate(simulate::Simulate),
     /// Show how x86 litmus tests can end, and how likely each ending is
     Litmus(litmus::Litmus),
-    /// Print a litmus test as a .ptso program
+    /// Translate a litmus test into a .ptso program
     Import(import::Import),
-    /// Print a program's Markov chain for PRISM or Storm
+    /// Write a program's Markov chain for PRISM or Storm
     Export(export::Export),
     /// Format programs
     Fmt(fmt::Fmt),

@@ -17,7 +17,7 @@ use crate::{estimates, json, output};
 pub struct Simulate {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all]
+    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all but unclaimed hangs]
     #[arg(long = "target", value_name = "T")]
     targets: Vec<String>,
     /// How many runs to sample

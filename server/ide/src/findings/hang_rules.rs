@@ -11,10 +11,7 @@ use crate::wording;
 
 /// `None` if `expect never hang` has made an error of it.
 pub(super) fn problem(program: &Program, facts: &Facts, hang: &Hang) -> Option<Problem> {
-    let forbidden = summary::forbidden(program).map(|id| &program.target(id).condition);
-    let forbidden: Vec<Wait> =
-        forbidden.filter_map(|it| program.hanging_waits(it)).flatten().collect();
-    if hang.waits.iter().all(|wait| forbidden.contains(wait)) {
+    if is_forbidden(program, hang) {
         return None;
     }
     let code = if is_warning(program, hang) { Code::WeakOnly } else { Code::Hang };
@@ -30,6 +27,13 @@ pub(super) fn problem(program: &Program, facts: &Facts, hang: &Hang) -> Option<P
         .is_some_and(|it| program.hanging_waits(&program.target(it).condition).is_none());
     problem.claims.extend((!is_hidden).then(|| format!("expect never {HANG}")));
     Some(problem)
+}
+
+pub(super) fn is_forbidden(program: &Program, hang: &Hang) -> bool {
+    let forbidden = summary::forbidden(program).map(|id| &program.target(id).condition);
+    let forbidden: Vec<Wait> =
+        forbidden.filter_map(|it| program.hanging_waits(it)).flatten().collect();
+    hang.waits.iter().all(|wait| forbidden.contains(wait))
 }
 
 /// A claim on a hang, or on a label of the process, says that the author knows.

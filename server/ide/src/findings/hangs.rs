@@ -68,8 +68,13 @@ pub(super) fn describe(
     });
     let mut told: Vec<Wait> = Vec::new();
     for mut hang in hangs {
-        hang.waits.retain(|&wait| !told.iter().any(|&it| covers(program, wait, it)));
-        if hang.waits.is_empty() {
+        // A wait that hangs under SC too has another cause than one that needs TSO.
+        let causes = told.iter().filter(|it| hang.is_weak_only || !weak.contains(it));
+        let is_new = |&wait: &Wait| !causes.clone().any(|&it| covers(program, wait, it));
+        let new: Vec<Wait> = hang.waits.iter().copied().filter(is_new).collect();
+        if !new.is_empty() {
+            hang.waits = new;
+        } else if !happens_alone(&analyser.with(extras.share(0.25)), epsilon, &hang, &facts.hangs) {
             continue;
         }
         let condition = hang.condition();
@@ -77,7 +82,6 @@ pub(super) fn describe(
         if let Ok(Some(run)) =
             analyser.with(extras.share(0.3)).any_trace(&condition, TraceGoal::Reach)
         {
-            // A wait that hangs under SC too has another cause than a hang that needs TSO.
             let stuck = run.stuck.iter().map(|stuck| stuck.wait);
             told.extend(stuck.filter(|wait| !hang.is_weak_only || weak.contains(wait)));
             facts.evidence.insert((condition, TraceGoal::Reach), Evidence::of(program, &run));
@@ -89,7 +93,7 @@ pub(super) fn describe(
 }
 
 /// The copies of one wait in the text make one hang, unless they differ in whether SC rules them
-/// out or in whether a claim says that the author knows.
+/// out or in what the claims say of them.
 fn grouped(program: &Program, waits: &[Wait], weak: &[Wait]) -> Vec<Hang> {
     let hang = |waits, is_weak_only| Hang { waits, answer: Facts::REACHABLE, is_weak_only };
     let mut by_family: BTreeMap<(OriginId, bool, FamilyId), Vec<Wait>> = BTreeMap::new();
@@ -98,13 +102,26 @@ fn grouped(program: &Program, waits: &[Wait], weak: &[Wait]) -> Vec<Hang> {
         let key = (process.loops[wait.id.index()].origin, weak.contains(&wait), process.family);
         by_family.entry(key).or_default().push(wait);
     }
-    let mut hangs: BTreeMap<(OriginId, bool, bool), Hang> = BTreeMap::new();
+    let mut hangs: BTreeMap<(OriginId, bool, bool, bool), Hang> = BTreeMap::new();
     for ((origin, is_weak_only, _), waits) in by_family {
         let own = hang(waits, is_weak_only);
-        let key = (origin, is_weak_only, hang_rules::is_warning(program, &own));
+        let is_warning = hang_rules::is_warning(program, &own);
+        let key = (origin, is_weak_only, is_warning, hang_rules::is_forbidden(program, &own));
         hangs.entry(key).or_insert_with(|| hang(Vec::new(), is_weak_only)).waits.extend(own.waits);
     }
     hangs.into_values().collect()
+}
+
+/// Whether it is proved likelier than all the `told` hangs together, so that they cannot explain it.
+fn happens_alone(analyser: &Analyser, epsilon: f64, hang: &Hang, told: &[Hang]) -> bool {
+    let chances = || told.iter().map(|it| it.answer.reach.interval);
+    // The margin covers the rounding of this sum.
+    let explained = chances().map(|it| it.hi).sum::<f64>() * (1.0 + epsilon);
+    let query =
+        Query { reach: Some(Demand::precise(epsilon)), ..Query::reachable(hang.condition()) };
+    explained < 1.0
+        && chances().all(|it| it.is_within(epsilon))
+        && analyser.analyze(&[query], &mut |_| {}).answers[0].reach.interval.lo > explained
 }
 
 /// Whether telling of `told` has told of `wait` too. The members of a family count as one.

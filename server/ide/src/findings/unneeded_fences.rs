@@ -37,6 +37,7 @@ pub(super) fn find(
     let is_unneeded = |&fence: &Site| {
         // Whoever deletes a labelled fence may leave its label on a `skip` or on what follows.
         !would_share_a_cost(program, fence)
+            && !comes_before_term_in_a_call(program, fence)
             && is_sound(with_fence_deleted(program, fence))
             && (!is_labelled(program, fence) || is_sound(without_fence(program, fence)))
     };
@@ -107,6 +108,16 @@ fn would_share_a_cost(program: &Program, fence: Site) -> bool {
         fence.copies(program, process).iter().any(|pc| {
             let instruction = &process.code[pc.index()];
             instruction.cost.is_some() && process.code[instruction.next.index()].cost.is_some()
+        })
+    })
+}
+
+/// Without it, a label on the call might come to name that `term`.
+fn comes_before_term_in_a_call(program: &Program, fence: Site) -> bool {
+    program.processes.iter().any(|process| {
+        fence.copies(program, process).iter().any(|pc| {
+            let next = &process.code[process.code[pc.index()].next.index()];
+            next.op == Op::Term && process.callers[next.statement.index()].is_some()
         })
     })
 }

@@ -24,7 +24,7 @@ use crate::{json, output};
 pub struct Analyze {
     /// A .ptso or .litmus file, or - for standard input
     file: PathBuf,
-    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all]
+    /// A label (left.cs, p[0].cs, p.cs), named target or hang; may be repeated [default: all but unclaimed hangs]
     #[arg(long = "target", value_name = "T")]
     targets: Vec<String>,
     /// Answer one question only
