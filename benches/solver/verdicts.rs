@@ -82,12 +82,12 @@ pub fn graphs() {
     ]);
     for (lock, size) in [
         ("ticket", 7),
+        ("ticket", 8),
         ("ticket", 9),
         ("mcs", 5),
         ("mcs", 6),
         ("bakery", 4),
         ("ttas", 16),
-        ("ttas", 19),
     ] {
         let [one, two] = [1, 2].map(|threads| {
             let question = "--target clash --only reach --memory-limit 4096";

@@ -245,7 +245,11 @@ impl<'c> Task<'c> {
             self.consult(best, effort);
         }
         let effort = match unaided.filter(|_| self.wants_proof()) {
-            Some(unaided) if self.query.asks_for_numbers() => unaided,
+            Some(unaided)
+                if self.query.asks_for_numbers() && self.answer.reach.is_zero == Some(false) =>
+            {
+                unaided
+            }
             Some(unaided) => unaided.min(SMALL_CHAIN.max(unaided / VERDICT_CHAIN_SHARE)),
             None => effort,
         };

@@ -11,8 +11,8 @@ pub(super) const LEAST_TURN: u64 = 1 << 12;
 /// of what the builder gets.
 pub(super) const UNAIDED_SHARE: u64 = 4;
 /// A chain seldom gives a verdict before the graph does. Past the first of these allowances, one
-/// that is only there for a verdict gets one part in the second of its share.
-pub(super) const SMALL_CHAIN: u64 = 1 << 16;
+/// that is only there for a verdict, or whose condition may be unreachable, gets one part in the second of its share.
+pub(super) const SMALL_CHAIN: u64 = 1 << 15;
 pub(super) const VERDICT_CHAIN_SHARE: u64 = 8;
 
 /// A chain that is converging quickly gets this many times its allowance.

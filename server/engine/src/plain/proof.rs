@@ -72,10 +72,19 @@ impl GraphProof {
         meter: &mut Meter<'c>,
         until: u64,
     ) -> Result<Self, Exhausted> {
-        if let Some(proof) = Self::of_recurring(graph, goal, needs, meter)? {
+        // A condition that holds at no node needs no components, and no second look at the nodes.
+        let mut is_met = false;
+        for node in graph.nodes() {
+            meter.tick(1)?;
+            if goal.holds(&graph.machine, graph.key(node)) {
+                is_met = true;
+                break;
+            }
+        }
+        if is_met && let Some(proof) = Self::of_recurring(graph, goal, needs, meter)? {
             return Ok(proof);
         }
-        let mut prover = Prover::new(graph, goal, meter, until)?;
+        let mut prover = Prover::new(graph, goal, is_met, meter, until)?;
         Self::by(needs, |proof| prover.run(proof, needs))
     }
 
@@ -182,9 +191,11 @@ impl GraphProof {
 }
 
 impl<'a, 'c> Prover<'a, 'c> {
+    /// Without `is_met`, the condition must hold at no node.
     fn new(
         graph: &'a Graph,
         goal: &mut Goal,
+        is_met: bool,
         meter: &'a mut Meter<'c>,
         until: u64,
     ) -> Result<Self, Exhausted> {
@@ -196,7 +207,7 @@ impl<'a, 'c> Prover<'a, 'c> {
             meter.tick(1)?;
             let key = graph.key(node);
             configurations.set(node.index(), graph.is_configuration(node));
-            holding.set(node.index(), goal.holds(machine, key));
+            holding.set(node.index(), is_met && goal.holds(machine, key));
             if can_wait
                 && machine.all_ended(key)
                 && !holding.contains(node.index())

@@ -135,7 +135,7 @@ impl Examination<'_> {
         self.analyser =
             self.analyser.expecting(&all.iter().filter(|it| asks(it)).cloned().collect::<Vec<_>>());
         let is_cut_short = self.ask_about_targets(first, &budget.share(0.75)).is_some();
-        self.find_witnesses(&Budget::new(budget.share(0.5)));
+        self.find_witnesses(&Budget::new(budget.share(if is_cut_short { 0.8 } else { 0.4 })));
         self.facts.exhausted =
             self.ask_about_targets(if is_cut_short { all } else { own }, &budget.share(0.8));
         self.facts.size = self.facts.exhausted.and_then(|it| SizeAdvice::after(it, &self.analyser));
@@ -251,8 +251,11 @@ impl Examination<'_> {
 
     /// A run to a target needs no finished graph, so it can be had while time is left.
     fn find_witnesses(&mut self, budget: &Budget) {
-        for run in self.runs().into_iter().filter(|(_, goal)| *goal == TraceGoal::Reach) {
-            self.add_evidence(run, budget, Analyser::any_trace);
+        let mut runs = self.runs();
+        runs.retain(|(_, goal)| *goal == TraceGoal::Reach);
+        let share = if runs.len() == 1 { 1.0 } else { 0.5 };
+        for run in runs {
+            self.add_evidence(run, budget, share, Analyser::any_trace);
         }
     }
 
@@ -263,11 +266,11 @@ impl Examination<'_> {
             .filter(|run| !self.facts.evidence.contains_key(run))
             .collect::<Vec<_>>()
         {
-            self.add_evidence(run, budget, Analyser::any_trace);
+            self.add_evidence(run, budget, 0.5, Analyser::any_trace);
         }
         let for_likeliest = Budget::new(budget.at_most(TIME_FOR_LIKELIEST));
         for run in self.runs() {
-            self.add_evidence(run, &for_likeliest, Analyser::trace);
+            self.add_evidence(run, &for_likeliest, 0.5, Analyser::trace);
         }
     }
 
@@ -278,13 +281,13 @@ impl Examination<'_> {
             .collect()
     }
 
-    fn add_evidence(&mut self, run: Run, budget: &Budget, search: TraceSearch) {
+    fn add_evidence(&mut self, run: Run, budget: &Budget, share: f64, search: TraceSearch) {
         if budget.is_spent()
             || self.facts.evidence.get(&run).is_some_and(|known| known.is_likeliest)
         {
             return;
         }
-        if let Ok(Some(found)) = search(&self.analyser.with(budget.share(0.5)), &run.0, run.1) {
+        if let Ok(Some(found)) = search(&self.analyser.with(budget.share(share)), &run.0, run.1) {
             self.facts.evidence.insert(run, Evidence::of(self.program, &found));
             (self.progress)(&self.facts);
         }
