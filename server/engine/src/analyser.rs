@@ -248,7 +248,7 @@ impl Analyser {
         &self,
         conditions: &[Condition],
     ) -> (Arc<Context>, ProvedHangs, Option<Exhausted>) {
-        let needs = ProofNeeds { dead: true, repeat: false, cost: false };
+        let needs = ProofNeeds { dead: true, certainty: true, repeat: false, cost: false };
         self.request(conditions.iter().map(|it| (it, false)), &self.budget(), |request| {
             let (mut search, mut exhausted) = (ProofSearch::new(), None);
             let mut prove = |condition| loop {

@@ -45,7 +45,7 @@ fn explore(
     meter: &mut Meter,
 ) -> Result<Chain, Exhausted> {
     let (context, budget) = (request.context, request.budget);
-    let needs = ProofNeeds { dead: true, repeat: false, cost: false };
+    let needs = ProofNeeds { dead: true, certainty: true, repeat: false, cost: false };
     let is_hang = mentions_hang(&context.program, condition);
     let mut search = ProofSearch::new();
     let proved = loop {

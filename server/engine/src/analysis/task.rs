@@ -309,8 +309,10 @@ impl<'c> Task<'c> {
     fn consult(&mut self, best: &BestGraph, effort: u64) {
         let query = self.query;
         let cost = query.cost.is_some() && best.graph().is_unmerged();
-        let needs =
-            ProofNeeds { dead: query.needs_dead_set(), repeat: query.repeat.is_some(), cost };
+        // A coarser graph may have settled the certainty, which is often the dearest search.
+        let dead = query.needs_dead_set();
+        let certainty = dead && self.answer.reach.is_one.is_none();
+        let needs = ProofNeeds { dead, certainty, repeat: query.repeat.is_some(), cost };
         let kept = best.kept_proof(&query.condition, needs);
         let proved = kept.unwrap_or_else(|| best.with(Arc::new(self.prove(best, needs, effort))));
         self.answer.reach.learn(proved.proof.reach);

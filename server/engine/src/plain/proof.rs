@@ -22,8 +22,9 @@ pub(crate) struct Verdicts {
 /// What to work out besides whether the condition is reachable.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ProofNeeds {
-    /// The dead set, and whether the condition is reached almost surely.
     pub dead: bool,
+    /// With the dead set, whether the condition is reached almost surely.
+    pub certainty: bool,
     pub repeat: bool,
     pub cost: bool,
 }
@@ -144,8 +145,10 @@ impl GraphProof {
         let (surely, mut all) =
             (Verdicts { is_zero: Some(false), is_one: Some(true) }, graph.empty_set());
         all.insert_range(..);
-        let (needs, fates) =
-            (ProofNeeds { dead: true, repeat: true, cost: false }, Some((all, graph.empty_set())));
+        let (needs, fates) = (
+            ProofNeeds { dead: true, certainty: true, repeat: true, cost: false },
+            Some((all, graph.empty_set())),
+        );
         Ok(Some(Self {
             needs,
             reach: surely,
@@ -174,8 +177,10 @@ impl GraphProof {
     /// Whether it is complete, and has all that these needs would have made it work out.
     pub fn serves(&self, needs: ProofNeeds) -> bool {
         let has = self.needs;
-        let has_all =
-            has.dead >= needs.dead && has.repeat >= needs.repeat && has.cost >= needs.cost;
+        let has_all = has.dead >= needs.dead
+            && has.certainty >= needs.certainty
+            && has.repeat >= needs.repeat
+            && has.cost >= needs.cost;
         self.stopped.is_none() && (has_all || self.reach.is_zero == Some(true))
     }
 
@@ -282,7 +287,9 @@ impl<'a, 'c> Prover<'a, 'c> {
         }
         let (enough, forced) = self.forced()?;
         if needs.dead {
-            proof.reach.is_one = self.is_certain(&proof.dead, &forced)?;
+            if needs.certainty {
+                proof.reach.is_one = self.is_certain(&proof.dead, &forced)?;
+            }
             if needs.cost {
                 proof.undecided = graph.reached_avoiding(&forced, self.meter)?;
                 proof.undecided.intersect_with(&self.all_but(&goals));
@@ -316,7 +323,8 @@ impl<'a, 'c> Prover<'a, 'c> {
         (proof.repeat, proof.is_lasting) = (proof.reach, true);
         proof.undecided = &self.all_but(&hung) & &live;
         proof.fates = Some((hung, proof.dead.clone()));
-        proof.needs = ProofNeeds { dead: true, repeat: true, cost: graph.is_unmerged() };
+        proof.needs =
+            ProofNeeds { dead: true, certainty: true, repeat: true, cost: graph.is_unmerged() };
         Ok(())
     }
 

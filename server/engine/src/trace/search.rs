@@ -38,7 +38,7 @@ pub(super) fn search(
 ) -> Result<Option<Found>, Exhausted> {
     let (context, budget) = (request.context, request.budget);
     let repeat = matches!(goal, TraceGoal::Lose | TraceGoal::Keep);
-    let needs = ProofNeeds { dead: true, repeat, cost: false };
+    let needs = ProofNeeds { dead: true, certainty: true, repeat, cost: false };
     let mut proof_search = ProofSearch::new();
     let mut meter = budget.meter();
     // A run to the condition needs no verdict, so the search for one takes turns with the graph.
