@@ -12,7 +12,9 @@ use ptso_program::Condition;
 use rustc_hash::FxHashMap;
 
 use super::graphs::BestGraph;
-use super::tuning::{FIRST_EFFORT, RACE_SLICE, SHARED_GRAPH, SHELVED_SHARE, SLICES, SMALL_GRAPH};
+use super::tuning::{
+    FIRST_EFFORT, LAST_UNMERGED_TURN, RACE_SLICE, SHARED_GRAPH, SHELVED_SHARE, SLICES, SMALL_GRAPH,
+};
 use crate::Exhausted;
 use crate::budget::{Meter, RequestBudget, Stop};
 use crate::context::Context;
@@ -268,11 +270,20 @@ impl GraphRace {
     ) -> Result<(), Exhausted> {
         if self.best().is_some() {
             self.grant(wishes, effort, budget)?;
+        } else if wishes.costs && effort == FIRST_EFFORT && matches!(self.exact, Entrant::Waiting) {
+            // A cost needs that graph in the end, and in a small program it serves the rest as well.
+            self.is_unmerged = true;
         }
         loop {
             let is_exact = |race: &Self| race.best.as_ref().map(|best| best.graph().is_exact);
             let before = is_exact(self);
             self.build(effort, budget, workers)?;
+            let is_too_large = effort >= LAST_UNMERGED_TURN || self.runners() == 0;
+            if self.is_unmerged && self.best().is_none() && is_too_large {
+                (self.is_unmerged, self.exhausted) = (false, None);
+                self.restart();
+                continue;
+            }
             if is_exact(self) == before {
                 return Ok(());
             }

@@ -23,6 +23,8 @@ pub(super) const LINEAR_PASSES: u64 = 12;
 /// `SLICES` of the allowance. The proof of one stale read must fit a slice, so slices have to grow.
 pub(super) const RACE_SLICE: u64 = 1 << 20;
 pub(super) const SLICES: u64 = 8;
+/// If a cost is asked, the graph that merges nothing is tried first, up to this allowance.
+pub(super) const LAST_UNMERGED_TURN: u64 = 1 << 19;
 /// After a merged graph of this size, one that merges nothing is built as soon as a cost is asked.
 pub(super) const SMALL_GRAPH: usize = 1 << 11;
 

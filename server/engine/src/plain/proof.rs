@@ -287,13 +287,15 @@ impl<'a, 'c> Prover<'a, 'c> {
         }
         let (enough, forced) = self.forced()?;
         if needs.dead {
+            let mut unreached = graph.empty_set();
             if needs.certainty {
-                proof.reach.is_one = self.is_certain(&proof.dead, &forced)?;
+                proof.reach.is_one = self.is_certain(&proof.dead, &forced, &mut unreached)?;
             }
             if needs.cost {
                 proof.undecided = graph.reached_avoiding(&forced, self.meter)?;
                 proof.undecided.intersect_with(&self.all_but(&goals));
                 proof.undecided.intersect_with(&live);
+                proof.undecided.difference_with(&unreached);
             }
         }
         if needs.repeat {
@@ -359,10 +361,14 @@ impl<'a, 'c> Prover<'a, 'c> {
 
     /// Whether no run reaches a dead node before the condition. `None` is the one open case:
     /// only the moments at which processes meet decide it, and reordering does not keep those.
+    ///
+    /// If no run does, none gets to a node from which one could, before it meets the condition.
+    /// Where such nodes are found they are put in `unreached`; a superset has many.
     fn is_certain(
         &mut self,
         dead: &FixedBitSet,
         forced: &FixedBitSet,
+        unreached: &mut FixedBitSet,
     ) -> Result<Option<bool>, Stop> {
         let graph = self.graph;
         if self.holds_initially || dead.is_clear() {
@@ -377,9 +383,12 @@ impl<'a, 'c> Prover<'a, 'c> {
         if !self.sees_every_moment {
             return Ok(None);
         }
-        if !graph.machine.context().model.buffers_writes()
-            || !graph.has_start_in(&self.reaching(dead, false, Some(forced))?)
-        {
+        if !graph.machine.context().model.buffers_writes() {
+            return Ok(Some(true));
+        }
+        let at_risk = self.reaching(dead, false, Some(forced))?;
+        if !graph.has_start_in(&at_risk) {
+            *unreached = at_risk;
             return Ok(Some(true));
         }
         Ok(self.needs_no_meeting(forced).then_some(false))
