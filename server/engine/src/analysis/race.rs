@@ -287,6 +287,10 @@ impl GraphRace {
             if is_exact(self) == before {
                 return Ok(());
             }
+            // A cost is bounded from every node, so a small exact graph is worth a short wait.
+            if self.is_unmerged && effort <= LAST_UNMERGED_TURN {
+                self.build(2 * effort, budget, workers)?;
+            }
             (self.coarser, self.hang_search) = (None, HangSearch::Idle);
             self.grant(wishes, effort, budget)?;
             if self.best.is_some() {
