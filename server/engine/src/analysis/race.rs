@@ -5,6 +5,7 @@
 //! steps that it can. Where hangs or costs need more stops, a finer one follows, and the first
 //! answers what it can in the meantime.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -18,7 +19,7 @@ use super::tuning::{
 use crate::Exhausted;
 use crate::budget::{Meter, RequestBudget, Stop};
 use crate::context::Context;
-use crate::plain::{Builder, Stops};
+use crate::plain::{Builder, Graph, Stops};
 use crate::simulate::Probe;
 use crate::workers::Workers;
 
@@ -75,6 +76,8 @@ pub(crate) struct GraphRace {
     coarser: Option<BestGraph>,
     hang_search: HangSearch,
     exhausted: Option<Exhausted>,
+    /// How many nodes of the growing graph this request has tested.
+    scanned: usize,
     /// The random runs that met a condition before any graph did.
     pub sightings: FxHashMap<Condition, Probe>,
 }
@@ -141,6 +144,7 @@ impl GraphRace {
             coarser: None,
             hang_search: HangSearch::Idle,
             exhausted: None,
+            scanned: 0,
             sightings: FxHashMap::default(),
         };
         race.restart();
@@ -153,11 +157,14 @@ impl GraphRace {
         self.exact = entrant(reductions.plain_graph);
         self.superset = entrant(reductions.plain_graph && reductions.proved_reads);
         self.coarser = self.best.take().or(self.coarser.take());
+        self.scanned = 0;
     }
 
     /// Makes sure that every graph from now on has these stops.
     pub fn require(&mut self, stops: &Stops) {
-        if self.best().is_none_or(|best| !best.graph().serves(stops)) {
+        if self.is_unmerged && self.best().is_none() {
+            self.stops.include(stops);
+        } else if self.best().is_none_or(|best| !best.graph().serves(stops)) {
             self.aim_at(stops);
             self.coarser = None;
         }
@@ -192,6 +199,7 @@ impl GraphRace {
             coarser,
             hang_search,
             exhausted: None,
+            scanned: 0,
             sightings: self.sightings.clone(),
         }
     }
@@ -215,6 +223,13 @@ impl GraphRace {
         Some(&runner.builder).filter(|it| self.best().is_none() && it.graph().is_exact)
     }
 
+    /// The growing graph, with the nodes that it has gained since the last call.
+    pub fn new_nodes(&mut self) -> Option<(&Graph, Range<usize>)> {
+        let len = self.growing()?.graph().len();
+        let first = std::mem::replace(&mut self.scanned, len);
+        Some((self.growing()?.graph(), first..len))
+    }
+
     pub fn is_running(&self) -> bool {
         self.runners() > 0 || self.hang_search == HangSearch::Paused
     }
@@ -232,8 +247,9 @@ impl GraphRace {
     /// superset, and that beats none. Among equals, the one that holds more has done more.
     pub fn is_ahead_of(&self, other: &Self) -> bool {
         let standing = |race: &Self| (race.best().map(|best| best.graph().is_exact), race.bytes());
+        let is_finer = |race: &Self| race.is_unmerged && race.best().is_some();
         self.stops.covers(&other.stops)
-            && self.is_unmerged >= other.is_unmerged
+            && is_finer(self) >= is_finer(other)
             && standing(self) > standing(other)
     }
 

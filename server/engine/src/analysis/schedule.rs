@@ -27,7 +27,7 @@ pub(crate) fn answer(
 ) -> Analysis {
     let (context, budget) = (request.context, request.budget);
     let tasks = queries.iter().map(|query| Task::new(context, query, budget)).collect();
-    let mut schedule = Schedule { request, tasks, scanned: 0 };
+    let mut schedule = Schedule { request, tasks };
     let stopped = schedule.run(progress).err();
     schedule.analysis(stopped)
 }
@@ -35,8 +35,6 @@ pub(crate) fn answer(
 struct Schedule<'a, 'c> {
     request: &'a mut Request<'c>,
     tasks: Vec<Task<'a>>,
-    /// How many nodes of the growing graph have been tested.
-    scanned: usize,
 }
 
 impl Schedule<'_, '_> {
@@ -136,10 +134,7 @@ impl Schedule<'_, '_> {
 
     /// Proves reachability on the nodes that the exact graph has gained.
     fn scan(&mut self) -> Result<(), Exhausted> {
-        let Some(graph) = self.request.race.growing().map(|builder| builder.graph()) else {
-            return Ok(());
-        };
-        let new = std::mem::replace(&mut self.scanned, graph.len())..graph.len();
+        let Some((graph, new)) = self.request.race.new_nodes() else { return Ok(()) };
         let mut meter = self.request.budget.meter();
         for task in self.tasks.iter_mut().filter(|task| task.is_unmet()) {
             let mut goal = Goal::new(self.request.context, &task.query.condition);
