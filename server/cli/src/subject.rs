@@ -7,7 +7,7 @@ use ptso_ide::findings::Finding;
 use ptso_ide::requests::{RangeOutcome, check_range};
 use ptso_ide::{Budget, Language, Source, targets, wording};
 use ptso_program::{CompileError, Condition, HANG, TargetId, TargetKind};
-use ptso_syntax::{Error, near_miss};
+use ptso_syntax::Error;
 
 use crate::input::Input;
 use crate::options::{Constants, Limits};
@@ -105,13 +105,10 @@ impl Subject {
         let names = program.targets.iter().rev().map(|target| target.name.as_str());
         let can_hang = program.target_named(HANG).is_none() && program.waits().next().is_some();
         let names = names.chain(can_hang.then_some(HANG));
-        let same_label = targets::ids(program).filter(|&id| program.target(id).label == name);
-        let mut same_label = same_label.map(|id| targets::family_wide_name(program, id));
-        let advice =
-            match same_label.next().or_else(|| near_miss(name, names.clone()).map(Into::into)) {
-                Some(other) => format!("did you mean `{other}`?"),
-                None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
-            };
+        let advice = match targets::likely_meant(program, name, names.clone()) {
+            Some(other) => format!("did you mean `{other}`?"),
+            None => format!("it has {}", wording::list(names.map(|name| format!("`{name}`")))),
+        };
         Failure::usage(format!("{} has no target `{name}`; {advice}", self.input.label()))
     }
 }

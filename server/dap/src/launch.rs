@@ -11,7 +11,7 @@ use ptso_engine::{Analyser, Exhausted, Model, Options};
 use ptso_ide::requests::{RangeOutcome, check_range};
 use ptso_ide::{Budget, Language, Shortfall, Source, targets, wording};
 use ptso_program::{CompileError, Condition, HANG, Program};
-use ptso_syntax::{Error, LineIndex, excerpt, limits, near_miss};
+use ptso_syntax::{Error, LineIndex, excerpt, limits};
 use serde_json::Value;
 
 use crate::trace::LoadedTrace;
@@ -165,10 +165,8 @@ impl Launch {
 /// The condition of a name that `ptso trace --target` would take.
 pub fn target(program: &Program, name: &str) -> Result<Condition, String> {
     targets::condition(program, name).ok_or_else(|| {
-        let same_label = targets::ids(program).find(|&id| program.target(id).label == name);
-        let same_label = same_label.map(|id| targets::family_wide_name(program, id));
         let names = program.targets.iter().rev().map(|it| it.name.as_str()).chain([HANG]);
-        let advice = suggestion(same_label.as_deref().or_else(|| near_miss(name, names)));
+        let advice = suggestion(targets::likely_meant(program, name, names).as_deref());
         format!("there is no target `{}`{advice}", excerpt(name))
     })
 }

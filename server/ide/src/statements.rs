@@ -8,6 +8,14 @@ use ptso_syntax::Span;
 
 use crate::Source;
 
+/// The process that one of the places of a statement is about.
+pub fn owner(place: &Observation) -> Option<ProcessId> {
+    match *place {
+        Observation::At(process, _) | Observation::In(process, _) => Some(process),
+        _ => None,
+    }
+}
+
 /// Each statement in the text at which a process can rest, with all its copies.
 pub fn statements(source: &Source) -> BTreeMap<Span, Vec<Observation>> {
     let mut statements: BTreeMap<Span, Vec<Observation>> = BTreeMap::new();

@@ -57,6 +57,17 @@ pub fn condition(program: &Program, name: &str) -> Option<Condition> {
     }
 }
 
+/// What a name that is no target may have meant: a label without its process, or one of `names`.
+pub fn likely_meant<'a>(
+    program: &Program,
+    name: &str,
+    names: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let same_label = ids(program).find(|&id| program.target(id).label == name);
+    let same_label = same_label.map(|id| family_wide_name(program, id));
+    same_label.or_else(|| ptso_syntax::near_miss(name, names).map(str::to_owned))
+}
+
 /// The name under which [`select`] finds the targets of one label, or a single named target.
 pub(crate) fn common_name(program: &Program, targets: &[TargetId]) -> String {
     let family = |&id: &TargetId| Some(program.process(program.target(id).kind.process()?).family);

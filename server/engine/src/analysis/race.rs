@@ -160,9 +160,14 @@ impl GraphRace {
         self.scanned = 0;
     }
 
+    /// The graph that merges nothing is being tried before any other. It serves all stops.
+    fn is_trying_unmerged(&self) -> bool {
+        self.is_unmerged && self.best().is_none()
+    }
+
     /// Makes sure that every graph from now on has these stops.
     pub fn require(&mut self, stops: &Stops) {
-        if self.is_unmerged && self.best().is_none() {
+        if self.is_trying_unmerged() {
             self.stops.include(stops);
         } else if self.best().is_none_or(|best| !best.graph().serves(stops)) {
             self.aim_at(stops);
@@ -295,7 +300,7 @@ impl GraphRace {
             let before = is_exact(self);
             self.build(effort, budget, workers)?;
             let is_too_large = effort >= LAST_UNMERGED_TURN || self.runners() == 0;
-            if self.is_unmerged && self.best().is_none() && is_too_large {
+            if self.is_trying_unmerged() && is_too_large {
                 (self.is_unmerged, self.exhausted) = (false, None);
                 self.restart();
                 continue;

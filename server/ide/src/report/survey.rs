@@ -11,7 +11,7 @@ use ptso_syntax::Span;
 
 use super::repairs::Repairs;
 use super::review::Review;
-use crate::statements::statements;
+use crate::statements::{owner, statements};
 use crate::trace::Layout;
 use crate::{Budget, Source, targets};
 
@@ -124,10 +124,6 @@ impl Survey {
         };
         let answers = self.ask(analyser, &places.iter().map(query).collect::<Vec<_>>()).answers;
         for ((span, places), answer) in spans.into_iter().zip(places).zip(answers) {
-            let owner = |place: &Observation| match *place {
-                Observation::At(process, _) | Observation::In(process, _) => Some(process),
-                _ => None,
-            };
             let processes = places.chunk_by(|a, b| owner(a) == owner(b)).count();
             self.statements.push(Statement { span, reach: answer.reach, processes });
         }

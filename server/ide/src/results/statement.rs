@@ -8,7 +8,7 @@ use super::anchor::targets_at;
 use super::hover::{advice, in_words, is_loose, models, out_of_date_caution, sc_value};
 use super::{Markup, Results, Standing, View};
 use crate::requests::{RangeOutcome, check_range};
-use crate::statements::statements;
+use crate::statements::{owner, statements};
 use crate::{Budget, Language, Shortfall, Source, targets, wording};
 
 /// Whether each process that has a statement gets to it.
@@ -63,10 +63,6 @@ impl StatementQuestion {
                 let around = blocks.iter().filter_map(|block| resting.remove(block)).flatten();
                 (Scope::BlocksAround, around.collect())
             }
-        };
-        let owner = |place: &Observation| match *place {
-            Observation::At(process, _) | Observation::In(process, _) => Some(process),
-            _ => None,
         };
         places.sort_by_key(owner);
         let member =
